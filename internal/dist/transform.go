@@ -1,0 +1,114 @@
+package dist
+
+import (
+	"math"
+	"sync/atomic"
+
+	"github.com/pfbound/pfbound/internal/numeric/vec"
+)
+
+// Transform maps standard normal numbers z to the values x = F⁻¹(Φ(z)) of a
+// distribution. It is safe for concurrent use.
+type Transform struct {
+	Distribution
+	table atomic.Pointer[[cells]atomic.Pointer[cell]]
+}
+
+// NewTransform returns the transform to d.
+func NewTransform(d Distribution) *Transform { return &Transform{Distribution: d} }
+
+// closedForm is a distribution whose transform needs no tails.
+type closedForm interface{ fromNormal(x, z []float64) }
+
+// Apply sets x to the transform of z, which may be the same slice.
+//
+// A quantile costs up to microseconds, so a full block goes through a table of
+// polynomials that is filled as it is used. Which way a sample takes depends
+// only on the length of its block, and so is reproducible.
+func (t *Transform) Apply(x, z []float64) {
+	if d, ok := t.Distribution.(closedForm); ok {
+		d.fromNormal(x, z)
+		return
+	}
+	if len(z) >= vec.BlockSize {
+		t.interpolate(x, z)
+		return
+	}
+	lastZ, lastX := math.NaN(), math.NaN() // the points of a gradient differ in one coordinate only
+	for i, score := range z {
+		if score != lastZ {
+			lastZ, lastX = score, t.exact(score)
+		}
+		x[i] = lastX
+	}
+}
+
+func (t *Transform) exact(z float64) float64 { return t.Quantile(NormalTails(z)) }
+
+const (
+	cellsPerUnit = 8
+	tableReach   = 8
+	cells        = 2 * tableReach * cellsPerUnit
+	cellTerms    = 8
+	cellError    = 1e-9 // as a share of the cell's rise, so about 1e-10 in z
+)
+
+// cell is a Chebyshev series for the transform on one stretch of z.
+type cell struct {
+	terms     [cellTerms]float64
+	low, high float64
+	accurate  bool // false at a kink, or where the values span many decades
+}
+
+func (t *Transform) interpolate(x, z []float64) {
+	if t.table.Load() == nil {
+		t.table.CompareAndSwap(nil, new([cells]atomic.Pointer[cell]))
+	}
+	table := t.table.Load()
+	for i, score := range z {
+		place := (score + tableReach) * cellsPerUnit
+		if !(0 <= place && place < cells) {
+			x[i] = t.exact(score)
+			continue
+		}
+		k := int(place)
+		c := table[k].Load()
+		if c == nil {
+			c = t.fit(k)
+			table[k].Store(c) // a racing goroutine stores the same numbers
+		}
+		if !c.accurate {
+			x[i] = t.exact(score)
+			continue
+		}
+		// Rounding must not carry a value past the end of the support.
+		x[i] = min(c.high, max(c.low, c.at(2*(place-float64(k))-1)))
+	}
+}
+
+func (t *Transform) fit(k int) *cell {
+	exact := func(s float64) float64 { return t.exact((float64(k)+(s+1)/2)/cellsPerUnit - tableReach) }
+	c := &cell{low: exact(-1), high: exact(1)}
+	for node := range cellTerms {
+		s := math.Cos(math.Pi * (float64(node) + 0.5) / cellTerms)
+		rise := (exact(s) - c.low) * 2 / cellTerms
+		for n, current, previous := 0, 1.0, s; n < cellTerms; n++ {
+			c.terms[n] += rise * current
+			current, previous = 2*s*current-previous, current
+		}
+	}
+	c.terms[0] = c.terms[0]/2 + c.low
+	// The error of a Chebyshev interpolant is largest at the ends.
+	allowed := cellError*(c.high-c.low) + 4e-16*math.Abs(c.low)
+	c.accurate = math.Abs(c.at(-1)-c.low) <= allowed && math.Abs(c.at(1)-c.high) <= allowed
+	return c
+}
+
+// at sums the series at s in [−1, 1] by Clenshaw's recurrence.
+func (c *cell) at(s float64) float64 {
+	var b1, b2 float64
+	for n := cellTerms - 1; n > 0; n-- {
+		b1, b2 = 2*s*b1+(c.terms[n]-b2), b1
+	}
+	return s*b1 - b2 + c.terms[0]
+}

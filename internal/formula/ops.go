@@ -1,0 +1,131 @@
+package formula
+
+import (
+	"math"
+
+	"github.com/pfbound/pfbound/internal/numeric/vec"
+)
+
+// op is one step of a formula. Its kernel serves blocks, parameters and
+// constants alike, so the three cannot disagree.
+type op struct {
+	kernel    func(dst, a, b, c []float64)
+	condition bool // the result is a margin
+
+	// scalarLeft and scalarRight, if set, spare a block of copies of a scalar.
+	scalarLeft, scalarRight func(dst, a []float64, scalar float64)
+}
+
+var (
+	opAdd = &op{kernel: pairwise(vec.Add), scalarLeft: shift, scalarRight: shift}
+	opMul = &op{kernel: pairwise(vec.Mul), scalarLeft: vec.Scale, scalarRight: vec.Scale}
+	opDiv = &op{kernel: pairwise(vec.Div)}
+	opSub = &op{
+		kernel:      pairwise(vec.Sub),
+		scalarLeft:  func(dst, a []float64, c float64) { vec.Affine(dst, a, -1, c) },
+		scalarRight: func(dst, a []float64, c float64) { vec.Affine(dst, a, 1, -c) },
+	}
+	opPow   = binary(math.Pow)
+	opSqrt  = &op{kernel: func(dst, a, _, _ []float64) { vec.Sqrt(dst, a) }}
+	opExp   = &op{kernel: func(dst, a, _, _ []float64) { vec.Exp(dst, a) }}
+	opAbs   = unary(math.Abs)
+	opLog   = unary(math.Log)
+	opLog10 = unary(math.Log10)
+	opAsin  = unary(math.Asin)
+	opAcos  = unary(math.Acos)
+	opSign  = unary(sign)
+	opMin   = &op{kernel: least}
+	opMax   = &op{kernel: greatest}
+	opIf    = &op{kernel: choose}
+
+	// opAtMost is the condition a ≤ b, and opNot the one that holds where its argument does not.
+	opAtMost = &op{kernel: opSub.kernel, scalarLeft: opSub.scalarLeft, scalarRight: opSub.scalarRight, condition: true}
+	opNot    = &op{kernel: unary(negate).kernel, condition: true}
+	opOr     = &op{kernel: binary(either).kernel, condition: true}
+	opAnd    = &op{kernel: binary(both).kernel, condition: true}
+)
+
+func shift(dst, a []float64, c float64) { vec.Affine(dst, a, 1, c) }
+
+func pairwise(kernel func(dst, a, b []float64)) func(dst, a, b, c []float64) {
+	return func(dst, a, b, _ []float64) { kernel(dst, a, b) }
+}
+
+func unary(f func(float64) float64) *op {
+	return &op{kernel: func(dst, a, _, _ []float64) {
+		for i := range dst {
+			dst[i] = f(a[i])
+		}
+	}}
+}
+
+func binary(f func(a, b float64) float64) *op {
+	return &op{kernel: func(dst, a, b, _ []float64) {
+		for i := range dst {
+			dst[i] = f(a[i], b[i])
+		}
+	}}
+}
+
+func least(dst, a, b, _ []float64) {
+	for i := range dst {
+		dst[i] = min(a[i], b[i])
+	}
+}
+
+func greatest(dst, a, b, _ []float64) {
+	for i := range dst {
+		dst[i] = max(a[i], b[i])
+	}
+}
+
+func choose(dst, margin, then, otherwise []float64) {
+	for i := range dst {
+		switch {
+		case margin[i] <= 0, then[i] == otherwise[i]:
+			dst[i] = then[i]
+		case margin[i] > 0:
+			dst[i] = otherwise[i]
+		default:
+			dst[i] = math.NaN()
+		}
+	}
+}
+
+func sign(x float64) float64 {
+	if x == 0 || math.IsNaN(x) {
+		return x
+	}
+	return math.Copysign(1, x)
+}
+
+// negate turns a margin of 0, which holds, into one that just does not. That
+// keeps < apart from <= where ties have a probability, as they do after floor.
+func negate(margin float64) float64 {
+	if margin == 0 {
+		return 0x1p-1022
+	}
+	return -margin
+}
+
+// either holds if one side does, even where the other does not exist.
+func either(a, b float64) float64 {
+	switch {
+	case a <= 0 && math.IsNaN(b):
+		return a
+	case b <= 0 && math.IsNaN(a):
+		return b
+	}
+	return min(a, b)
+}
+
+// both fails to hold if one side does, even where the other does not exist.
+func both(a, b float64) float64 {
+	switch {
+	case a > 0 && math.IsNaN(b):
+		return a
+	case b > 0 && math.IsNaN(a):
+		return b
+	}
+	return max(a, b)
+}

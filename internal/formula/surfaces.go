@@ -1,0 +1,136 @@
+package formula
+
+import "slices"
+
+// maxSurfaces bounds the list that Surfaces returns, and surfaceWork the
+// product of its length and the size of the formula.
+const (
+	maxSurfaces = 512
+	surfaceWork = 400_000
+)
+
+// Surfaces returns smoother functions on whose zeros the boundary of a
+// condition may lie: the condition with one branch of each or, min, max, abs
+// and if in place of the choice; the tests of if and sign; and the edges past
+// which a root or a logarithm has no value.
+//
+// They are candidates for failure modes that a search on the whole margin would
+// not see. Some bound nothing, and a very large formula gets only a part of them.
+func (g *Graph) Surfaces(condition *Node) []*Node {
+	nodes := walk(condition)
+	s := splitter{
+		graph: g, limit: min(maxSurfaces, max(8, surfaceWork/len(nodes))),
+		branches: map[*Node][]*Node{}, nonNegative: map[*Node]bool{},
+	}
+	var edges []*Node
+	for _, n := range nodes {
+		s.nonNegative[n] = s.cannotBeNegative(n)
+		s.branches[n] = s.capped(s.split(n))
+		if edge := s.edge(n); edge != nil {
+			edges = s.capped(append(edges, edge...))
+		}
+	}
+	return s.capped(slices.DeleteFunc(slices.Concat(s.branches[condition], edges), func(n *Node) bool {
+		return n == condition || n.dependence < OnVariables
+	}))
+}
+
+type splitter struct {
+	graph       *Graph
+	limit       int
+	branches    map[*Node][]*Node
+	nonNegative map[*Node]bool
+}
+
+// capped drops repeats, and what is past the limit.
+func (s *splitter) capped(nodes []*Node) []*Node {
+	seen := make(map[*Node]bool, len(nodes))
+	nodes = slices.DeleteFunc(nodes, func(n *Node) bool {
+		repeat := seen[n]
+		seen[n] = true
+		return repeat
+	})
+	return nodes[:min(len(nodes), s.limit)]
+}
+
+// split returns the forms that n takes as its choices go one way or another.
+func (s *splitter) split(n *Node) []*Node {
+	if n.op == nil || n.dependence < OnVariables {
+		return []*Node{n}
+	}
+	first := s.branches[n.args[0]]
+	switch n.op {
+	case opOr, opMin, opMax:
+		return slices.Concat(first, s.branches[n.args[1]])
+	case opIf:
+		return slices.Concat(s.branches[n.args[1]], s.branches[n.args[2]])
+	case opAbs:
+		signs := slices.Clone(first)
+		for _, branch := range first {
+			signs = append(signs, s.graph.negative(branch))
+		}
+		return signs
+	}
+	combinations := 1
+	for _, arg := range n.operands() {
+		combinations *= len(s.branches[arg])
+	}
+	// With too many combinations, one operand is split at a time.
+	forms := []*Node{n}
+	for i, arg := range n.operands() {
+		switch {
+		case len(s.branches[arg]) == 1 && s.branches[arg][0] == arg:
+		case combinations > s.limit:
+			forms = append(forms, s.substitute([]*Node{n}, i, s.branches[arg])...)
+		default:
+			forms = s.substitute(forms, i, s.branches[arg])
+		}
+	}
+	return forms
+}
+
+// substitute returns each form with each branch as its i-th operand.
+func (s *splitter) substitute(forms []*Node, i int, branches []*Node) (result []*Node) {
+	for _, form := range forms {
+		if form.op == nil { // it became a constant
+			continue
+		}
+		args := slices.Clone(form.operands())
+		for _, args[i] = range branches {
+			result = append(result, s.graph.apply(form.op, args...))
+		}
+	}
+	return result
+}
+
+// edge returns the surfaces across which n jumps or ceases to exist.
+func (s *splitter) edge(n *Node) []*Node {
+	arg := n.args[0]
+	switch n.op {
+	case opIf, opSign:
+		return s.branches[arg]
+	case opSqrt, opLog, opLog10, opPow:
+		if !s.nonNegative[arg] {
+			return s.branches[arg]
+		}
+	case opAsin, opAcos:
+		one := s.graph.Constant(1)
+		return []*Node{s.graph.apply(opSub, one, arg), s.graph.apply(opAdd, one, arg)}
+	}
+	return nil
+}
+
+func (s *splitter) cannotBeNegative(n *Node) bool {
+	a, b := s.nonNegative[n.args[0]], s.nonNegative[n.args[1]]
+	switch n.op {
+	case opAbs, opSqrt, opExp:
+		return true
+	case opMul:
+		return a && b || n.args[0] == n.args[1]
+	case opAdd, opDiv, opMin:
+		return a && b
+	case opMax:
+		return a || b
+	}
+	return n.dependence == OnNothing && n.Constant() >= 0
+}

@@ -1,0 +1,98 @@
+package random
+
+import (
+	"math"
+	"testing"
+
+	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/pfbound/pfbound/internal/numeric/gauss"
+)
+
+// checkCounts is Pearson's test at the level 1e-4.
+func checkCounts(t *testing.T, counts []float64, probability func(bin int) float64) {
+	t.Helper()
+	var n float64
+	for _, count := range counts {
+		n += count
+	}
+	expected := make([]float64, len(counts))
+	for bin := range expected {
+		expected[bin] = n * probability(bin)
+	}
+	statistic := stat.ChiSquare(counts, expected)
+	if p := (distuv.ChiSquared{K: float64(len(counts) - 1)}).Survival(statistic); p < 1e-4 {
+		t.Errorf("χ² is %.1f on %d bins, p = %.2g", statistic, len(counts), p)
+	}
+}
+
+func TestNormalsHaveTheNormalDistribution(t *testing.T) {
+	const bins, width = 180, 0.05
+	edge := func(bin int) float64 { return float64(bin-bins/2) * width }
+	counts, block := make([]float64, bins), make([]float64, 256)
+	for i := range 40_000 { // as the estimators do: a new stream for each block
+		stream := Seed(1).At(i).Stream()
+		stream.Normals(block)
+		for _, z := range block {
+			counts[min(bins-1, max(0, int(math.Floor(z/width))+bins/2))]++
+		}
+	}
+	checkCounts(t, counts, func(bin int) float64 {
+		if bin == 0 || bin == bins-1 {
+			return gauss.CDF(edge(1))
+		}
+		return gauss.CDF(edge(bin+1)) - gauss.CDF(edge(bin))
+	})
+}
+
+func TestTailIsRightToSixSigma(t *testing.T) {
+	const bins, width = 25, 0.1
+	beyond := func(bin int) float64 { return gauss.CDF(-tailStart-float64(bin)*width) / gauss.CDF(-tailStart) }
+	counts, stream := make([]float64, bins), Seed(1).Stream()
+	for range 3_000_000 {
+		counts[min(bins-1, int((stream.tail()-tailStart)/width))]++
+	}
+	checkCounts(t, counts, func(bin int) float64 {
+		if bin == bins-1 {
+			return beyond(bin)
+		}
+		return beyond(bin) - beyond(bin+1)
+	})
+}
+
+func TestLayersHaveEqualAreas(t *testing.T) {
+	base := tailStart*bell(tailStart) + math.Sqrt(2*math.Pi)*gauss.CDF(-tailStart)
+	top := ziggurat[layers-1]
+	for _, area := range []float64{base, top.scale * (1 << 52) * (top.top - top.bottom)} {
+		if math.Abs(area/layerArea-1) > 1e-9 {
+			t.Errorf("area %.15g, want %.15g", area, layerArea)
+		}
+	}
+}
+
+func TestNeighbouringStreamsAreUnrelated(t *testing.T) {
+	for name, pair := range map[string]func(i int) (Seed, Seed){
+		"seeds":    func(i int) (Seed, Seed) { return Seed(2 * i), Seed(2*i + 1) },
+		"children": func(i int) (Seed, Seed) { return Seed(1).At(2 * i), Seed(1).At(2*i + 1) },
+		"purposes": func(i int) (Seed, Seed) { return Seed(i).For("ab"), Seed(i).For("ba") },
+		"parent":   func(i int) (Seed, Seed) { return Seed(i), Seed(i).At(0) },
+	} {
+		t.Run(name, func(t *testing.T) {
+			counts := make([]float64, 100)
+			for i := range 100_000 {
+				first, second := pair(i)
+				a, b := first.Stream(), second.Stream()
+				counts[10*int(10*a.Uniform())+int(10*b.Uniform())]++
+			}
+			checkCounts(t, counts, func(int) float64 { return 0.01 })
+		})
+	}
+}
+
+func BenchmarkNormals(b *testing.B) {
+	stream, block := Seed(1).Stream(), make([]float64, 1000)
+	for b.Loop() {
+		stream.Normals(block)
+	}
+}
