@@ -154,6 +154,9 @@ func (a *assembler) emit(n *Node) int {
 	return step.dst
 }
 
+// Size returns the number of values that Bind holds.
+func (p *Program) Size() int { return len(p.scalars) }
+
 // Scratch returns the working memory that one goroutine needs for Eval.
 func (p *Program) Scratch() vec.Block { return vec.NewBlock(p.registers) }
 

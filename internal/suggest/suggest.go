@@ -27,6 +27,15 @@ func Hint(word string, known []string) string {
 	return "; use " + List(known, "or")
 }
 
+// Choice is Hint for a short, fixed set of words: it always lists them.
+func Choice(word string, known []string) string {
+	all := List(known, "or")
+	if best := nearest(word, known); best != "" {
+		return "; did you mean " + best + "? The choices are " + all
+	}
+	return "; use " + all
+}
+
 func nearest(word string, known []string) string {
 	length := utf8.RuneCountInString(word)
 	if length > maxShown {

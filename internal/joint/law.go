@@ -1,0 +1,64 @@
+package joint
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/pfbound/pfbound/internal/dist"
+	"github.com/pfbound/pfbound/internal/numeric/vec"
+)
+
+// Law is the distribution of a Factor at one value of the parameters. It is
+// safe for concurrent use.
+type Law struct {
+	Marginals []*dist.Transform
+
+	variables  []int
+	parameters []float64
+	cholesky   *mat.TriDense // of the copula's matrix; nil for a single variable
+}
+
+// Transform maps independent standard normal numbers, one column of u for each
+// variable of the factor, to those variables' columns of x.
+func (l *Law) Transform(x, u vec.Block) {
+	for i, marginal := range l.Marginals {
+		column, z := x.Column(l.variables[i]), u.Column(i)
+		if l.cholesky != nil {
+			vec.Scale(column, z, l.cholesky.At(i, i))
+			for j := range i {
+				if weight := l.cholesky.At(i, j); weight != 0 {
+					floats.AddScaled(column, weight, u.Column(j))
+				}
+			}
+			z = column
+		}
+		marginal.Apply(column, z)
+	}
+}
+
+// LogPDF returns the log density at the values of the factor's variables.
+func (l *Law) LogPDF(values []float64) float64 {
+	sum := 0.0
+	for i, marginal := range l.Marginals {
+		sum += marginal.LogPDF(values[i])
+	}
+	if l.cholesky == nil || math.IsInf(sum, -1) {
+		return sum
+	}
+	u := make([]float64, 0, 16)
+	for i, marginal := range l.Marginals {
+		z := marginal.Tails(values[i]).Score()
+		if math.IsInf(z, 0) {
+			return math.Inf(-1)
+		}
+		rest := z
+		for j := range i {
+			rest -= l.cholesky.At(i, j) * u[j]
+		}
+		u = append(u, rest/l.cholesky.At(i, i))
+		sum += (z*z-u[i]*u[i])/2 - math.Log(l.cholesky.At(i, i))
+	}
+	return sum
+}

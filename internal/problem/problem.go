@@ -1,0 +1,85 @@
+// Package problem reads the JSON document that describes a reliability problem,
+// and checks it.
+//
+// Reading goes from bytes to UTF-8 text, to a tree of JSON values, to the
+// document's types, and to a Problem whose formulas are resolved. Each stage
+// goes on after a fault, so that a user learns of all of them at once.
+package problem
+
+import (
+	"fmt"
+	"reflect"
+	"strings"
+
+	"github.com/pfbound/pfbound/internal/formula"
+	"github.com/pfbound/pfbound/internal/joint"
+)
+
+// Problem is a document with its names resolved.
+type Problem struct {
+	Name       string
+	Text       []byte      // the document as it was written, in UTF-8
+	Parameters []Parameter // by name
+	Variables  []string    // in order
+	Factors    []*joint.Factor
+	Graph      *formula.Graph
+	Failure    *formula.Node
+	Analysis   Analysis
+}
+
+// Parameter is a number that is fixed, but known only to lie in an interval.
+type Parameter struct {
+	Name, Unit   string
+	Lower, Upper float64
+}
+
+// Rule is a further check. It is also shown problems that have faults, in which
+// Failure may be nil and Factors incomplete.
+type Rule func(p *Problem, faults *Faults)
+
+// Parse reads and checks a document. The error is a *SyntaxError or Faults.
+func Parse(data []byte, rules ...Rule) (*Problem, error) {
+	if len(data) > MaxBytes {
+		return nil, Faults{{"", fmt.Sprintf("the problem is larger than %d MiB, which is the limit", MaxBytes>>20)}}
+	}
+	text, err := toUTF8(data)
+	if err != nil {
+		return nil, err
+	}
+	var faults Faults
+	root, err := readJSON(text, &faults)
+	if err != nil {
+		return nil, err
+	}
+	var doc document
+	if !decode(root, reflect.ValueOf(&doc).Elem(), &faults) || doc.tooLarge(&faults) {
+		return nil, faults
+	}
+	p := &Problem{Name: doc.Name, Text: text, Graph: formula.NewGraph(), Analysis: doc.Analysis}
+	newResolver(&doc, p, &faults).resolve()
+	for _, rule := range rules {
+		rule(p, &faults)
+	}
+	if faults != nil {
+		return nil, faults
+	}
+	return p, nil
+}
+
+// Describe words the values that theta gives to some parameters, as in
+// "a.mean = 11, t.mean = 13".
+func (p *Problem) Describe(theta []float64, parameters []int) string {
+	parts := make([]string, len(parameters))
+	for i, j := range parameters {
+		parts[i] = fmt.Sprintf("%s = %.6g", p.Parameters[j].Name, theta[j])
+	}
+	return strings.Join(parts, ", ")
+}
+
+// At returns the value a share of the way through the interval, the ends exactly.
+func (p Parameter) At(share float64) float64 {
+	if share > 0.5 {
+		return p.Upper - (1-share)*(p.Upper-p.Lower)
+	}
+	return p.Lower + share*(p.Upper-p.Lower)
+}

@@ -1,0 +1,276 @@
+package problem
+
+import (
+	"encoding/json"
+	"math"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/pfbound/pfbound/internal/formula"
+	"github.com/pfbound/pfbound/internal/numeric/sobol"
+	"github.com/pfbound/pfbound/internal/suggest"
+)
+
+// Limits on a whole problem, beside those in the document's tags.
+const (
+	maxParameters = sobol.MaxDim
+	maxOperations = 50_000 // distinct ones; it bounds the time of a block, and so of a cancellation
+	maxHints      = 50     // each compares a name with every other
+)
+
+// tooLarge reports whether the document is past a limit that makes checking the
+// rest too slow.
+func (d *document) tooLarge(faults *Faults) bool {
+	if count := len(d.intervals()); count > maxParameters {
+		faults.Add("/parameters", "the problem has %d parameters, counting the intervals in variables, and the limit is %d", count, maxParameters)
+		return true
+	}
+	return faults.full() || slices.ContainsFunc(*faults, func(f Fault) bool {
+		return f.Pointer == "/variables" || f.Pointer == "/define" || f.Pointer == "/parameters"
+	})
+}
+
+// intervals returns every parameter by name, those written into a variable too.
+func (d *document) intervals() map[string]parameter {
+	all := map[string]parameter{}
+	for name, v := range d.Variables {
+		for field, content := range v.Fields {
+			if _, ok := content.content.(list); ok && v.knows(field) {
+				inline := parameter{Interval: content}
+				if slices.Contains([]string{"mean", "std", "location", "scale", "lower", "mode", "upper"}, field) {
+					inline.Unit = v.Unit
+				}
+				all[name+"."+field] = inline
+			}
+		}
+	}
+	for name, p := range d.Parameters {
+		all[name] = p
+	}
+	return all
+}
+
+// symbol is what a name stands for.
+type symbol struct {
+	name, pointer string
+	node          *formula.Node // nil if it is faulty, or a definition that is not built yet
+	definition    *value        // nil once it is built
+}
+
+// resolver turns a document into a Problem.
+type resolver struct {
+	doc     *document
+	problem *Problem
+	faults  *Faults
+
+	symbols    map[string]*symbol       // by canonical name
+	parameters map[*value]*formula.Node // by the interval that declares them
+	building   []*symbol                // the definitions that wait for each other
+	hints      int
+	pastLimit  bool
+}
+
+func newResolver(doc *document, p *Problem, faults *Faults) *resolver {
+	return &resolver{doc: doc, problem: p, faults: faults, symbols: map[string]*symbol{}, parameters: map[*value]*formula.Node{}}
+}
+
+func (r *resolver) resolve() {
+	graph, intervals := r.problem.Graph, r.doc.intervals()
+	for i, name := range sortedKeys(intervals) {
+		node := graph.Input(formula.OnParameters, i)
+		r.parameters[intervals[name].Interval] = node
+		if _, declared := r.doc.Parameters[name]; declared {
+			r.declare(&symbol{name: name, pointer: child("/parameters", name), node: node})
+		}
+	}
+	r.problem.Variables = sortedKeys(r.doc.Variables)
+	for i, name := range r.problem.Variables {
+		r.declare(&symbol{name: name, pointer: child("/variables", name), node: graph.Input(formula.OnVariables, i)})
+	}
+	for _, name := range sortedKeys(r.doc.Define) {
+		r.declare(&symbol{name: name, pointer: child("/define", name), definition: r.doc.Define[name]})
+	}
+
+	for _, name := range sortedKeys(r.doc.Define) {
+		r.Lookup(formula.Canonical(name))
+	}
+	for _, name := range sortedKeys(intervals) {
+		r.problem.Parameters = append(r.problem.Parameters, r.parameter(name, intervals[name]))
+	}
+	r.distribution()
+	r.failure()
+}
+
+func (r *resolver) declare(s *symbol) {
+	name := formula.Canonical(s.name)
+	switch other := r.symbols[name]; {
+	case !formula.IsName(name):
+		r.faults.Add(s.pointer, "%q cannot be a name: use letters, digits and _, start with a letter, and avoid the words and, or", s.name)
+	case other != nil:
+		r.faults.Add(s.pointer, "the name %s is already taken by %s; rename one of them", s.name, other.pointer)
+	default:
+		r.symbols[name] = s
+	}
+}
+
+// Lookup implements formula.Scope. It builds a definition when it is first used.
+func (r *resolver) Lookup(name string) (*formula.Node, bool) {
+	s := r.symbols[name]
+	if s == nil {
+		return nil, false
+	}
+	if s.definition == nil {
+		return s.node, true
+	}
+	if start := slices.Index(r.building, s); start >= 0 {
+		var circle []string
+		for _, waiting := range r.building[start:] {
+			circle = append(circle, waiting.name)
+		}
+		if len(circle) > 10 {
+			circle = append(circle[:10], "…")
+		}
+		r.faults.Add(s.pointer, "the definition is circular: %s → %s; give one of them without the others", strings.Join(circle, " → "), s.name)
+		s.definition = nil
+		return nil, true
+	}
+	r.building = append(r.building, s)
+	s.node, s.definition = r.expression(s.definition), nil
+	r.building = r.building[:len(r.building)-1]
+	return s.node, true
+}
+
+// Hint implements formula.Scope.
+func (r *resolver) Hint(name string) string {
+	if r.hints++; r.hints > maxHints {
+		return ""
+	}
+	hint := suggest.Hint(name, sortedKeys(r.symbols))
+	switch {
+	case strings.HasSuffix(hint, "?"):
+		return hint
+	case name == "e":
+		return "; write exp(x) for a power of e"
+	}
+	return "; declare it under variables, parameters or define" + strings.Replace(hint, "; use", ", or use", 1)
+}
+
+// expression returns the node for a number or a formula, or nil if it is faulty.
+func (r *resolver) expression(v *value) *formula.Node {
+	graph := r.problem.Graph
+	if r.overgrown(v) || r.faults.full() {
+		return nil
+	}
+	if _, ok := v.content.(json.Number); ok {
+		var x float64
+		if !decodeNumber(v, reflect.ValueOf(&x).Elem(), r.faults) {
+			return nil
+		}
+		return graph.Constant(x)
+	}
+	source, ok := v.content.(string)
+	if !ok {
+		hint := ""
+		if items, _ := v.content.(list); len(items) == 2 {
+			hint = "; to use an interval here, declare it under parameters and give its name"
+		}
+		r.faults.Add(v.pointer, "%s must be a number or a formula in quotes, not %s%s", v.label(), v.describe(), hint)
+		return nil
+	}
+	expr, err := formula.Parse(source)
+	if err != nil {
+		r.faults.Add(v.pointer, "%v", err)
+		return nil
+	}
+	node, errs := graph.Build(expr, r)
+	for _, err := range errs {
+		r.faults.Add(v.pointer, "%v", err)
+	}
+	if r.overgrown(v) {
+		return nil
+	}
+	return node
+}
+
+// overgrown reports whether the formulas are past their limit, and records that
+// once, at v.
+func (r *resolver) overgrown(v *value) bool {
+	if !r.pastLimit && r.problem.Graph.Size() > maxOperations {
+		r.pastLimit = true
+		r.faults.Add(v.pointer, "the problem's formulas have more than %d distinct operations, which is the limit", maxOperations)
+	}
+	return r.pastLimit
+}
+
+// number is expression for a place that takes no condition, and nothing that
+// depends on more than most.
+func (r *resolver) number(v *value, most formula.Dependence) *formula.Node {
+	switch node := r.expression(v); {
+	case node == nil:
+	case node.IsCondition():
+		r.faults.Add(v.pointer, "%s must be a number, not a condition", v.label())
+	case node.Dependence() > most && most == formula.OnNothing:
+		r.faults.Add(v.pointer, "the ends of an interval must be constants; they cannot use parameters or variables")
+	case node.Dependence() > most:
+		random := r.problem.Variables[formula.Inputs(formula.OnVariables, node)[0]]
+		r.faults.Add(v.pointer, "%s may use parameters but not variables, and it uses the variable %s", v.label(), random)
+	default:
+		return node
+	}
+	return nil
+}
+
+// parameter reads an interval. A faulty one has NaN ends.
+func (r *resolver) parameter(name string, given parameter) Parameter {
+	faulty := Parameter{name, given.Unit, math.NaN(), math.NaN()}
+	if given.Interval == nil {
+		return faulty
+	}
+	pointer := given.Interval.pointer
+	ends, _ := given.Interval.content.(list)
+	if len(ends) != 2 {
+		r.faults.Add(pointer, "the interval of %s must be two numbers, [lower, upper], not %s", name, given.Interval.describe())
+		return faulty
+	}
+	lower, upper := r.number(ends[0], formula.OnNothing), r.number(ends[1], formula.OnNothing)
+	if lower == nil || upper == nil {
+		return faulty
+	}
+	switch a, b := lower.Constant(), upper.Constant(); {
+	case math.IsNaN(b-a) || math.IsInf(b-a, 0):
+		r.faults.Add(pointer, "the interval of %s must be finite, but is [%g, %g]", name, a, b)
+	case a > b:
+		r.faults.Add(pointer, "the interval of %s is reversed; write [%g, %g]", name, b, a)
+	default:
+		return Parameter{name, given.Unit, a, b}
+	}
+	return faulty
+}
+
+func (r *resolver) failure() {
+	given := r.doc.Failure
+	if given == nil {
+		return
+	}
+	items, isList := given.content.(list)
+	if !isList {
+		items = list{given}
+	}
+	if len(items) == 0 {
+		r.faults.Add(given.pointer, "failure needs at least one condition, such as %s", examples["failure"])
+		return
+	}
+	conditions := make([]*formula.Node, len(items))
+	for i, item := range items {
+		as(item, "a condition in quotes, such as "+examples["failure"], r.faults, func(source string) {
+			if conditions[i] = r.expression(item); conditions[i] != nil && !conditions[i].IsCondition() {
+				r.faults.Add(item.pointer, `failure must be a condition, but this is a number; for a limit state function write "%s <= 0"`, suggest.Excerpt(source))
+				conditions[i] = nil
+			}
+		})
+	}
+	if !slices.Contains(conditions, nil) {
+		r.problem.Failure = r.problem.Graph.Any(conditions...)
+	}
+}

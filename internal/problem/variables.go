@@ -1,0 +1,164 @@
+package problem
+
+import (
+	"errors"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/pfbound/pfbound/internal/dist"
+	"github.com/pfbound/pfbound/internal/formula"
+	"github.com/pfbound/pfbound/internal/joint"
+	"github.com/pfbound/pfbound/internal/numeric/sobol"
+	"github.com/pfbound/pfbound/internal/suggest"
+)
+
+// fieldNames returns the fields of every form of the variable's distribution.
+func (v variable) fieldNames() (names []string) {
+	for _, form := range dist.Forms(string(v.Distribution)) {
+		names = append(names, form.Fields...)
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
+}
+
+func (v variable) knows(field string) bool { return slices.Contains(v.fieldNames(), field) }
+
+// distribution builds the joint distribution and checks it over the parameters.
+func (r *resolver) distribution() {
+	variables := make([]joint.Variable, len(r.problem.Variables))
+	for i, name := range r.problem.Variables {
+		variables[i] = r.variable(name, r.doc.Variables[name])
+	}
+	sound := func(i int) bool { return variables[i].Fields != nil }
+	correlations := slices.DeleteFunc(r.correlations(), func(c joint.Correlation) bool { return !sound(c.A) || !sound(c.B) })
+	factors := joint.Factors(variables, correlations)
+	r.problem.Factors = slices.DeleteFunc(factors, func(f *joint.Factor) bool { return !sound(f.Variables[0]) })
+	for _, factor := range r.problem.Factors {
+		r.checkOverBox(factor)
+	}
+}
+
+// variable resolves one variable. A faulty one has no Fields.
+func (r *resolver) variable(name string, v variable) joint.Variable {
+	form, ok := r.form(child("/variables", name), v)
+	result := joint.Variable{Name: name, Form: form}
+	field := func(given *value, otherwise float64) *formula.Node {
+		if given == nil {
+			return r.problem.Graph.Constant(otherwise)
+		}
+		if inline := r.parameters[given]; inline != nil {
+			return inline
+		}
+		return r.number(given, formula.OnParameters)
+	}
+	fields := map[string]*formula.Node{}
+	for _, key := range v.fieldNames() {
+		fields[key] = field(v.Fields[key], form.Defaults[key])
+	}
+	for _, key := range form.Fields {
+		result.Fields = append(result.Fields, fields[key])
+	}
+	if v.Truncate != (truncation{}) {
+		result.Truncate = []*formula.Node{field(v.Truncate.Lower, math.Inf(-1)), field(v.Truncate.Upper, math.Inf(1))}
+	}
+	if !ok || slices.Contains(result.Fields, nil) || slices.Contains(result.Truncate, nil) {
+		return joint.Variable{}
+	}
+	return result
+}
+
+// form returns the form of the distribution that the given fields make up.
+func (r *resolver) form(pointer string, v variable) (dist.Form, bool) {
+	family := string(v.Distribution)
+	forms := dist.Forms(family)
+	if forms == nil {
+		if family != "" {
+			r.faults.Add(pointer+"/distribution", "unknown distribution %s%s", suggest.Excerpt(family), suggest.Hint(family, dist.Families()))
+		}
+		return dist.Form{}, false
+	}
+	given, misspelt := sortedKeys(v.Fields), false
+	for _, key := range given {
+		if !v.knows(key) && !r.faults.full() {
+			known := append(v.fieldNames(), "truncate", "unit", "description")
+			r.faults.Add(child(pointer, key), "%s has no field %s%s", family, key, suggest.Hint(key, known))
+			misspelt = true
+		}
+	}
+	if misspelt {
+		return dist.Form{}, false
+	}
+	var choices, lacking []string
+	for _, form := range forms {
+		required := slices.DeleteFunc(slices.Clone(form.Fields), func(key string) bool {
+			_, optional := form.Defaults[key]
+			return optional
+		})
+		choices = append(choices, suggest.List(required, "and"))
+		if len(without(given, form.Fields)) > 0 {
+			continue
+		}
+		missing := without(required, given)
+		if len(missing) == 0 {
+			return form, true
+		}
+		if lacking == nil {
+			lacking = missing
+		}
+	}
+	if takes := strings.Join(choices, ", or "); lacking != nil {
+		r.faults.Add(child(pointer, lacking[0]), "%s is missing: %s takes %s", lacking[0], family, takes)
+	} else {
+		r.faults.Add(pointer, "%s do not go together: %s takes %s", suggest.List(given, "and"), family, takes)
+	}
+	return dist.Form{}, false
+}
+
+// without returns the items of a that are not in b.
+func without(a, b []string) []string {
+	return slices.DeleteFunc(slices.Clone(a), func(item string) bool { return slices.Contains(b, item) })
+}
+
+// checkOverBox builds a factor at the centre, the corners and points inside
+// the box of its parameters, and reports the first point where that fails.
+func (r *resolver) checkOverBox(factor *joint.Factor) {
+	const work = 1e8 // operations for the whole problem, so that checking stays quick
+	parameters := r.problem.Parameters
+	if slices.ContainsFunc(factor.Parameters, func(j int) bool { return math.IsNaN(parameters[j].Lower) }) {
+		return
+	}
+	dim := len(factor.Parameters)
+	count := max(3, min(64<<min(dim/2, 5), int(work)/len(r.problem.Factors)/factor.Cost()))
+	theta := make([]float64, len(parameters))
+	for _, point := range sobol.Survey(dim, count) {
+		for i, j := range factor.Parameters {
+			theta[j] = parameters[j].At(point[i])
+		}
+		_, err := factor.At(theta)
+		if fault, ok := errors.AsType[*joint.Error](err); ok {
+			where := ""
+			if dim > 0 {
+				where = " at " + r.problem.Describe(theta, factor.Parameters)
+			}
+			r.faults.Add(r.pointerTo(fault), "%s%s", fault.Message, where)
+			return
+		}
+	}
+}
+
+func (r *resolver) pointerTo(fault *joint.Error) string {
+	if fault.Variable != "" {
+		return child(child("/variables", fault.Variable), fault.Field)
+	}
+	if fault.Between != nil {
+		for _, c := range r.doc.Correlations {
+			if c.Rho != nil && slices.EqualFunc(c.Between, fault.Between, sameName) {
+				return c.Rho.pointer
+			}
+		}
+	}
+	return "/correlations"
+}
+
+func sameName(a, b string) bool { return formula.Canonical(a) == formula.Canonical(b) }
