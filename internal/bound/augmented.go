@@ -1,0 +1,194 @@
+package bound
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/pfbound/pfbound/internal/bound/augmented"
+	"github.com/pfbound/pfbound/internal/budget"
+	"github.com/pfbound/pfbound/internal/estimate"
+	"github.com/pfbound/pfbound/internal/numeric/optimize"
+	"github.com/pfbound/pfbound/internal/numeric/parallel"
+	"github.com/pfbound/pfbound/internal/numeric/sobol"
+)
+
+// AugmentedSpace is the Method of Yuan, Faes, Liu, Valdebenito and Beer
+// ("Efficient imprecise reliability analysis using the Augmented Space
+// Integral"). One run, in which the parameters are random too, gives the
+// probability as a function of them, and the bounds are its extremes (eqs. 9–11).
+//
+// The Model must be an augmented.Model whose parameters enter distributions only.
+func AugmentedSpace(settings Settings) Result {
+	s := newStudy(settings)
+	model, _ := s.Model.(augmented.Model)
+	space, err := augmented.NewSpace(model, s.Parameters, s.free)
+	if err != nil {
+		s.Abort(err)
+		return Result{}
+	}
+	m := s.Meter.Share(0.9)
+	a := augmentedRun{study: s, space: space, plan: s.augmentedPlan(m.Share(0.3), space)}
+	a.run = a.plan.Start(m.Share(1).Phase("sampling", 0, 0.9), s.Seed.For("augmented"))
+
+	pool, low, high := a.explore()
+	curves := s.planCurves()
+	points := slices.Concat([][]float64{low, high}, curves.points)
+	estimates := a.finish(pool, points)
+
+	result := Result{
+		Lower:  Bound{Estimate: estimates[0], At: s.theta(low)},
+		Upper:  Bound{Estimate: estimates[1], At: s.theta(high)},
+		Curves: curves.filled(func(point int) estimate.Estimate { return estimates[2+point] }),
+	}
+	cost := s.Meter.Used()
+	for towards, bound := range result.bounds() {
+		x := map[sense][]float64{lowest: low, highest: high}[towards]
+		if len(s.free) > 0 || towards == highest || result.Upper.HasUndefined() {
+			s.view(towards).crossCheck(s.Meter.Share(0.5), cost/2, site{x: x}, bound)
+			bound.Degenerate = bound.Degenerate || bound.Dispute != nil
+		} else {
+			*bound = result.Upper
+		}
+	}
+	result.order()
+	return result
+}
+
+// augmentedPlan returns the sampler of the paper's section 3.2, 3.3 or 3.4.
+func (s *study) augmentedPlan(m *budget.Meter, space *augmented.Space) *estimate.Sampling {
+	event := estimate.Event{LimitState: space.LimitState(), UndefinedFails: true}
+	switch s.Estimator.Name {
+	case estimate.NameMonteCarlo:
+		return estimate.Plain(event)
+	case estimate.NameImportance:
+		var centres [][]float64
+		if modes := s.view(highest).probe(m, site{x: s.centre()}).modes; !modes.OriginFails {
+			for _, point := range modes.Relevant() {
+				centres = append(centres, space.Centre(point.U))
+			}
+		}
+		return estimate.Shifted(event, centres)
+	default:
+		return estimate.Levels(event, estimate.Setting{Meter: m, Seed: s.Seed.For("levels"), Goal: s.Goal})
+	}
+}
+
+// augmentedPatience is how many units may pass without a single failure.
+const augmentedPatience = 1 << 22
+
+type augmentedRun struct {
+	*study
+	space *augmented.Space
+	plan  *estimate.Sampling
+	run   *estimate.Run
+	spent bool // the budget has ended
+}
+
+// wanted returns how many units the goal needs, given the tallies of the bounds.
+func (a *augmentedRun) wanted(bounds []estimate.Tally) float64 {
+	if a.Goal.Samples == 0 && bounds[1].Sum == 0 {
+		return augmentedPatience
+	}
+	return max(bounds[0].Wanted(a.Goal), bounds[1].Wanted(a.Goal))
+}
+
+// fill adds units to a pool, on the way from total to wanted.
+func (a *augmentedRun) fill(pool *augmented.Pool, total estimate.Tally, wanted float64) {
+	units := total.Step(wanted, a.Goal)
+	if a.Goal.Samples > 0 {
+		units = a.Goal.Samples - total.Units
+	}
+	a.run.Wanted = wanted
+	a.spent = !pool.Fill(a.run, units)
+}
+
+// explore samples until the goal is met or the pool is full, and returns the
+// extremes of the function that the pool gives.
+func (a *augmentedRun) explore() (pool *augmented.Pool, low, high []float64) {
+	pool = a.space.NewPool()
+	bounds := make([]estimate.Tally, 2)
+	for wanted := math.Inf(1); float64(pool.Units()) < wanted && !pool.Full() && !a.spent; wanted = a.wanted(bounds) {
+		a.fill(pool, bounds[0], wanted)
+		extremes := make([][]float64, 2)
+		parallel.For(2, func(i int) { extremes[i] = a.extreme(pool, []sense{lowest, highest}[i]) })
+		low, high, bounds = extremes[0], extremes[1], a.tally(pool, extremes)
+	}
+	return pool, low, high
+}
+
+// finish returns the estimates at the lower bound, the upper bound and further
+// points. If the pool is not enough, it samples on with those points fixed, so
+// that memory stays bounded.
+func (a *augmentedRun) finish(pool *augmented.Pool, points [][]float64) []estimate.Estimate {
+	totals := a.tally(pool, points)
+	// Where a full pool gives a bound next to no weight, no budget will be enough.
+	hopeless := a.Goal.Samples == 0 && min(totals[0].Effective(), totals[1].Effective()) < 10
+	for wanted := a.wanted(totals); float64(totals[0].Units) < wanted && !a.spent && !hopeless; wanted = a.wanted(totals) {
+		pool = a.space.NewPool()
+		a.fill(pool, totals[0], wanted)
+		for i, more := range a.tally(pool, points) {
+			totals[i].Merge(more)
+		}
+	}
+	estimates := make([]estimate.Estimate, len(points))
+	for i, total := range totals {
+		e := total.Weighted(a.plan.LogScale, math.Inf(1))
+		e.Estimator, e.Degenerate = a.plan.Name, e.Degenerate || e.Zero() && totals[1].Sum > 0
+		e.Short = i < 2 && a.spent && float64(total.Units) < total.Wanted(a.Goal)
+		estimates[i] = e
+	}
+	return estimates
+}
+
+// tally evaluates the pool at points, of which the first is the lower bound.
+func (a *augmentedRun) tally(pool *augmented.Pool, points [][]float64) []estimate.Tally {
+	tallies := make([]estimate.Tally, len(points))
+	parallel.Workers(len(points), func() func(int) {
+		function := pool.Function()
+		return func(i int) {
+			if !a.Meter.Cancelled() {
+				tallies[i] = a.evaluate(function, points[i], i > 0)
+			}
+		}
+	})
+	return tallies
+}
+
+func (a *augmentedRun) evaluate(function *augmented.Function, x []float64, undefinedFails bool) estimate.Tally {
+	tally, err := function.At(a.theta(x), undefinedFails)
+	if err != nil {
+		a.Abort(err)
+	}
+	return tally
+}
+
+// extreme solves eq. 10 or 11, from the best points of a scan.
+func (a *augmentedRun) extreme(pool *augmented.Pool, towards sense) []float64 {
+	function := pool.Function()
+	objective := func(x []float64) float64 {
+		return -float64(towards) * math.Log(max(1e-300, a.evaluate(function, x, towards == highest).Sum))
+	}
+	timed := func(x []float64) float64 {
+		if a.Meter.Stopped() {
+			return math.NaN()
+		}
+		return objective(x)
+	}
+	sites := sitesAt(sobol.Survey(len(a.free), min(64, 16*len(a.free))), estimate.Modes{})
+	byValue := func(a, b site) int { return cmp.Compare(a.estimate.LogP, b.estimate.LogP) }
+	for i := range sites {
+		if a.Meter.Cancelled() {
+			return sites[0].x
+		}
+		sites[i].estimate.LogP = objective(sites[i].x)
+	}
+	slices.SortStableFunc(sites, byValue)
+	best := sites[0]
+	for _, start := range peaks(sites, 3) {
+		if x, value := optimize.Minimize(timed, start.x, 1e-4); value < best.estimate.LogP {
+			best.x, best.estimate.LogP = x, value
+		}
+	}
+	return best.x
+}

@@ -1,0 +1,176 @@
+package bound
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/pfbound/pfbound/internal/budget"
+	"github.com/pfbound/pfbound/internal/estimate"
+)
+
+const (
+	maxClimb = 40
+	// certainty is the number of standard errors by which a move must gain.
+	// Hundreds are tried at once.
+	certainty = 3
+	// raceCost bounds the evaluations of one refinement of a race, at a cov of 5%.
+	raceCost = 3e7
+)
+
+// climb is a pattern search on the sampled probability itself, so it assumes
+// nothing about the limit state. It tries many moves on one set of samples, and
+// measures the most promising afresh before it takes it.
+func (g gauge) climb(m *budget.Meter, at site, towards sense) site {
+	c := climber{gauge: g, meter: m, towards: towards, low: make([]float64, len(at.x)), high: slices.Repeat([]float64{1}, len(at.x))}
+	if _, sampled := at.plan.(*estimate.Sampling); !sampled {
+		at = g.measure(m.Share(0.3), at)
+	}
+	var previous []float64
+	for step := range maxClimb {
+		c.seed = g.seed.For("climb").At(step)
+		next, moved, again := c.step(at, previous)
+		if !again {
+			break
+		}
+		if moved {
+			at, previous = next, at.x
+		}
+	}
+	return at
+}
+
+type climber struct {
+	gauge
+	meter     *budget.Meter
+	towards   sense
+	low, high []float64 // moves stay inside; a move that disappoints draws them in
+}
+
+// move is a point to go to, with the least that it is likely to gain.
+type move struct {
+	x    []float64
+	axis int // the one coordinate that changes, or −1
+	gain float64
+}
+
+func (c *climber) step(at site, previous []float64) (next site, moved, again bool) {
+	winners := c.race(at, c.moves(at.x, previous))
+	if len(winners) == 0 {
+		return at, false, false
+	}
+	tries := winners[:1]
+	if joint := c.race(at, together(at.x, winners)); len(joint) > 0 && joint[0].gain >= winners[0].gain {
+		tries = []move{joint[0], winners[0]}
+	}
+	for _, try := range tries {
+		// The shared samples cannot see a failure mode that only appears there.
+		m := c.meter.Share(0.3)
+		if next = c.measure(m, site{x: try.x, modes: at.modes}); m.Starved() {
+			return at, false, false
+		}
+		if c.holds(next, at) {
+			return next, true, true
+		}
+	}
+	failed := tries[len(tries)-1]
+	for j, x := range failed.x {
+		if x < at.x[j] {
+			c.low[j] = (x + at.x[j]) / 2
+		} else if x > at.x[j] {
+			c.high[j] = (x + at.x[j]) / 2
+		}
+	}
+	return at, false, true
+}
+
+// holds reports whether next, which the shared samples prefer, is no worse than
+// at by their own estimates.
+func (c *climber) holds(next, at site) bool {
+	order := c.settle(c.meter, []site{next, at}, c.towards)
+	return slices.Equal(order[0].x, next.x) || len(order) > 1 && float64(c.towards)*order[0].estimate.Excess(order[1].estimate) < 1
+}
+
+// moves lists steps along each axis, long and short, and on along the last move.
+func (c *climber) moves(x, previous []float64) (moves []move) {
+	for j := range x {
+		tried := []float64{x[j]}
+		for _, length := range []float64{1, 0.75, 0.5, 0.375, 0.25, 1.0 / 8, 1.0 / 16, 1.0 / 32, 1.0 / 128} {
+			for _, to := range []float64{x[j] - length*(c.high[j]-c.low[j]), x[j] + length*(c.high[j]-c.low[j])} {
+				if to = min(c.high[j], max(c.low[j], to)); !slices.Contains(tried, to) {
+					point := slices.Clone(x)
+					point[j], tried = to, append(tried, to)
+					moves = append(moves, move{x: point, axis: j})
+				}
+			}
+		}
+	}
+	for _, length := range []float64{1, 3} {
+		if previous != nil {
+			moves = append(moves, c.towardsPoint(x, previous, -length))
+		}
+	}
+	return moves
+}
+
+// towardsPoint returns the move that goes a share of the way from x to target.
+func (c *climber) towardsPoint(x, target []float64, share float64) move {
+	point := make([]float64, len(x))
+	for j := range x {
+		point[j] = min(c.high[j], max(c.low[j], x[j]+share*(target[j]-x[j])))
+	}
+	return move{x: point, axis: -1}
+}
+
+// together returns the moves that make the best step of every axis at once, in
+// full and by half. There are none if only one axis gains.
+func together(x []float64, winners []move) []move {
+	full, half, axes := slices.Clone(x), slices.Clone(x), 0
+	for _, winner := range winners {
+		if j := winner.axis; j >= 0 && full[j] == x[j] {
+			full[j], half[j], axes = winner.x[j], (x[j]+winner.x[j])/2, axes+1
+		}
+	}
+	if axes < 2 {
+		return nil
+	}
+	return []move{{x: full, axis: -1}, {x: half, axis: -1}}
+}
+
+// race returns the moves that surely gain, the best first. While none does, it
+// draws more samples for those that still might gain enough to matter.
+func (c *climber) race(at site, moves []move) (winners []move) {
+	plan, ok := at.plan.(*estimate.Sampling)
+	if !ok || at.estimate.Zero() || len(moves) == 0 {
+		return nil
+	}
+	cov := c.goal.Cov
+	if cov == 0 {
+		cov = max(0.01, at.estimate.Cov)
+	}
+	matters := cov / 5 / max(1, float64(len(at.x))/4)
+	units := at.estimate.Units
+	for round := range 3 {
+		events := make([]estimate.Event, len(moves))
+		for i, candidate := range moves {
+			events[i] = c.event(candidate.x)
+		}
+		if cost := plan.Cost(units) * int64(len(moves)+1); round > 0 && float64(cost) > min(raceCost*math.Pow(0.05/cov, 2), float64(c.meter.Left())/4) {
+			break
+		}
+		var open []move
+		for i, change := range plan.Compare(c.meter.Share(0.7), c.seed.At(round), units, events) {
+			gain, candidate := float64(c.towards)*change.Share, moves[i]
+			if candidate.gain = gain - certainty*change.StdErr; candidate.gain > 0 {
+				winners = append(winners, candidate)
+			} else if gain+2*change.StdErr > matters {
+				open = append(open, candidate)
+			}
+		}
+		if moves, units = open, 4*units; len(winners) > 0 || len(open) == 0 {
+			break
+		}
+	}
+	slices.SortStableFunc(winners, func(a, b move) int { return cmp.Compare(b.gain, a.gain) })
+	return winners
+}

@@ -1,0 +1,170 @@
+package bound
+
+import (
+	"iter"
+	"math"
+
+	"github.com/pfbound/pfbound/internal/budget"
+	"github.com/pfbound/pfbound/internal/estimate"
+)
+
+// searcher does the work that both bounds share, and returns the search for either.
+type searcher func(v view, m *budget.Meter) search
+
+type search func(m *budget.Meter, towards sense) site
+
+// searchThenConfirm is the frame of every method that confirms its bounds. With
+// mend, a bound that a curve shows to be wrong is searched for again from there.
+func (s *study) searchThenConfirm(start searcher, mend bool) Result {
+	var result Result
+	low, high := site{x: s.centre()}, site{x: s.centre()}
+	searched := 0.0
+	if len(s.free) > 0 {
+		searched = 0.5
+		m := s.Meter.Share(0.5)
+		low, high = s.searchBoth(m, start)
+		result.SearchCut = m.Starved()
+	}
+
+	confirmed, m := 1.0, s.Meter
+	if s.CurvePoints > 0 && len(s.free) > 0 {
+		confirmed, m = 0.85, s.Meter.Share(0.85)
+	}
+	if len(s.free) == 0 {
+		result.Lower, result.Upper = s.confirmCrisp(m, high)
+	} else {
+		middle := (searched + confirmed) / 2
+		result.Upper = s.confirm(m.Share(0.45).Phase("confirming", searched, middle), high, highest)
+		result.Lower = s.confirm(m.Share(1).Phase("confirming", middle, confirmed), low, lowest)
+	}
+
+	var samples []site
+	result.Curves, samples = s.curves(s.Meter.Share(1).Phase("curves", confirmed, 1), result.Upper, low.modes.With(high.modes))
+	for towards, bound := range result.bounds() {
+		outlier, found := outside(samples, *bound, towards)
+		if found && mend {
+			m := s.Meter.Share(0.5)
+			better := s.confirm(m, s.view(towards).searchGauge(Automatic).climb(m.Share(0.5), outlier, towards), towards)
+			if !better.Short && float64(towards)*better.Excess(bound.Estimate) > 0 {
+				*bound = better
+			}
+			outlier, found = outside(samples, *bound, towards)
+		}
+		if found {
+			result.Outlier = &Bound{Estimate: outlier.estimate, At: s.theta(outlier.x)}
+		}
+	}
+	result.order()
+	return result
+}
+
+// bounds yields each bound with the direction in which it is extreme.
+func (r *Result) bounds() iter.Seq2[sense, *Bound] {
+	return func(yield func(sense, *Bound) bool) { _ = yield(highest, &r.Upper) && yield(lowest, &r.Lower) }
+}
+
+// order mends bounds that noise has crossed: they cannot be told apart, so both
+// take the larger estimate, and an interval that covers both.
+func (r *Result) order() {
+	lower, upper := &r.Lower.Estimate, &r.Upper.Estimate
+	if lower.LogP <= upper.LogP {
+		return
+	}
+	lower.Low, lower.High = min(lower.Low, upper.Low), max(lower.High, upper.High)
+	lower.Short, lower.Degenerate = lower.Short || upper.Short, lower.Degenerate || upper.Degenerate
+	lower.Undefined = max(lower.Undefined, upper.Undefined)
+	*upper = *lower
+}
+
+// view returns the rule for one bound: a sample without a value is safe for the
+// lower, and failed for the upper.
+func (s *study) view(towards sense) view { return view{s, towards == highest} }
+
+// searchBoth lets both bounds share the first look at the box, unless samples
+// without a value make theirs different functions.
+func (s *study) searchBoth(m *budget.Meter, start searcher) (low, high site) {
+	find := start(s.view(highest), m.Share(0.5).Phase("searching", 0, 0.3))
+	high = find(m.Share(0.45).Phase("searching", 0.3, 0.4), highest)
+	if !s.sawUndefined.Load() {
+		low = find(m.Share(0.9).Phase("searching", 0.4, 0.5), lowest)
+	}
+	if s.sawUndefined.Load() {
+		low = start(s.view(lowest), m.Share(0.6))(m, lowest)
+	}
+	return low, high
+}
+
+// searchGauge measures about as finely as the goal, within what is sensible for
+// a search.
+func (v view) searchGauge(estimator Estimator) gauge {
+	cov := v.Goal.Cov
+	if cov == 0 {
+		cov = min(0.05, 10/math.Sqrt(float64(v.Goal.Samples)))
+	}
+	return gauge{v, estimator, estimate.Goal{Cov: min(0.1, max(0.01, cov)), Rough: true}, v.Seed.For("search")}
+}
+
+// confirm estimates one bound from fresh samples.
+func (s *study) confirm(m *budget.Meter, at site, towards sense) Bound {
+	g, bound := gauge{s.view(towards), s.Estimator, s.Goal, s.Seed.For("confirm")}, Bound{At: s.theta(at.x)}
+	if !s.Estimator.Unguarded {
+		bound.Estimate = g.measure(m, at).estimate
+		return bound
+	}
+	bound.Estimate = g.measure(m.Share(0.9).Continue(m), at).estimate
+	g.crossCheck(m, m.Used(), at, &bound)
+	return bound
+}
+
+// confirmCrisp estimates the one probability of a problem with nothing to
+// search. The bounds differ only if samples have no value.
+func (s *study) confirmCrisp(m *budget.Meter, at site) (lower, upper Bound) {
+	upper = s.confirm(m.Share(1).Phase("estimating", 0, 1), at, highest)
+	if !upper.HasUndefined() {
+		return upper, upper
+	}
+	if lower = s.confirm(m, at, lowest); lower.Unknown() {
+		// The first estimate took the budget, but it knows what the gap is.
+		lower.LogP, lower.Undefined = math.Log(max(0, upper.P()-upper.Undefined)), upper.Undefined
+		lower.Estimator, lower.Low, lower.High = upper.Estimator, 0, upper.High
+	}
+	return lower, upper
+}
+
+// crossCheck holds a bound against the automatic estimator at the same point,
+// for at most a tenth of what the bound has cost. Where they disagree, the
+// interval is widened to cover both.
+func (v view) crossCheck(m *budget.Meter, cost int64, at site, bound *Bound) {
+	const least = 400 // evaluations for a check that means anything
+	if m = m.Optional(1).Capped(cost / 10); m.Left() < least {
+		return
+	}
+	check := gauge{v, Automatic, estimate.Goal{Cov: 0.05}, v.Seed.For("check")}.measure(m, at).estimate
+	switch {
+	case bound.Zero() && check.Zero():
+		bound.High = min(bound.High, check.High)
+	case bound.Zero() && check.P() < bound.High && bound.High < 1, check.Zero(), check.Degenerate:
+	case math.Abs(check.Excess(bound.Estimate)) > 4:
+		if bound.Dispute = &check; bound.Zero() {
+			bound.High = 0
+		}
+		bound.Low, bound.High = min(bound.Low, check.Low), max(bound.High, check.High)
+	}
+}
+
+// outside returns the site that lies most clearly beyond a bound, if any does.
+func outside(sites []site, bound Bound, towards sense) (worst site, found bool) {
+	excess := 4.0
+	for _, at := range sites {
+		e := at.estimate
+		if !(e.Cov > 0.01) { // also FORM, which has no error, and a search may end a little short
+			e.Cov = 0.01
+		}
+		// An estimate of 0 is only known to be below the top of its interval.
+		unclear := e.Zero() && !(e.High < bound.Low) || bound.Unknown()
+		if z := float64(towards) * e.Excess(bound.Estimate); z > excess && !unclear && !e.Degenerate {
+			worst, excess, found = at, z, true
+		}
+	}
+	return worst, found
+}

@@ -1,0 +1,151 @@
+package bound
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/pfbound/pfbound/internal/budget"
+	"github.com/pfbound/pfbound/internal/estimate"
+	"github.com/pfbound/pfbound/internal/numeric/gauss"
+	"github.com/pfbound/pfbound/internal/numeric/optimize"
+	"github.com/pfbound/pfbound/internal/numeric/sobol"
+)
+
+// Probed is the Method that needs no choice from the user.
+//
+// It scans the box with the first-order probability, which costs little, and
+// runs a local search from each hill that the scan shows. Sampling then judges
+// the summits, and climbs on from the best. Where sampling shows that the first
+// order misleads, the scan is repeated by sampling.
+func Probed(settings Settings) Result {
+	s := newStudy(settings)
+	return s.searchThenConfirm(func(v view, m *budget.Meter) search { return newScan(v, m).extreme }, !s.Estimator.Analytic)
+}
+
+const (
+	scanProbes = 128 // widened samples at each point of the scan
+	// measureCost is about the fewest evaluations with which sampling tells
+	// more than the first order.
+	measureCost = 5000
+)
+
+// scan is the first look at the box.
+type scan struct {
+	gauge
+	sites    []site // the centre first, each with its design points
+	unitCost int64  // evaluations that the design points of the centre took
+
+	measuredCentre, measuredSites []site // filled when first needed
+}
+
+func newScan(v view, m *budget.Meter) *scan {
+	s := &scan{gauge: v.searchGauge(Automatic)}
+	centre := v.probe(m, site{x: v.centre()})
+	s.unitCost = max(1, m.Used())
+	dim := len(v.free)
+	count := min(int64(min(64+16*dim, 512)), 1+m.Left()/(3*s.unitCost))
+	others := sitesAt(sobol.Survey(dim, int(count))[1:], centre.modes)
+	s.sites = append([]site{centre}, eachSite(m.Optional(1), others, v.probe)...)
+	return s
+}
+
+// probe finds the design points at a site, looking for new ones too.
+func (v view) probe(m *budget.Meter, at site) site {
+	at.modes = estimate.Locate(v.event(at.x), m, v.Seed.For("probe"), at.modes, m.Afford(scanProbes, 0.25))
+	at.located = !m.Starved()
+	return at
+}
+
+// byIndex returns the sites whose design points are known, the most extreme first.
+func byIndex(sites []site, towards sense) []site {
+	sorted := slices.DeleteFunc(slices.Clone(sites), func(at site) bool { return !at.located })
+	if len(sorted) == 0 {
+		return sites[:1]
+	}
+	slices.SortStableFunc(sorted, func(a, b site) int {
+		return cmp.Compare(float64(towards)*a.modes.Index(), float64(towards)*b.modes.Index())
+	})
+	return sorted
+}
+
+func (s *scan) extreme(m *budget.Meter, towards sense) site {
+	dim := int64(len(s.free))
+	hills := min(6, max(2, 128/dim), max(1, m.Left()/(100*dim*s.unitCost)))
+	starts := peaks(byIndex(s.sites, towards), int(hills))
+	summits := eachSite(m.Share(0.7), starts, func(m *budget.Meter, start site) site { return s.descend(m, start, towards) })
+	summits = distinct(byIndex(summits, towards), 0.01)
+	if s.Estimator.Analytic {
+		return summits[0]
+	}
+	if m.Left() < int64(4*measureCost*(len(summits)+1)) {
+		if summits[0].modes.Rough() {
+			m.Starve() // only sampling could have told
+		}
+		return summits[0]
+	}
+
+	spare := m.Optional(1)
+	if s.measuredCentre == nil {
+		s.measuredCentre = s.measureAll(spare.Share(0.2), s.sites[:1])
+	}
+	measured := s.measureAll(spare.Share(0.4), summits)
+	if !misleads(slices.Concat(s.sites[:1], summits), slices.Concat(s.measuredCentre, measured)) {
+		return s.climb(spare, s.best(spare, measured, towards), towards)
+	}
+
+	if s.measuredSites == nil {
+		count := m.Afford(min(len(s.sites), 32+4*int(dim))*4*measureCost, 0.5) / (4 * measureCost)
+		s.measuredSites = append(s.measureAll(m.Share(0.5), s.sites[1:max(1, count)]), s.measuredCentre...)
+	}
+	starts = peaks(ranked(slices.Concat(measured, s.measuredSites), towards), 3)
+	climbed := eachSite(m.Share(0.8), starts, func(m *budget.Meter, start site) site { return s.climb(m, start, towards) })
+	return s.best(m, distinct(ranked(climbed, towards), 0.01), towards)
+}
+
+// misleads reports whether the first-order probabilities of sites are unfit to
+// steer a search, given the same sites measured. A constant factor does no
+// harm, but a large one is unlikely to be constant.
+func misleads(sites, measured []site) bool {
+	least, most := math.Inf(1), math.Inf(-1)
+	for i, at := range sites {
+		if at.modes.Rough() || measured[i].estimate.Zero() {
+			return true
+		}
+		bias := measured[i].estimate.LogP - gauss.LogCDF(-at.modes.Index())
+		least, most = min(least, bias), max(most, bias)
+	}
+	return most-least > math.Log(1.5) || max(-least, most) > math.Log(3)
+}
+
+// descend optimises the first-order index from a site. Following design points
+// cannot discover a mode, so it probes where it arrives, and goes on if that
+// changes the index.
+func (v view) descend(m *budget.Meter, at site, towards sense) site {
+	for range 5 {
+		hints, least := at.modes, math.Inf(1)
+		follow := m.Share(0.8)
+		x, value := optimize.Minimize(func(x []float64) float64 {
+			if follow.Starved() {
+				return math.NaN()
+			}
+			modes := estimate.Locate(v.event(x), follow, 0, hints, 0)
+			value := float64(towards) * modes.Index()
+			if follow.Starved() {
+				return math.NaN()
+			}
+			if value < least {
+				hints, least = modes, value
+			}
+			return value
+		}, at.x, 1e-5)
+		arrived := v.probe(m, site{x: x, modes: hints.With(at.modes)})
+		if !arrived.located {
+			return site{x: x, modes: hints, located: at.located}
+		}
+		if at = arrived; !(math.Abs(float64(towards)*at.modes.Index()-value) > 1e-3) {
+			break
+		}
+	}
+	return at
+}

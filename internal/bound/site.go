@@ -1,0 +1,153 @@
+package bound
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"sync/atomic"
+
+	"github.com/pfbound/pfbound/internal/budget"
+	"github.com/pfbound/pfbound/internal/estimate"
+	"github.com/pfbound/pfbound/internal/numeric/parallel"
+	"github.com/pfbound/pfbound/internal/numeric/random"
+)
+
+// site is a point of the cube with what is known there.
+type site struct {
+	x     []float64
+	modes estimate.Modes
+	// located is set if modes are those of this very point, and complete.
+	located bool
+
+	// These are set once it is measured.
+	plan     estimate.Plan
+	estimate estimate.Estimate
+}
+
+// gauge is how a search measures a site. All sites share the seed, so that much
+// of the noise cancels when they are compared.
+type gauge struct {
+	view
+	estimator Estimator
+	goal      estimate.Goal
+	seed      random.Seed
+}
+
+// measure estimates the probability at a site.
+func (g gauge) measure(m *budget.Meter, at site) site {
+	setting := estimate.Setting{Meter: m.Optional(0.4), Seed: g.seed.For("plan"), Goal: g.goal, Hints: at.modes}
+	if g.estimator.Analytic {
+		setting.Meter = m
+	}
+	at.plan = g.estimator.Plan(g.event(at.x), setting)
+	at.modes = at.plan.Modes()
+	at.estimate = at.plan.Estimate(m.Capped(m.Left()).Continue(m), g.seed.For("estimate"), g.goal)
+	return at
+}
+
+// measureAll measures sites side by side, each on an equal part of the budget.
+func (g gauge) measureAll(m *budget.Meter, sites []site) []site {
+	return eachSite(m, sites, g.measure)
+}
+
+func eachSite(m *budget.Meter, sites []site, work func(*budget.Meter, site) site) []site {
+	var finished atomic.Int64
+	results, meters := slices.Clone(sites), m.Split(len(sites))
+	parallel.For(len(sites), func(i int) {
+		if i > 0 && m.Stopped() {
+			m.Starve()
+			results[i].estimate = unmeasured
+			return
+		}
+		results[i] = work(meters[i], sites[i])
+		m.Advance(float64(finished.Add(1)) / float64(len(sites)))
+	})
+	return results
+}
+
+var unmeasured = estimate.Estimate{LogP: math.Inf(-1), Cov: math.NaN(), High: 1, Short: true}
+
+// merit is larger the more extreme a site is. It is NaN, which sorts lowest, for
+// one that could not be measured at all.
+func (s site) merit(towards sense) float64 {
+	if s.plan == nil {
+		return math.NaN()
+	}
+	return float64(towards) * s.estimate.LogP
+}
+
+// ranked returns measured sites, the most extreme first. Ties keep their order.
+func ranked(sites []site, towards sense) []site {
+	sites = slices.Clone(sites)
+	slices.SortStableFunc(sites, func(a, b site) int {
+		return cmp.Compare(b.merit(towards), a.merit(towards))
+	})
+	return sites
+}
+
+// best returns the most extreme of measured sites. Those that noise leaves in
+// doubt are estimated again, more finely.
+func (g gauge) best(m *budget.Meter, sites []site, towards sense) site {
+	return g.settle(m, sites, towards)[0]
+}
+
+func (g gauge) settle(m *budget.Meter, sites []site, towards sense) []site {
+	const most = 8
+	sites = ranked(sites, towards)
+	for round := range 2 {
+		leader, contenders := sites[0].estimate, 1
+		for contenders < min(most, len(sites)) && sites[contenders].plan != nil &&
+			float64(towards)*leader.Excess(sites[contenders].estimate) < 2.5 {
+			contenders++
+		}
+		if g.goal.Cov /= 2; contenders == 1 || g.goal.Cov == 0 || !(leader.Cov > g.goal.Cov/4) {
+			break
+		}
+		finer := m.Optional(0.5)
+		again := eachSite(finer, sites[:contenders], func(m *budget.Meter, at site) site {
+			at.estimate = at.plan.Estimate(m, g.seed.At(round), g.goal)
+			return at
+		})
+		if finer.Starved() {
+			break
+		}
+		sites = ranked(again, towards)
+	}
+	return sites
+}
+
+// distinct drops the sites that are within radius of an earlier one in every coordinate.
+func distinct(sites []site, radius float64) (kept []site) {
+	for _, candidate := range sites {
+		if !slices.ContainsFunc(kept, candidate.near(radius)) {
+			kept = append(kept, candidate)
+		}
+	}
+	return kept
+}
+
+// peaks returns at most n of the sites that no earlier one is near. With sites
+// in order of merit, that is one for each hill that they show.
+func peaks(sites []site, n int) (kept []site) {
+	radius := min(0.3, 2*math.Pow(float64(len(sites)), -1/float64(len(sites[0].x))))
+	for i, candidate := range sites {
+		if len(kept) < n && !slices.ContainsFunc(sites[:i], candidate.near(radius)) {
+			kept = append(kept, candidate)
+		}
+	}
+	return kept
+}
+
+func (s site) near(radius float64) func(site) bool {
+	return func(other site) bool {
+		return slices.EqualFunc(s.x, other.x, func(a, b float64) bool { return math.Abs(a-b) <= radius })
+	}
+}
+
+func sitesAt(points [][]float64, hints estimate.Modes) []site {
+	sites := make([]site, len(points))
+	for i, x := range points {
+		sites[i] = site{x: x, modes: hints}
+	}
+	return sites
+}

@@ -1,0 +1,143 @@
+// Package bound finds the least and the greatest failure probability over a box
+// of parameters, and the curves between them.
+//
+// Every method but the augmented space searches first and then confirms: the
+// least of many noisy estimates is biased, so what is reported is a new estimate,
+// from fresh samples, at the point that the search chose.
+package bound
+
+import (
+	"math"
+	"sync/atomic"
+
+	"github.com/pfbound/pfbound/internal/budget"
+	"github.com/pfbound/pfbound/internal/estimate"
+	"github.com/pfbound/pfbound/internal/numeric/random"
+	"github.com/pfbound/pfbound/internal/numeric/vec"
+	"github.com/pfbound/pfbound/internal/problem"
+)
+
+// Model gives the limit state at a value of the parameters.
+type Model interface {
+	At(theta []float64) (estimate.LimitState, error)
+	// Uses reports whether a parameter can change the probability.
+	Uses(parameter int) bool
+}
+
+// Estimator is a way to find one probability, with what methods need to know of it.
+type Estimator struct {
+	Name string // empty for the automatic one
+	Plan estimate.Estimator
+	// Analytic is set if it draws no samples and has no error.
+	Analytic bool
+	// Unguarded is set if it can miss a failure mode without noticing.
+	Unguarded bool
+}
+
+// Automatic is the estimator that methods use where they are free to choose.
+var Automatic = Estimator{Plan: estimate.Auto}
+
+// Settings is a question to a Method.
+type Settings struct {
+	Model       Model
+	Parameters  []problem.Parameter
+	Estimator   Estimator
+	Goal        estimate.Goal
+	Seed        random.Seed
+	Points      int // of Sobol
+	CurvePoints int
+	Meter       *budget.Meter
+
+	// Abort is told when the model does not exist at some point of the box. It
+	// must end the Meter's context. The Result then means nothing.
+	Abort func(error)
+}
+
+// Result is a Method's answer.
+type Result struct {
+	Lower, Upper Bound
+	Curves       []Curve
+
+	// SearchCut is set if the budget ended the search early.
+	SearchCut bool
+	// Outlier is a point of a curve that clearly lies outside the bounds.
+	Outlier *Bound
+}
+
+// Bound is a probability at one value of the parameters.
+type Bound struct {
+	estimate.Estimate
+	At []float64
+
+	// Dispute is an independent estimate at the same point that disagrees.
+	Dispute *estimate.Estimate
+}
+
+// Method is a way to search the parameters.
+type Method func(Settings) Result
+
+// sense is the direction of a search: the sign that makes its goal a maximum.
+type sense float64
+
+const (
+	lowest  sense = -1
+	highest sense = 1
+)
+
+// study is one run of a method. Methods work in the unit cube of the parameters
+// that are free: those that have a width and matter.
+type study struct {
+	Settings
+	free         []int
+	sawUndefined atomic.Bool
+}
+
+func newStudy(settings Settings) *study {
+	s := &study{Settings: settings}
+	for j, p := range s.Parameters {
+		if p.Lower < p.Upper && s.Model.Uses(j) {
+			s.free = append(s.free, j)
+		}
+	}
+	return s
+}
+
+func (s *study) centre() []float64 {
+	x := make([]float64, len(s.free))
+	vec.Fill(x, 0.5)
+	return x
+}
+
+// theta returns the parameters at a point of the cube.
+func (s *study) theta(x []float64) []float64 {
+	theta := make([]float64, len(s.Parameters))
+	for j, p := range s.Parameters {
+		theta[j] = p.At(0.5)
+	}
+	for i, j := range s.free {
+		theta[j] = s.Parameters[j].At(x[i])
+	}
+	return theta
+}
+
+// view is a study with one rule for the samples that have no value.
+type view struct {
+	*study
+	undefinedFails bool
+}
+
+func (v view) event(x []float64) estimate.Event {
+	state, err := v.Model.At(v.theta(x))
+	if err != nil {
+		v.Abort(err)
+		state = void{}
+	}
+	return estimate.Event{LimitState: state, UndefinedFails: v.undefinedFails, SawUndefined: &v.sawUndefined}
+}
+
+// void stands in for a limit state while an aborted study unwinds.
+type void struct{}
+
+func (void) Dim() int                                  { return 0 }
+func (void) Surfaces() int                             { return 0 }
+func (void) Margins(_ int, dst []float64, _ vec.Block) { vec.Fill(dst, math.NaN()) }

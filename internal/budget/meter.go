@@ -1,0 +1,115 @@
+// Package budget counts a job's model runs and time, hands out shares of both,
+// and shows how far the job has come.
+//
+// Solvers do not pass errors for an empty budget or a cancellation: Take says
+// no, they return the best that they have, and their caller asks why.
+package budget
+
+import (
+	"context"
+	"sync/atomic"
+	"time"
+)
+
+// Meter is an allowance of evaluations and time. It is safe for concurrent use,
+// but results are reproducible only if concurrent users cannot exhaust it: plan
+// their work with Left, or give each a meter from Split.
+type Meter struct {
+	done     <-chan struct{}
+	gauge    *Gauge
+	parent   *Meter
+	limit    int64
+	deadline time.Time
+	optional bool
+	from, to float64 // the stretch of the job's progress that Advance covers
+
+	used    atomic.Int64
+	starved atomic.Bool
+}
+
+// New returns the meter of a whole job, which also ends when ctx does.
+func New(ctx context.Context, evaluations int64, duration time.Duration, gauge *Gauge) *Meter {
+	return &Meter{done: ctx.Done(), gauge: gauge, limit: evaluations, deadline: time.Now().Add(duration)}
+}
+
+// Take asks for n evaluations, and counts them if they are granted. The first
+// request to a meter is granted even if it is late, so that a job whose time
+// ran out still has something to report.
+func (m *Meter) Take(n int) bool {
+	if used := m.Used(); m.Cancelled() || used+int64(n) > m.limit || used > 0 && m.late() {
+		m.Starve()
+		return false
+	}
+	for level := m; level != nil; level = level.parent {
+		level.used.Add(int64(n))
+	}
+	m.gauge.evaluations.Add(int64(n))
+	return true
+}
+
+func (m *Meter) late() bool { return time.Until(m.deadline) < 0 }
+
+// Cancelled reports whether the job's context has ended.
+func (m *Meter) Cancelled() bool {
+	select {
+	case <-m.done:
+		return true
+	default:
+		return false
+	}
+}
+
+// Stopped reports whether the job was cancelled or the meter's time is up.
+func (m *Meter) Stopped() bool { return m.Cancelled() || m.late() }
+
+// Used returns the evaluations that were granted, through shares too.
+func (m *Meter) Used() int64 { return m.used.Load() }
+
+// Left returns the evaluations that remain.
+func (m *Meter) Left() int64 { return m.limit - m.Used() }
+
+// Afford returns wanted, or the given share of what is left if that is less.
+func (m *Meter) Afford(wanted int, share float64) int {
+	return int(min(float64(wanted), share*float64(m.Left())))
+}
+
+// Starve records that work was left undone for want of budget.
+func (m *Meter) Starve() {
+	m.starved.Store(true)
+	if m.parent != nil && !m.optional {
+		m.parent.Starve()
+	}
+}
+
+// Starved reports whether work on this meter or a share of it was left undone.
+func (m *Meter) Starved() bool { return m.starved.Load() }
+
+// Share returns a meter for a fraction of the evaluations and the time that are
+// left. What it does not use stays with m.
+func (m *Meter) Share(fraction float64) *Meter {
+	share := m.Capped(int64(fraction * float64(m.Left())))
+	share.deadline = time.Now().Add(time.Duration(fraction * float64(time.Until(m.deadline))))
+	return share
+}
+
+// Optional is Share for work that can be done without: m does not count as
+// starved if the share is.
+func (m *Meter) Optional(fraction float64) *Meter {
+	share := m.Share(fraction)
+	share.optional = true
+	return share
+}
+
+// Capped returns a meter for at most n of the evaluations that are left.
+func (m *Meter) Capped(n int64) *Meter {
+	return &Meter{done: m.done, gauge: m.gauge, parent: m, limit: min(n, m.Left()), deadline: m.deadline}
+}
+
+// Split returns meters for n pieces of work that may run at the same time.
+func (m *Meter) Split(n int) []*Meter {
+	parts := make([]*Meter, n)
+	for i := range parts {
+		parts[i] = m.Capped(m.Left() / int64(n))
+	}
+	return parts
+}

@@ -1,0 +1,62 @@
+package budget
+
+import (
+	"sync"
+	"sync/atomic"
+)
+
+// Progress says how far a job has come.
+type Progress struct {
+	Phase       string  `json:"phase"`
+	Fraction    float64 `json:"fraction"` // a guess from 0 to 1 that never falls
+	Evaluations int64   `json:"evaluations"`
+}
+
+// Gauge shows the progress of a running job to other goroutines. The zero value
+// is ready for use.
+type Gauge struct {
+	evaluations atomic.Int64
+
+	mu       sync.Mutex
+	phase    string
+	fraction float64
+}
+
+// Read returns the progress now.
+func (g *Gauge) Read() Progress {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	if g.phase == "" {
+		return Progress{Phase: "starting"}
+	}
+	return Progress{g.phase, g.fraction, g.evaluations.Load()}
+}
+
+// Phase announces that m now does the named work, which takes the job from one
+// fraction to another. It returns m.
+func (m *Meter) Phase(name string, from, to float64) *Meter {
+	m.from, m.to = from, to
+	m.gauge.mu.Lock()
+	m.gauge.phase = name
+	m.gauge.mu.Unlock()
+	m.Advance(0)
+	return m
+}
+
+// Continue makes m, a share of other, report the progress of other's phase. It
+// returns m.
+func (m *Meter) Continue(other *Meter) *Meter {
+	m.from, m.to = other.from, other.to
+	return m
+}
+
+// Advance reports which fraction of the meter's phase is done. On a meter
+// without a phase it does nothing.
+func (m *Meter) Advance(done float64) {
+	if m.to == 0 {
+		return
+	}
+	m.gauge.mu.Lock()
+	defer m.gauge.mu.Unlock()
+	m.gauge.fraction = max(m.gauge.fraction, m.from+min(1, done)*(m.to-m.from))
+}

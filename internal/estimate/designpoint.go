@@ -1,0 +1,193 @@
+package estimate
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/pfbound/pfbound/internal/numeric/vec"
+)
+
+// Horizon is the reliability index beyond which a probability underflows.
+const Horizon = 37.5
+
+// DesignPoint is a point of a limit surface that is locally nearest to the origin.
+type DesignPoint struct {
+	U    []float64
+	Beta float64 // the length of U
+
+	alpha   []float64 // the unit normal, away from the origin
+	surface int
+	rough   bool // found at a kink or a jump, and only approximate
+}
+
+func roughPoint(surface int, u []float64) DesignPoint {
+	beta := floats.Norm(u, 2)
+	return DesignPoint{u, beta, scaled(1/max(beta, 1e-300), u), surface, true}
+}
+
+func scaled(c float64, x []float64) []float64 { return floats.ScaleTo(make([]float64, len(x)), c, x) }
+
+func stepped(x []float64, c float64, direction []float64) []float64 {
+	return floats.AddScaledTo(make([]float64, len(x)), x, c, direction)
+}
+
+// face is one surface, signed so that it is positive at the origin.
+type face struct {
+	*scout
+	surface int
+	sign    float64
+}
+
+// at returns the value at u, or NaN if there is none or the budget is spent.
+func (f face) at(u []float64) float64 {
+	block := f.points(1)
+	copy(block.Data, u)
+	g := f.evaluate(f.surface, block)
+	if g == nil || math.Abs(g[0]) >= undefined {
+		return math.NaN()
+	}
+	return f.sign * g[0]
+}
+
+// normal returns the direction in which the face falls fastest at u, where its
+// value is g, and the slope. ok is false if there is no such direction.
+func (f face) normal(u []float64, g float64) (alpha []float64, slope float64, ok bool) {
+	const step = 1e-5
+	alpha = make([]float64, 0, len(u))
+	for from := 0; from < len(u) && !math.IsNaN(g); from += vec.BlockSize {
+		block := f.points(min(vec.BlockSize, len(u)-from))
+		for j, x := range u {
+			vec.Fill(block.Column(j), x)
+		}
+		for i := range block.Len {
+			block.Column(from + i)[i] += step
+		}
+		for _, moved := range f.evaluate(f.surface, block) {
+			alpha = append(alpha, (g-f.sign*moved)/step)
+		}
+	}
+	slope = floats.Norm(alpha, 2)
+	if len(alpha) < len(u) || !(slope > 0 && slope < undefined) {
+		return nil, 0, false
+	}
+	floats.Scale(1/slope, alpha)
+	return alpha, slope, true
+}
+
+// smoothPoint runs the iteration of Hasofer, Lind, Rackwitz and Fiessler, with
+// the line search of Zhang and Der Kiureghian ("Two improved algorithms for
+// reliability analysis", 1995). The step along the surface is scaled by a secant
+// estimate of the curvature, without which it zigzags on a narrow one.
+func (f face) smoothPoint(start []float64) (DesignPoint, bool) {
+	var lastU, lastAcross []float64
+	u, g, relax := start, f.at(start), 1.0
+	for range 80 {
+		alpha, slope, ok := f.normal(u, g)
+		if !ok {
+			break
+		}
+		along, gap := floats.Dot(alpha, u), g/slope
+		across := stepped(u, -along, alpha)
+		if math.Abs(gap) < 1e-4 && floats.Norm(across, 2) < 1e-3*max(1, along) {
+			// A negative index marks the far side of a region.
+			return DesignPoint{stepped(u, gap, alpha), max(0, along+gap), alpha, f.surface, false}, along+gap > -1e-6
+		}
+		if lastU != nil {
+			relax = secant(relax, stepped(u, -1, lastU), stepped(across, -1, lastAcross), alpha)
+		}
+		lastU, lastAcross = u, across
+		if u, g, ok = f.lineSearch(u, g, stepped(scaled(gap, alpha), -relax, across), alpha, slope); !ok || floats.Norm(u, 2) > 2*Horizon {
+			break
+		}
+	}
+	return DesignPoint{}, false
+}
+
+// secant returns the factor that would have made the last move along the
+// surface remove the residual, or previous if that move shows too little.
+func secant(previous float64, move, change, alpha []float64) float64 {
+	sideways := stepped(move, -floats.Dot(alpha, move), alpha)
+	length := floats.Dot(sideways, sideways)
+	switch response := floats.Dot(sideways, change); {
+	case length < 0.1*floats.Dot(move, move):
+		return previous
+	case response <= 0: // a saddle: leave it faster
+		return min(10, 2*previous)
+	default:
+		return min(10, max(1e-3, length/response))
+	}
+}
+
+// lineSearch shortens step until ½|u|² + c|g| falls.
+func (f face) lineSearch(u []float64, g float64, step, alpha []float64, slope float64) ([]float64, float64, bool) {
+	const longest = 8
+	size := floats.Norm(step, 2)
+	length := min(1, longest/size)
+	penalty := (2*(floats.Norm(u, 2)+length*size) + 1) / slope
+	merit := func(u []float64, g float64) float64 { return floats.Dot(u, u)/2 + penalty*math.Abs(g) }
+	for range 8 {
+		trial := stepped(u, length, step)
+		value := f.at(trial)
+		if merit(trial, value) >= merit(u, g) && math.Abs(value/slope) < length*size {
+			// A good step along a curved surface leaves it; come back before judging.
+			trial = stepped(trial, value/slope, alpha)
+			value = f.at(trial)
+		}
+		if merit(trial, value) < merit(u, g) {
+			return trial, value, true
+		}
+		length /= 3
+	}
+	return nil, 0, false
+}
+
+// cornerPoint looks for a design point at a kink, such as that of two conditions
+// that must both hold. It collects tangent planes, and goes to the nearest point
+// that is past all of them until that point is past the face too.
+func (f face) cornerPoint() (DesignPoint, bool) {
+	const inset = 2e-3
+	var planes []plane
+	u := make([]float64, f.event.Dim())
+	for range 30 + min(len(u), 30) {
+		g := f.at(u)
+		if g <= 0 && planes != nil {
+			return roughPoint(f.surface, u), true
+		}
+		alpha, slope, ok := f.normal(u, g)
+		if !ok {
+			break
+		}
+		planes = slices.DeleteFunc(planes, func(p plane) bool { return floats.Dot(p.normal, alpha) > 0.999 })
+		planes = append(planes, plane{alpha, floats.Dot(alpha, u) + g/slope + inset})
+		if u, ok = nearestPast(planes); !ok {
+			break
+		}
+	}
+	return DesignPoint{}, false
+}
+
+// plane bounds the half-space normal·u ≥ offset.
+type plane struct {
+	normal []float64
+	offset float64
+}
+
+// nearestPast returns the point of least length in all the half-spaces, by
+// Hildreth's method, or false if none is within the horizon.
+func nearestPast(planes []plane) ([]float64, bool) {
+	u, pull := make([]float64, len(planes[0].normal)), make([]float64, len(planes))
+	for range 500 {
+		largest := 0.0
+		for k, p := range planes {
+			change := max(-pull[k], p.offset-floats.Dot(p.normal, u))
+			floats.AddScaled(u, change, p.normal)
+			pull[k], largest = pull[k]+change, max(largest, math.Abs(change))
+		}
+		if largest < 1e-6 {
+			return u, floats.Norm(u, 2) < Horizon
+		}
+	}
+	return nil, false
+}

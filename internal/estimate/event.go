@@ -1,0 +1,115 @@
+// Package estimate finds one failure probability, at one value of the parameters.
+//
+// Everything happens in standard normal space. An Estimator first studies an
+// Event and returns a Plan; the plan then estimates from fresh samples, so its
+// error bar owes nothing to the study.
+//
+// Every sampling plan draws independent, identically distributed units whose
+// mean is the probability: a weighted sample, or in subset simulation a sample
+// of the first level with all its descendants. One loop runs them all.
+package estimate
+
+import (
+	"math"
+	"sync/atomic"
+
+	"github.com/pfbound/pfbound/internal/budget"
+	"github.com/pfbound/pfbound/internal/numeric/random"
+	"github.com/pfbound/pfbound/internal/numeric/vec"
+)
+
+// Whole is the surface that is the limit state itself.
+const Whole = 0
+
+// LimitState is a model at one value of the parameters. It must be safe for
+// concurrent use.
+type LimitState interface {
+	// Dim returns the number of standard normal inputs.
+	Dim() int
+	// Surfaces returns how many smoother functions, numbered from 1, the model
+	// offers as candidates for its failure modes. It may be 0.
+	Surfaces() int
+	// Margins evaluates a surface at each point of u. A margin of Whole is at
+	// most 0 where the structure fails, and NaN where the model has no value.
+	Margins(surface int, dst []float64, u vec.Block)
+}
+
+// Event is the failure whose probability is wanted.
+type Event struct {
+	LimitState
+	// UndefinedFails says how a sample without a value counts.
+	UndefinedFails bool
+	// SawUndefined, if not nil, is set when such a sample is met.
+	SawUndefined *atomic.Bool
+}
+
+// undefined is the size of the margin that stands for NaN.
+const undefined = math.MaxFloat64
+
+// IsUndefined reports whether a margin that an Event gave stands for no value.
+func IsUndefined(margin float64) bool { return math.Abs(margin) == undefined }
+
+// margins is Margins on a budget, with NaN replaced. It reports false, and
+// leaves dst alone, if the budget is spent.
+func (e Event) margins(m *budget.Meter, surface int, dst []float64, u vec.Block) bool {
+	if !m.Take(u.Len) {
+		return false
+	}
+	e.Margins(surface, dst[:u.Len], u)
+	for i, g := range dst[:u.Len] {
+		if math.IsNaN(g) {
+			if dst[i] = undefined; e.UndefinedFails {
+				dst[i] = -undefined
+			}
+			if surface == Whole && e.SawUndefined != nil && !e.SawUndefined.Load() {
+				e.SawUndefined.Store(true)
+			}
+		}
+	}
+	return true
+}
+
+// Goal says when sampling stops: at whichever of Cov and Samples is set and is
+// reached first.
+type Goal struct {
+	Cov     float64
+	Samples int64
+	// Rough marks an estimate that only steers a search. It does not go on
+	// sampling to show that a probability of 0 is small.
+	Rough bool
+}
+
+// Setting is what an Estimator has to work with.
+type Setting struct {
+	Meter *budget.Meter
+	Seed  random.Seed
+	Goal  Goal
+	Hints Modes // from a nearby value of the parameters, if any
+}
+
+// effort returns how much harder than usual to look for small failure modes:
+// a tighter goal makes smaller ones matter.
+func (s Setting) effort() int {
+	if s.Goal.Cov == 0 {
+		return int(min(8, max(1, math.Sqrt(float64(s.Goal.Samples))/200)))
+	}
+	return int(min(8, max(1, 0.05/s.Goal.Cov)))
+}
+
+// Estimator studies an event and plans how to estimate its probability.
+type Estimator func(Event, Setting) Plan
+
+// Plan is a way to estimate one probability.
+type Plan interface {
+	Estimate(m *budget.Meter, seed random.Seed, goal Goal) Estimate
+	// Modes returns the design points that the study found, if it looked for any.
+	Modes() Modes
+}
+
+// The names under which problems ask for estimators, and results report them.
+const (
+	NameMonteCarlo = "monte_carlo"
+	NameImportance = "importance_sampling"
+	NameSubset     = "subset"
+	NameFORM       = "form"
+)

@@ -1,0 +1,146 @@
+package estimate
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/pfbound/pfbound/internal/numeric/gauss"
+	"github.com/pfbound/pfbound/internal/numeric/vec"
+)
+
+// Importance is the Estimator that samples from a mixture of normal densities
+// around the design points.
+func Importance(e Event, s Setting) Plan {
+	found := study(e, s)
+	if !found.anyFailure() {
+		return blank(e, NameImportance)
+	}
+	return found.importance
+}
+
+// Shifted returns the plan that samples around the given points, none of which
+// has to be a design point.
+func Shifted(e Event, centres [][]float64) *Sampling {
+	var points []DesignPoint
+	for _, centre := range centres {
+		points = append(points, DesignPoint{U: centre})
+	}
+	return newMixture(e.Dim(), points, 0, 0).plan(e)
+}
+
+// Two components defend against failures that no design point explains
+// (Hesterberg, "Weighted average importance sampling and defensive mixture
+// distributions", 1995): the original density bounds every weight, and a widened
+// one reaches as far out as the design points in all directions.
+const (
+	originShare = 0.05
+	wideShare   = 0.1
+)
+
+// mixture is a sum of normal densities, each with the same spread in all directions.
+type mixture struct {
+	components []component
+	cumulative []float64
+	logScale   float64
+}
+
+type component struct {
+	centre []float64
+	spread float64 // other than 1 only at the origin
+	share  float64
+}
+
+// aroundModes returns the mixture for the given failure modes. Those around a
+// failing origin lie where the structure is safe, and are of no use.
+func aroundModes(dim int, modes Modes) *mixture {
+	if modes.OriginFails || len(modes.Points) == 0 {
+		return newMixture(dim, nil, 0, 0)
+	}
+	nearest := modes.Points[0].Beta
+	return newMixture(dim, modes.Relevant(), math.Sqrt(1+nearest*nearest/float64(dim)), gauss.LogCDF(-nearest))
+}
+
+// newMixture gives the points shares that mostly follow their first-order
+// probabilities, with a floor in case those are far off. wide is the spread of
+// the widened component, 0 for none.
+func newMixture(dim int, points []DesignPoint, wide, logScale float64) *mixture {
+	origin := make([]float64, dim)
+	m := &mixture{components: []component{{origin, 1, 1}}, logScale: logScale}
+	if len(points) > 0 {
+		rest := 1 - originShare
+		m.components[0].share = originShare
+		if wide > 0 {
+			m.components, rest = append(m.components, component{origin, wide, wideShare}), rest-wideShare
+		}
+		first, floor := make([]float64, len(points)), make([]float64, len(points))
+		for k, point := range points {
+			first[k] = math.Exp(gauss.LogCDF(-point.Beta) - gauss.LogCDF(-points[0].Beta))
+			floor[k] = math.Pow(first[k], 0.25)
+		}
+		for k, point := range points {
+			share := 0.7*first[k]/floats.Sum(first) + 0.3*floor[k]/floats.Sum(floor)
+			m.components = append(m.components, component{point.U, 1, rest * share})
+		}
+	}
+	total := 0.0
+	for _, c := range m.components[:len(m.components)-1] {
+		total += c.share
+		m.cumulative = append(m.cumulative, total)
+	}
+	return m
+}
+
+func (m *mixture) plan(e Event) *Sampling {
+	s := &Sampling{Name: NameImportance, LogScale: m.logScale, event: e, sampler: m, maxWeight: 1 / originShare, patience: 1 << 24}
+	if len(m.components) == 1 {
+		s.sampler, s.maxWeight = plain{}, 0
+	}
+	return s
+}
+
+func (*mixture) shape() (batchUnits, unitCost int) { return vec.BlockSize, 1 }
+
+func (m *mixture) draw(w *workspace, n int, observe func(Samples)) bool {
+	s := w.normals(0, n)
+	for i := range n {
+		k, _ := slices.BinarySearch(m.cumulative, w.stream.Uniform())
+		c := &m.components[k]
+		for j, centre := range c.centre {
+			s.U.Data[j*n+i] = centre + c.spread*s.U.Data[j*n+i]
+		}
+	}
+	if !w.evaluate(s) {
+		return false
+	}
+	m.weigh(s.Weight, s.U, w.work[:n])
+	observe(s)
+	return true
+}
+
+// weigh sets dst to the standard normal density over the mixture's, in units of
+// exp(logScale).
+func (m *mixture) weigh(dst []float64, u vec.Block, term []float64) {
+	clear(dst)
+	for _, c := range m.components {
+		constant := m.logScale + math.Log(c.share) - floats.Dot(c.centre, c.centre)/2 - float64(u.Dim)*math.Log(c.spread)
+		vec.Fill(term, constant)
+		for j, centre := range c.centre {
+			switch {
+			case c.spread != 1:
+				curvature := (1 - 1/(c.spread*c.spread)) / 2
+				for i, x := range u.Column(j) {
+					term[i] += curvature * x * x
+				}
+			case centre != 0:
+				floats.AddScaled(term, centre, u.Column(j))
+			}
+		}
+		vec.Exp(term, term)
+		floats.Add(dst, term)
+	}
+	for i, ratio := range dst {
+		dst[i] = 1 / max(ratio, 1e-140) // its square must stay finite
+	}
+}

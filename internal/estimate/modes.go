@@ -1,0 +1,114 @@
+package estimate
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/pfbound/pfbound/internal/numeric/gauss"
+)
+
+// Modes holds the design points of an event.
+type Modes struct {
+	// Points are the places, nearest first, where the limit state changes sides.
+	// If OriginFails, it is safety that begins there.
+	Points      []DesignPoint
+	OriginFails bool
+
+	starts  []DesignPoint // of every surface, also those that bound nothing here
+	closest float64       // the smallest size of a margin, for want of any point
+}
+
+// With returns m, and as further hints those of other.
+func (m Modes) With(other Modes) Modes {
+	m.starts = slices.Concat(m.starts, other.starts)
+	return m
+}
+
+func (p DesignPoint) coincides(other DesignPoint) bool {
+	tolerance := 0.05
+	if p.rough || other.rough {
+		tolerance = 0.7
+	}
+	return floats.Distance(p.U, other.U, 2) < tolerance
+}
+
+// insert adds a point, or improves on the one that it coincides with. It
+// reports whether the point is new.
+func (m *Modes) insert(point DesignPoint) bool {
+	i := slices.IndexFunc(m.Points, point.coincides)
+	switch {
+	case i < 0:
+		m.Points = append(m.Points, point)
+	case m.Points[i].rough && (!point.rough || point.Beta < m.Points[i].Beta):
+		m.Points[i] = point
+	}
+	slices.SortStableFunc(m.Points, func(a, b DesignPoint) int { return cmp.Compare(a.Beta, b.Beta) })
+	return i < 0
+}
+
+// within returns the points whose first-order probability is at least the given
+// share of the nearest one's.
+func (m Modes) within(share float64) []DesignPoint {
+	for i, point := range m.Points {
+		if gauss.LogCDF(-point.Beta) < gauss.LogCDF(-m.Points[0].Beta)+math.Log(share) {
+			return m.Points[:i]
+		}
+	}
+	return m.Points
+}
+
+// Relevant returns the points that are worth sampling around.
+func (m Modes) Relevant() []DesignPoint { return m.within(1e-6) }
+
+// Rough reports whether Index is no more than a hint: no design point was found,
+// or one that matters is only approximate.
+func (m Modes) Rough() bool {
+	return len(m.Points) == 0 || slices.ContainsFunc(m.within(0.01), func(p DesignPoint) bool { return p.rough })
+}
+
+// Index returns the first-order reliability index of the system of all modes.
+// Without any mode it lies past the Horizon, the further the larger the margins
+// were, so that a search can still find its way towards failure.
+func (m Modes) Index() float64 {
+	var index float64
+	switch points := m.within(1e-7); len(points) {
+	case 0:
+		index = 2*Horizon + 100 + math.Log(min(max(m.closest, 1e-300), 1e300))/10
+	case 1:
+		index = points[0].Beta
+	default:
+		index = -gauss.Quantile(logUnion(points))
+	}
+	if m.OriginFails {
+		return -index
+	}
+	return index
+}
+
+// logUnion returns the log probability of being past any of the tangent planes.
+// Each adds the part of its half-space that no nearer one covers, taking those
+// as independent given the distance along its own normal. For two planes that is
+// exact, but for the quadrature.
+func logUnion(points []DesignPoint) float64 {
+	const nodes = 16
+	logFirst, sum := gauss.LogCDF(-points[0].Beta), 1.0
+	var distance, uncovered [nodes]float64
+	for k, point := range points[1:] {
+		logP := gauss.LogCDF(-point.Beta)
+		for i := range nodes {
+			distance[i], uncovered[i] = -gauss.Quantile(logP+math.Log((float64(i)+0.5)/nodes)), 1
+		}
+		for _, nearer := range points[:k+1] {
+			rho := floats.Dot(point.alpha, nearer.alpha)
+			spread := math.Sqrt(max(1e-12, 1-rho*rho))
+			for i := range nodes {
+				uncovered[i] *= gauss.CDF((nearer.Beta - rho*distance[i]) / spread)
+			}
+		}
+		sum += math.Exp(logP-logFirst) * floats.Sum(uncovered[:]) / nodes
+	}
+	return min(-1e-16, logFirst+math.Log(sum))
+}

@@ -1,0 +1,231 @@
+package estimate
+
+import (
+	"math"
+
+	"github.com/pfbound/pfbound/internal/budget"
+	"github.com/pfbound/pfbound/internal/numeric/parallel"
+	"github.com/pfbound/pfbound/internal/numeric/random"
+	"github.com/pfbound/pfbound/internal/numeric/vec"
+)
+
+const (
+	firstUnits   = 1024          // no estimate that the budget allows rests on fewer
+	roundUnits   = vec.BlockSize // steps are whole blocks
+	roundBatches = 4096          // bounds the memory for results that wait to be summed
+)
+
+// Samples is a block of weighted points with their margins. Summed over a
+// batch, Weight times any function of U estimates that function's mean.
+type Samples struct {
+	U      vec.Block
+	Margin []float64
+	Weight []float64 // in units of exp(LogScale)
+	Unit   []int     // which of the batch's units each point belongs to
+}
+
+// sampler is a way to draw units.
+type sampler interface {
+	// shape returns the units of a batch, and the most evaluations that one takes.
+	shape() (batchUnits, unitCost int)
+	// draw passes the samples of n units to observe, a block at a time. It
+	// reports false if the budget ended first.
+	draw(w *workspace, n int, observe func(Samples)) bool
+}
+
+// workspace is what one goroutine needs to draw.
+type workspace struct {
+	event  Event
+	meter  *budget.Meter
+	stream random.Stream
+
+	block                vec.Block
+	margin, weight, work []float64
+	unit                 []int
+}
+
+func newWorkspace(e Event, m *budget.Meter) *workspace {
+	column := func() []float64 { return make([]float64, vec.BlockSize) }
+	return &workspace{
+		event: e, meter: m, block: vec.NewBlock(e.Dim()),
+		margin: column(), weight: column(), work: column(), unit: make([]int, vec.BlockSize),
+	}
+}
+
+// normals returns n standard normal points, each a unit of its own from first on.
+func (w *workspace) normals(first, n int) Samples {
+	s := w.samples(n)
+	w.stream.Normals(s.U.Data)
+	for i := range s.Unit {
+		s.Unit[i] = first + i
+	}
+	return s
+}
+
+func (w *workspace) samples(n int) Samples {
+	return Samples{w.block.Resized(n), w.margin[:n], w.weight[:n], w.unit[:n]}
+}
+
+func (w *workspace) evaluate(s Samples) bool { return w.event.margins(w.meter, Whole, s.Margin, s.U) }
+
+// Sampling is the Plan of every estimator that samples.
+type Sampling struct {
+	Name     string
+	LogScale float64 // the unit of the weights, which keeps them near 1
+
+	event   Event
+	sampler sampler
+	modes   Modes
+
+	maxWeight float64 // no true weight is larger; 0 if all weights are 1
+	// variance is what the study expects of cov² times the number of units. A
+	// sample that has not met its rare, heavy weights yet shows less.
+	variance float64
+	// patience is how many units may pass without a failure; 0 for any number.
+	patience int64
+	doubtful bool // the study saw a failure mode that this plan may miss
+}
+
+// Modes implements Plan.
+func (s *Sampling) Modes() Modes { return s.modes }
+
+// Estimate implements Plan.
+func (s *Sampling) Estimate(m *budget.Meter, seed random.Seed, goal Goal) Estimate {
+	var total Tally
+	run, complete := s.Start(m, seed), true
+	for wanted := s.wanted(total, goal); complete && float64(total.Units) < wanted; wanted = s.wanted(total, goal) {
+		step := total.Step(wanted, goal)
+		if goal.Cov == 0 {
+			step = goal.Samples
+		}
+		run.Wanted = wanted
+		complete = Extend(run, step, 1, func() Observer[Tally] { return newCounter(s) }, total.Merge)
+	}
+	var result Estimate
+	if s.maxWeight == 0 {
+		result = total.binomial()
+	} else {
+		result = total.Weighted(s.LogScale, s.maxWeight)
+	}
+	result.Estimator, result.Short = s.Name, float64(total.Units) < s.wanted(total, goal)
+	result.Degenerate = result.Degenerate || s.doubtful || s.variance > 4*result.Cov*result.Cov*float64(total.Units)
+	return result
+}
+
+func (s *Sampling) wanted(t Tally, goal Goal) float64 {
+	if goal.Cov == 0 {
+		return float64(goal.Samples)
+	}
+	wanted := max(t.Wanted(goal), s.variance/(goal.Cov*goal.Cov))
+	if t.Sum == 0 && s.patience > 0 {
+		if wanted = float64(s.patience); goal.Rough {
+			wanted /= 256
+		}
+	}
+	if goal.Samples > 0 {
+		return min(wanted, float64(goal.Samples))
+	}
+	return wanted
+}
+
+// Run is a sequence of batches, each with a random stream of its own.
+type Run struct {
+	Wanted float64 // the units expected in all, for the progress report
+
+	plan    *Sampling
+	meter   *budget.Meter
+	seed    random.Seed
+	batches int
+	units   int64
+}
+
+// Start begins a run.
+func (s *Sampling) Start(m *budget.Meter, seed random.Seed) *Run {
+	return &Run{Wanted: math.Inf(1), plan: s, meter: m, seed: seed}
+}
+
+// Observer reduces batches to results of type T, one batch after another.
+type Observer[T any] interface {
+	Observe(Samples)
+	// Close ends a batch of so many units.
+	Close(units int) T
+}
+
+// Extend draws more units on every core. Each goroutine has its own observer,
+// and merge gets the batches' results in order, so that sums do not depend on
+// the number of threads. An observer that runs the model itself says in
+// overhead by what factor that raises the cost. Extend reports false if the
+// budget ended first.
+func Extend[T any](r *Run, units int64, overhead int, observer func() Observer[T], merge func(T)) bool {
+	size, cost := r.plan.sampler.shape()
+	for units > 0 {
+		round := int(min(units, r.meter.Left()/int64(cost*overhead), int64(size*max(64, roundBatches/cost))))
+		if round == 0 || cost > 1 && r.units > 0 && int64(round) < min(units, 64) { // a stub of a batch is mostly noise
+			r.meter.Starve()
+			return false
+		}
+		results, drawn := make([]T, (round+size-1)/size), make([]int, (round+size-1)/size)
+		parallel.Workers(len(results), func() func(int) {
+			w, o := newWorkspace(r.plan.event, r.meter), observer()
+			observe, ok := o.Observe, true
+			return func(i int) {
+				if !ok {
+					return
+				}
+				n := min(size, round-i*size)
+				w.stream = r.seed.At(r.batches + i).Stream()
+				if ok = r.plan.sampler.draw(w, n, observe); ok {
+					results[i], drawn[i] = o.Close(n), n
+				}
+			}
+		})
+		before := r.units
+		for i, n := range drawn {
+			if r.units += int64(n); n > 0 {
+				merge(results[i])
+			}
+		}
+		r.batches, units = r.batches+len(results), units-int64(round)
+		r.meter.Advance(float64(r.units) / r.Wanted)
+		if r.units-before < int64(round) {
+			return false
+		}
+	}
+	return true
+}
+
+// counter is the Observer that tallies failures.
+type counter struct {
+	values    []float64 // by unit
+	undefined float64
+}
+
+func newCounter(s *Sampling) *counter {
+	size, _ := s.sampler.shape()
+	return &counter{values: make([]float64, size)}
+}
+
+func (c *counter) Observe(s Samples) {
+	for i, g := range s.Margin {
+		if g <= 0 || g == undefined {
+			if g <= 0 {
+				c.values[s.Unit[i]] += s.Weight[i]
+			}
+			if IsUndefined(g) {
+				c.undefined += s.Weight[i]
+			}
+		}
+	}
+}
+
+func (c *counter) Close(units int) Tally {
+	t := Tally{Units: int64(units), Undefined: c.undefined}
+	for _, value := range c.values[:units] {
+		if value != 0 {
+			t.Count(value)
+		}
+	}
+	clear(c.values)
+	c.undefined = 0
+	return t
+}

@@ -1,0 +1,123 @@
+package estimate
+
+import (
+	"math"
+	"slices"
+
+	"github.com/pfbound/pfbound/internal/budget"
+	"github.com/pfbound/pfbound/internal/numeric/random"
+)
+
+const (
+	pilotSize  = 1000 // samples for each level
+	maxLevels  = 310  // beyond that a probability underflows
+	levelShare = 0.1  // the probability of each step
+	acceptance = 0.4  // the share of moves that the chains are tuned to accept
+)
+
+// ascent is what an adaptive run of subset simulation found.
+type ascent struct {
+	ladder ladder
+	logP   float64
+	// witnesses are roughly distributed as the failures are. There are none if
+	// the run did not reach failure.
+	witnesses population
+}
+
+// climb runs subset simulation with n samples a level, choosing the thresholds
+// as it goes, for at most the given number of levels.
+func climb(e Event, m *budget.Meter, seed random.Seed, n, levels int) ascent {
+	c := climber{workspace: newWorkspace(e, m), size: n, reach: 0.6}
+	c.stream, c.samples.dim = seed.Stream(), e.Dim()
+	nothing, found := ascent{logP: math.Inf(-1)}, ascent{}
+	if n < 100 || !c.firstLevel(n, c.keep) {
+		return nothing
+	}
+	for stalls := 0; len(found.ladder) <= levels && stalls < 3; {
+		threshold, ok := nextThreshold(c.samples.margin)
+		if !ok {
+			break
+		}
+		step, share, ok := c.rise(threshold)
+		if !ok {
+			break
+		}
+		if found.logP += math.Log(share); threshold == 0 {
+			found.witnesses = c.samples
+			return found
+		}
+		// Thresholds that close in on a positive limit will never reach 0.
+		if last := len(found.ladder) - 1; last >= 0 && (found.ladder[last].threshold-threshold)*maxLevels < threshold {
+			stalls++
+		} else {
+			stalls = 0
+		}
+		found.ladder = append(found.ladder, step)
+	}
+	return nothing
+}
+
+// nextThreshold returns the margin that the best tenth is within, or 0 if that
+// is less. Where most samples tie with it, it takes the next lower value, and
+// reports false if there is none.
+func nextThreshold(margins []float64) (float64, bool) {
+	sorted := slices.Sorted(slices.Values(margins))
+	threshold := sorted[int(levelShare*float64(len(sorted)))]
+	if threshold > 0 && sorted[len(sorted)*2/3] == threshold {
+		first := slices.Index(sorted, threshold)
+		if first == 0 {
+			return 0, false
+		}
+		threshold = sorted[first-1]
+	}
+	return max(0, threshold), true
+}
+
+type climber struct {
+	*workspace
+	size    int
+	samples population // of the present level
+	reach   float64    // the proposal's spread over that of the seeds
+}
+
+func (c *climber) keep(s Samples) {
+	for i := range s.Margin {
+		c.samples.add(s, i)
+	}
+}
+
+// rise replaces the samples by those of the next level, and returns that level
+// with its conditional probability.
+func (c *climber) rise(threshold float64) (step level, share float64, ok bool) {
+	dim := c.samples.dim
+	seeds, sum, squares := population{dim: dim}, make([]float64, dim), make([]float64, dim)
+	for i, g := range c.samples.margin {
+		if g <= threshold {
+			seeds.points, seeds.margin = append(seeds.points, c.samples.point(i)...), append(seeds.margin, g)
+			for j, x := range c.samples.point(i) {
+				sum[j], squares[j] = sum[j]+x, squares[j]+x*x
+			}
+		}
+	}
+	count := float64(seeds.len())
+	seeds.unit, share = make([]int, seeds.len()), count/float64(c.samples.len())
+	step = level{threshold, max(1, int(math.Round(float64(c.size)/count))), make([]float64, dim)}
+	tune := func() {
+		for j := range step.spread {
+			deviation := math.Sqrt(max(0, squares[j]/count-(sum[j]/count)*(sum[j]/count)))
+			if count < 10 || deviation < 1e-7 {
+				deviation = 1
+			}
+			step.spread[j] = min(1, c.reach*deviation)
+		}
+	}
+	tune()
+	c.samples = population{dim, c.samples.points[:0], c.samples.margin[:0], c.samples.unit[:0]}
+	ok = c.chains(seeds, step, func(s Samples, accepted float64) {
+		c.keep(s)
+		c.reach = min(10, c.reach*math.Exp((accepted-acceptance)*min(0.5, float64(s.U.Len)/100)))
+		tune()
+	})
+	step.length = max(1, int(math.Round(1/share)))
+	return step, share, ok
+}

@@ -1,0 +1,121 @@
+package solve
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+
+	"github.com/pfbound/pfbound/internal/bound"
+	"github.com/pfbound/pfbound/internal/estimate"
+	"github.com/pfbound/pfbound/internal/formula"
+	"github.com/pfbound/pfbound/internal/problem"
+	"github.com/pfbound/pfbound/internal/suggest"
+)
+
+const auto = "auto"
+
+// method is a way to search the parameters, as a problem can ask for it.
+type method struct {
+	run bound.Method
+	// check, if set, refuses a problem that the method cannot serve.
+	check problem.Rule
+}
+
+var methods = map[string]method{
+	auto:              {run: bound.Probed},
+	"augmented_space": {run: bound.AugmentedSpace, check: checkAugmentedSpace},
+	"double_loop":     {run: bound.DoubleLoop},
+	"sobol":           {run: bound.Sobol},
+	"vertex":          {run: bound.Vertex, check: checkVertex},
+}
+
+var estimators = map[string]bound.Estimator{
+	auto:                    bound.Automatic,
+	estimate.NameFORM:       {Name: estimate.NameFORM, Plan: estimate.FORM, Analytic: true},
+	estimate.NameImportance: {Name: estimate.NameImportance, Plan: estimate.Importance},
+	estimate.NameMonteCarlo: {Name: estimate.NameMonteCarlo, Plan: estimate.MonteCarlo},
+	estimate.NameSubset:     {Name: estimate.NameSubset, Plan: estimate.Subset, Unguarded: true},
+}
+
+func (t Task) methodKey() string    { return cmp.Or(string(t.Analysis.Method), auto) }
+func (t Task) estimatorKey() string { return cmp.Or(string(t.Analysis.Estimator), auto) }
+
+// Method returns the name of the method that will run.
+func (t Task) Method() string {
+	switch key := t.methodKey(); {
+	case key != auto:
+		return key
+	case len(intervals(t.Problem)) == 0:
+		return "single_point"
+	}
+	return "probed_search"
+}
+
+// Estimator returns the name of the estimator that will run, or "auto" if that
+// is decided only once the limit state has been studied.
+func (t Task) Estimator() string {
+	if t.estimatorKey() == auto && t.methodKey() == "augmented_space" {
+		return estimate.NameSubset
+	}
+	return t.estimatorKey()
+}
+
+// intervals returns the parameters that have a width.
+func intervals(p *problem.Problem) (wide []int) {
+	for j, parameter := range p.Parameters {
+		if parameter.Lower < parameter.Upper {
+			wide = append(wide, j)
+		}
+	}
+	return wide
+}
+
+// checkAnalysis is the problem.Rule for what the analysis asks.
+func checkAnalysis(p *problem.Problem, faults *problem.Faults) {
+	t, a := Task{p}, p.Analysis
+	if m, known := methods[t.methodKey()]; !known {
+		faults.Add("/analysis/method", "unknown method %s%s", suggest.Excerpt(t.methodKey()), hint(t.methodKey(), methods))
+	} else if m.check != nil {
+		m.check(p, faults)
+	}
+	estimator, known := estimators[t.estimatorKey()]
+	if !known {
+		faults.Add("/analysis/estimator", "unknown estimator %s%s", suggest.Excerpt(t.estimatorKey()), hint(t.estimatorKey(), estimators))
+	}
+	switch {
+	case estimator.Analytic && a.Samples != nil:
+		faults.Add("/analysis/samples", "%s draws no samples; remove samples, or use the estimator auto", estimator.Name)
+	case a.Samples != nil && a.TargetCov != nil:
+		faults.Add("/analysis/samples", "samples fixes the count that target_cov would choose; give only one of them")
+	}
+	if estimator.Analytic && a.TargetCov != nil {
+		faults.Add("/analysis/target_cov", "%s has no sampling error to control; remove target_cov, or use the estimator auto", estimator.Name)
+	}
+}
+
+// hint lists every choice, since a near miss may be a method that pfbound lacks.
+func hint[T any](word string, choices map[string]T) string {
+	return suggest.Choice(word, slices.Sorted(maps.Keys(choices)))
+}
+
+func checkVertex(p *problem.Problem, faults *problem.Faults) {
+	const most = 16
+	if count := len(intervals(p)); count > most {
+		faults.Add("/analysis/method", "vertex would try 2^%d corners, and takes at most %d parameters; use the method auto", count, most)
+	}
+}
+
+func checkAugmentedSpace(p *problem.Problem, faults *problem.Faults) {
+	if estimator := estimators[Task{p}.estimatorKey()]; estimator.Analytic {
+		faults.Add("/analysis/estimator", "augmented_space reweights samples, and %s draws none; use monte_carlo, importance_sampling or subset", estimator.Name)
+	}
+	if p.Failure == nil {
+		return
+	}
+	for _, j := range formula.Inputs(formula.OnParameters, p.Failure) {
+		if parameter := p.Parameters[j]; parameter.Lower < parameter.Upper {
+			faults.Add("/analysis/method", "augmented_space reweights distributions, so it cannot serve the parameter %s, "+
+				"which enters the failure condition directly; use the method auto", parameter.Name)
+		}
+	}
+}

@@ -1,0 +1,102 @@
+package solve
+
+import (
+	"math"
+
+	"github.com/pfbound/pfbound/internal/bound"
+	"github.com/pfbound/pfbound/internal/estimate"
+	"github.com/pfbound/pfbound/internal/numeric/gauss"
+)
+
+// Result is the answer to a problem, as the API and the command give it.
+// openapi.yaml describes each field. A number that does not exist is nil.
+type Result struct {
+	Method      string    `json:"method"`
+	Estimator   string    `json:"estimator"`
+	Version     string    `json:"version"`
+	Seed        int64     `json:"seed"`
+	Evaluations int64     `json:"evaluations"`
+	Seconds     float64   `json:"seconds"`
+	Lower       Bound     `json:"lower"`
+	Upper       Bound     `json:"upper"`
+	Curves      []Curve   `json:"curves"`
+	Warnings    []Warning `json:"warnings"`
+}
+
+// Bound is one end of the range of the failure probability.
+type Bound struct {
+	PF        float64            `json:"pf"`
+	Log10PF   *float64           `json:"log10_pf"`
+	Cov       *float64           `json:"cov"`
+	CI95      *[2]float64        `json:"ci95"`
+	Beta      *float64           `json:"beta"`
+	At        map[string]float64 `json:"at"`
+	Estimator string             `json:"estimator"`
+}
+
+// Curve is the failure probability along one parameter.
+type Curve struct {
+	Parameter string             `json:"parameter"`
+	Fixed     map[string]float64 `json:"fixed"`
+	Values    []float64          `json:"values"`
+	PF        []*float64         `json:"pf"`
+	Cov       []*float64         `json:"cov"`
+}
+
+func (t *Task) report(found bound.Result, settings bound.Settings) *Result {
+	r := &Result{
+		Method: t.Method(), Estimator: found.Lower.Estimator, Version: Version,
+		Seed: or(t.Analysis.Seed, defaultSeed), Evaluations: settings.Meter.Used(),
+		Lower: t.bound(found.Lower), Upper: t.bound(found.Upper),
+		Curves: []Curve{}, Warnings: t.warnings(found, settings.Goal),
+	}
+	if found.Upper.Estimator != r.Estimator {
+		r.Estimator += "+" + found.Upper.Estimator
+	}
+	for j, curve := range found.Curves {
+		r.Curves = append(r.Curves, t.curve(j, curve))
+	}
+	return r
+}
+
+func (t *Task) bound(b bound.Bound) Bound {
+	result := Bound{
+		PF: b.P(), Log10PF: number(b.LogP / math.Ln10), Cov: number(b.Cov), Beta: number(-gauss.Quantile(b.LogP)),
+		At: map[string]float64{}, Estimator: b.Estimator,
+	}
+	if !math.IsNaN(b.Low + b.High) {
+		result.CI95 = &[2]float64{min(b.Low, b.P()), max(b.High, b.P())}
+	}
+	for j, parameter := range t.Parameters {
+		result.At[parameter.Name] = b.At[j]
+	}
+	return result
+}
+
+func (t *Task) curve(varied int, c bound.Curve) Curve {
+	result := Curve{Parameter: t.Parameters[varied].Name, Fixed: map[string]float64{}, Values: c.Values}
+	for j, parameter := range t.Parameters {
+		if j != varied {
+			result.Fixed[parameter.Name] = parameter.At(0.5)
+		}
+	}
+	for _, e := range c.Estimates {
+		result.PF, result.Cov = append(result.PF, probability(e)), append(result.Cov, number(e.Cov))
+	}
+	return result
+}
+
+// probability is nil for a point of a curve that the budget did not reach.
+func probability(e estimate.Estimate) *float64 {
+	if e.Unknown() {
+		return nil
+	}
+	return new(e.P())
+}
+
+func number(x float64) *float64 {
+	if math.IsNaN(x) || math.IsInf(x, 0) {
+		return nil
+	}
+	return new(x + 0) // no negative zero
+}

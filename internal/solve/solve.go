@@ -1,0 +1,127 @@
+// Package solve takes a problem document to its result: it builds the model,
+// chooses the method, runs it within the budget and words the warnings.
+package solve
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"runtime/debug"
+	"time"
+
+	"github.com/pfbound/pfbound/internal/bound"
+	"github.com/pfbound/pfbound/internal/budget"
+	"github.com/pfbound/pfbound/internal/estimate"
+	"github.com/pfbound/pfbound/internal/model"
+	"github.com/pfbound/pfbound/internal/numeric/random"
+	"github.com/pfbound/pfbound/internal/problem"
+)
+
+// Version is the version of pfbound. A seed gives the same numbers within one version.
+const Version = "0.1.0"
+
+// What applies where a problem's analysis is silent.
+const (
+	defaultCov         = 0.05
+	defaultEvaluations = 1_000_000_000
+	defaultSeconds     = 600
+	defaultSeed        = 1
+	defaultPoints      = 500
+	defaultCurvePoints = 11
+
+	// These stand for no limit, with room to do sums.
+	endlessEvaluations = 1 << 60
+	endlessSeconds     = 1 << 31
+)
+
+// Task is a problem that has been checked and can be solved.
+type Task struct {
+	*problem.Problem
+}
+
+// Prepare reads and checks a document. The error is a *problem.SyntaxError or
+// problem.Faults.
+func Prepare(document []byte) (*Task, error) {
+	p, err := problem.Parse(document, checkAnalysis)
+	if err != nil {
+		return nil, err
+	}
+	return &Task{p}, nil
+}
+
+// Failure is the reason why a problem that seemed sound has no result.
+type Failure struct {
+	Code    string `json:"code"`
+	Message string `json:"message"`
+	Stack   string `json:"-"` // of a panic, for the log
+}
+
+func (f *Failure) Error() string { return f.Message }
+
+// The codes of a Failure.
+const (
+	CodeInvalidDistribution = "invalid_distribution"
+	CodeInternal            = "internal_error"
+)
+
+// Run solves the task, and shows its progress on gauge. The error is a
+// *Failure, or the cause with which ctx ended. A Task runs once at a time.
+func (t *Task) Run(ctx context.Context, gauge *budget.Gauge) (result *Result, err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			result, err = nil, &Failure{
+				Code:    CodeInternal,
+				Message: "the solver stopped on a defect in pfbound; please report this problem",
+				Stack:   fmt.Sprintf("%v\n%s", cause, debug.Stack()),
+			}
+		}
+	}()
+	started := time.Now()
+	ctx, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
+
+	settings := t.settings()
+	settings.Model = model.NewFormulas(t.Problem)
+	settings.Meter = t.meter(ctx, gauge)
+	settings.Abort = func(err error) { cancel(&Failure{Code: CodeInvalidDistribution, Message: err.Error()}) }
+	found := methods[t.methodKey()].run(settings)
+	if ctx.Err() != nil {
+		return nil, context.Cause(ctx)
+	}
+	result = t.report(found, settings)
+	result.Seconds = time.Since(started).Seconds()
+	return result, nil
+}
+
+func (t *Task) settings() bound.Settings {
+	a := t.Analysis
+	goal := estimate.Goal{Cov: or(a.TargetCov, defaultCov)}
+	if a.Samples != nil {
+		goal = estimate.Goal{Samples: *a.Samples}
+	}
+	return bound.Settings{
+		Parameters:  t.Parameters,
+		Estimator:   estimators[t.estimatorKey()],
+		Goal:        goal,
+		Seed:        random.Seed(or(a.Seed, defaultSeed)),
+		Points:      int(or(a.Points, defaultPoints)),
+		CurvePoints: int(or(a.CurvePoints, defaultCurvePoints)),
+	}
+}
+
+func (t *Task) meter(ctx context.Context, gauge *budget.Gauge) *budget.Meter {
+	var evaluations, seconds = int64(defaultEvaluations), float64(defaultSeconds)
+	if t.Analysis.Samples != nil {
+		evaluations, seconds = endlessEvaluations, endlessSeconds
+	}
+	evaluations = min(endlessEvaluations, or(t.Analysis.MaxEvaluations, evaluations))
+	seconds = math.Min(endlessSeconds, or(t.Analysis.MaxSeconds, seconds))
+	return budget.New(ctx, evaluations, time.Duration(seconds*float64(time.Second)), gauge)
+}
+
+func or[T any](given *T, otherwise T) T {
+	if given == nil {
+		return otherwise
+	}
+	return *given
+}

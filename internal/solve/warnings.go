@@ -1,0 +1,104 @@
+package solve
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/pfbound/pfbound/internal/bound"
+	"github.com/pfbound/pfbound/internal/estimate"
+)
+
+// Warning is a reason to read a result with care. A result has each code once.
+type Warning struct {
+	Code    string `json:"code"`
+	Message string `json:"message"`
+}
+
+type warnings []Warning
+
+// add says one more sentence under a code.
+func (w *warnings) add(code, format string, args ...any) {
+	sentence := fmt.Sprintf(format, args...)
+	switch i := slices.IndexFunc(*w, func(known Warning) bool { return known.Code == code }); {
+	case i < 0:
+		*w = append(*w, Warning{code, sentence})
+	case !strings.Contains((*w)[i].Message, sentence):
+		(*w)[i].Message += " " + sentence
+	}
+}
+
+const (
+	targetNotMet      = "target_not_met"
+	noFailureFound    = "no_failure_found"
+	undefinedSamples  = "undefined_samples"
+	weightsDegenerate = "weights_degenerate"
+	estimatesDisagree = "estimates_disagree"
+	boundNotExtreme   = "bound_not_extreme"
+	formInexact       = "form_inexact"
+)
+
+func (t *Task) warnings(found bound.Result, goal estimate.Goal) []Warning {
+	w := warnings{}
+	if found.Lower.LogP == found.Upper.LogP && found.Lower.High == found.Upper.High {
+		w.aboutBound("the probability", found.Upper, goal)
+	} else {
+		w.aboutBound("the lower bound", found.Lower, goal)
+		w.aboutBound("the upper bound", found.Upper, goal)
+	}
+	if found.SearchCut {
+		w.add(targetNotMet, "The budget ended the search over the parameters early, so the true bounds may be wider.")
+	}
+	for _, curve := range found.Curves {
+		for _, e := range curve.Estimates {
+			if e.Short {
+				w.add(targetNotMet, "The budget ran out on the curves; each point's cov says how good it is.")
+			}
+			if e.Degenerate {
+				w.add(weightsDegenerate, "Some points of the curves rest on too few samples to be trusted.")
+			}
+		}
+	}
+	if slices.ContainsFunc(w, func(known Warning) bool { return known.Code == targetNotMet }) {
+		w.add(targetNotMet, "Raise max_evaluations or max_seconds.")
+	}
+	if outlier := found.Outlier; outlier != nil {
+		w.add(boundNotExtreme, "A curve reaches %.3g at %s, outside these bounds, so the true ones are wider.",
+			outlier.P(), t.Describe(outlier.At, intervals(t.Problem)))
+		if t.methodKey() != auto {
+			w.add(boundNotExtreme, "The method auto searches the whole box.")
+		}
+	}
+	return w
+}
+
+func (w *warnings) aboutBound(what string, b bound.Bound, goal estimate.Goal) {
+	switch {
+	case !b.Short:
+	case goal.Samples > 0:
+		w.add(targetNotMet, "The budget ran out after %d of %d samples for %s.", b.Units, goal.Samples, what)
+	case math.IsNaN(b.Cov):
+		w.add(targetNotMet, "The budget ran out before %s was known.", what)
+	default:
+		w.add(targetNotMet, "The budget ran out before %s was surely within the target; its cov is %.2g.", what, b.Cov)
+	}
+	if b.Zero() {
+		w.add(noFailureFound, "No failure was found for %s: it is given as 0, and is only known to be below %.2g.", what, b.High)
+	}
+	if b.HasUndefined() {
+		w.add(undefinedSamples, "The model has no value with a probability of about %.2g at %s.", b.Undefined, what)
+		w.add(undefinedSamples, "Such samples count as safe for the lower bound and as failed for the upper; "+
+			"truncate the variable, or guard the formula with if.")
+	}
+	if b.Degenerate {
+		w.add(weightsDegenerate, "Too few samples carry the weight of %s for it or its cov to be trusted (their effective number is %.0f).", what, b.Effective)
+	}
+	if check := b.Dispute; check != nil {
+		w.add(estimatesDisagree, "A check of %s with %s gives %.3g, not %.3g; ci95 is widened to cover both.", what, check.Estimator, check.P(), b.P())
+		w.add(estimatesDisagree, "Leave method and estimator at auto to settle it.")
+	}
+	if b.Inexact && !b.Zero() {
+		w.add(formInexact, "FORM met a kink or a jump at %s, or found no design point, and may be far off; use the estimator auto.", what)
+	}
+}
