@@ -1,0 +1,67 @@
+package api
+
+import (
+	"errors"
+	"fmt"
+	"net/http"
+
+	"github.com/pfbound/pfbound/internal/problem"
+	"github.com/pfbound/pfbound/internal/store"
+)
+
+// refusal is an error reply in the form of RFC 9457.
+type refusal struct {
+	Type   string          `json:"type"`
+	Title  string          `json:"title"`
+	Status int             `json:"status"`
+	Code   string          `json:"code"`
+	Detail string          `json:"detail"`
+	Line   int             `json:"line,omitempty"`
+	Column int             `json:"column,omitempty"`
+	Errors []problem.Fault `json:"errors,omitempty"`
+}
+
+func (r *refusal) Error() string { return r.Detail }
+
+func refuse(status int, code, format string, args ...any) *refusal {
+	return &refusal{Type: "about:blank", Title: http.StatusText(status), Status: status, Code: code, Detail: fmt.Sprintf(format, args...)}
+}
+
+func badParameter(format string, args ...any) *refusal {
+	return refuse(http.StatusBadRequest, "invalid_parameter", format, args...)
+}
+
+// explain returns the reply for an error that is the client's to mend, or nil.
+func explain(err error) *refusal {
+	if known, ok := errors.AsType[*refusal](err); ok {
+		return known
+	}
+	if syntax, ok := errors.AsType[*problem.SyntaxError](err); ok {
+		reply := refuse(http.StatusBadRequest, "invalid_json", "%v", syntax)
+		reply.Line, reply.Column = syntax.Line, syntax.Column
+		return reply
+	}
+	if faults, ok := errors.AsType[problem.Faults](err); ok {
+		reply := refuse(http.StatusUnprocessableEntity, "invalid_problem", "%v", faults[:1])
+		if reply.Errors = faults; len(faults) > 1 {
+			reply.Detail += fmt.Sprintf(" (and %d more, under errors)", len(faults)-1)
+		}
+		return reply
+	}
+	switch {
+	case errors.Is(err, store.ErrNotFound):
+		return refuse(http.StatusNotFound, "not_found", "there is no job with this id")
+	case errors.Is(err, store.ErrKeyReused):
+		return refuse(http.StatusUnprocessableEntity, "idempotency_key_reused", "this Idempotency-Key came with another problem before; use a new key")
+	}
+	return nil
+}
+
+func (s *server) writeError(w http.ResponseWriter, r *http.Request, err error) {
+	reply := explain(err)
+	if reply == nil {
+		s.log.Error("request failed", "method", r.Method, "path", r.URL.Path, "error", err)
+		reply = refuse(http.StatusInternalServerError, "internal_error", "the request failed on the server; its log has the cause")
+	}
+	_ = writeJSON(w, reply.Status, "application/problem+json", reply) // text and integers always encode
+}

@@ -1,0 +1,116 @@
+package api
+
+import (
+	"errors"
+	"io"
+	"net/http"
+	"net/url"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/go-chi/chi/v5"
+
+	"github.com/pfbound/pfbound/internal/problem"
+	"github.com/pfbound/pfbound/internal/solve"
+	"github.com/pfbound/pfbound/internal/store"
+	"github.com/pfbound/pfbound/internal/suggest"
+)
+
+const (
+	maxWait      = 10 * time.Minute
+	maxKeyLength = 255
+	defaultLimit = 50
+	maxLimit     = 1000
+)
+
+// withID passes on the job's id from the path.
+func withID(h func(w http.ResponseWriter, r *http.Request, id string) error) handler {
+	return func(w http.ResponseWriter, r *http.Request) error {
+		id := strings.ToLower(chi.URLParam(r, "id"))
+		if !store.IsID(id) {
+			return store.ErrNotFound
+		}
+		return h(w, r, id)
+	}
+}
+
+// readTask reads and checks the problem in the body. curl labels a file as a
+// form, so the label is not held against it.
+func readTask(w http.ResponseWriter, r *http.Request) (*solve.Task, error) {
+	if strings.HasPrefix(strings.ToLower(r.Header.Get("Content-Type")), "multipart/") {
+		return nil, refuse(http.StatusUnsupportedMediaType, "unsupported_media_type", "send the problem itself as the body, as curl --data-binary @FILE does")
+	}
+	tooLarge := refuse(http.StatusRequestEntityTooLarge, "too_large", "the problem is larger than %d MiB, which is the limit", problem.MaxBytes>>20)
+	if r.ContentLength > problem.MaxBytes {
+		return nil, tooLarge
+	}
+	document, err := io.ReadAll(http.MaxBytesReader(w, r.Body, problem.MaxBytes))
+	if _, over := errors.AsType[*http.MaxBytesError](err); over {
+		return nil, tooLarge
+	}
+	if err != nil {
+		return nil, refuse(http.StatusBadRequest, "incomplete_body", "the body could not be read to its end")
+	}
+	return solve.Prepare(document)
+}
+
+// readQuery returns the query's parameters, and refuses any but the known ones.
+func readQuery(r *http.Request, known ...string) (url.Values, error) {
+	query, err := url.ParseQuery(r.URL.RawQuery)
+	if err != nil {
+		return nil, badParameter("the query cannot be read: %v", err)
+	}
+	for name := range query {
+		if !slices.Contains(known, name) {
+			return nil, badParameter("unknown query parameter %s%s", suggest.Excerpt(name), suggest.Hint(name, known))
+		}
+	}
+	return query, nil
+}
+
+// readWait returns how long the reply may be held. A bare number is seconds.
+func readWait(r *http.Request) (time.Duration, error) {
+	query, err := readQuery(r, "wait")
+	text := strings.ToLower(query.Get("wait"))
+	if err != nil || text == "" {
+		return 0, err
+	}
+	if last := text[len(text)-1]; '0' <= last && last <= '9' {
+		text += "s"
+	}
+	wait, err := time.ParseDuration(text)
+	if err != nil || wait < 0 {
+		return 0, badParameter("wait must be a time such as 30s, 500ms or 2m, not %q", suggest.Excerpt(query.Get("wait")))
+	}
+	return min(wait, maxWait), nil
+}
+
+func readIdempotencyKey(r *http.Request) (string, error) {
+	key := r.Header.Get("Idempotency-Key")
+	if len(key) > maxKeyLength || strings.ContainsFunc(key, func(c rune) bool { return c < ' ' || c > '~' }) {
+		return "", badParameter("Idempotency-Key must be at most %d printable ASCII characters", maxKeyLength)
+	}
+	return key, nil
+}
+
+func readFilter(r *http.Request) (store.Filter, error) {
+	query, err := readQuery(r, "state", "limit", "cursor")
+	if err != nil {
+		return store.Filter{}, err
+	}
+	filter := store.Filter{State: store.State(strings.ToLower(query.Get("state"))), Before: query.Get("cursor"), Limit: defaultLimit}
+	if filter.State != "" && !slices.Contains(store.States, filter.State) {
+		return filter, badParameter("state must be one of %v, not %q", store.States, suggest.Excerpt(query.Get("state")))
+	}
+	if filter.Before != "" && !store.IsID(filter.Before) {
+		return filter, badParameter("cursor must be the next_cursor of an earlier page")
+	}
+	if text := query.Get("limit"); text != "" {
+		if filter.Limit, err = strconv.Atoi(text); err != nil || filter.Limit < 1 || filter.Limit > maxLimit {
+			return filter, badParameter("limit must be a whole number from 1 to %d, not %q", maxLimit, suggest.Excerpt(text))
+		}
+	}
+	return filter, nil
+}

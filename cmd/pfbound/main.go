@@ -1,0 +1,71 @@
+// Command pfbound computes bounds on a structure's failure probability, as a
+// service or on one file.
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/alecthomas/kong"
+
+	"github.com/pfbound/pfbound/internal/solve"
+	"github.com/pfbound/pfbound/internal/summary"
+)
+
+type commands struct {
+	Solve   solveCommand   `cmd:"" help:"Solve a problem here and now, with no database."`
+	Serve   serveCommand   `cmd:"" help:"Run the HTTP API and its workers."`
+	Version versionCommand `cmd:"" help:"Print the version."`
+}
+
+// console is what a command has of its process.
+type console struct {
+	in       io.Reader
+	out, err io.Writer
+}
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second signal ends the process at once
+	os.Exit(run(ctx, os.Args[1:], console{os.Stdin, os.Stdout, os.Stderr}))
+}
+
+// run returns the exit status: 1 for a failure, and 2 for a wrong command line.
+func run(ctx context.Context, args []string, c console) int {
+	if len(args) == 0 {
+		args = []string{"--help"}
+	}
+	helped := false
+	parsed, err := kong.Must(&commands{},
+		kong.Name("pfbound"),
+		kong.Description("Bounds on a structure's failure probability, when its inputs are known only within intervals."),
+		kong.DefaultEnvars("PFBOUND"),
+		kong.Vars{"data": defaultDataDir()},
+		kong.Writers(c.out, c.err),
+		kong.Exit(func(int) { helped = true }),
+		kong.BindFor(ctx), kong.Bind(c),
+	).Parse(args)
+	if helped {
+		return 0
+	}
+	if err != nil {
+		fmt.Fprintf(c.err, "pfbound: %v; see pfbound --help\n", err)
+		return 2
+	}
+	if err := parsed.Run(); err != nil {
+		fmt.Fprintln(c.err, "pfbound:", summary.Printable(err.Error()))
+		return 1
+	}
+	return 0
+}
+
+type versionCommand struct{}
+
+func (versionCommand) Run(c console) error {
+	_, err := fmt.Fprintln(c.out, "pfbound", solve.Version)
+	return err
+}

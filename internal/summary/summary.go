@@ -1,0 +1,197 @@
+// Package summary shows a result, and the progress towards it, on a terminal.
+package summary
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+	"time"
+	"unicode"
+
+	"github.com/pfbound/pfbound/internal/problem"
+	"github.com/pfbound/pfbound/internal/solve"
+)
+
+const (
+	absent    = "–"
+	lineWidth = 96
+)
+
+// Text returns what an engineer wants to know of a result at a glance.
+func Text(p *problem.Problem, r *solve.Result) string {
+	var out strings.Builder
+	if p.Name != "" {
+		fmt.Fprintf(&out, "%s\n", oneLine(p.Name))
+	}
+	bounds, header := []solve.Bound{r.Lower, r.Upper}, []string{"", "lower", "upper"}
+	if len(p.Parameters) == 0 && r.Lower.PF == r.Upper.PF {
+		bounds, header = bounds[:1], nil
+		fmt.Fprintf(&out, "p_F = %s\n\n", probability(r.Lower.PF))
+	} else {
+		fmt.Fprintf(&out, "p_F lies in [%s, %s]\n\n", probability(r.Lower.PF), probability(r.Upper.PF))
+	}
+	table(&out, boundRows(p, bounds, header))
+	if len(r.Curves) > 0 {
+		out.WriteString("\nAlong each parameter, with the others at their centres:\n")
+		table(&out, curveRows(r.Curves))
+	}
+	for _, warning := range r.Warnings {
+		fmt.Fprintf(&out, "\n%s\n", wrap("Warning ("+warning.Code+"): "+warning.Message))
+	}
+	elapsed := time.Duration(r.Seconds * float64(time.Second))
+	fmt.Fprintf(&out, "\n%s with %s; %s evaluations in %s; seed %d\n", r.Method, r.Estimator, grouped(r.Evaluations), rounded(elapsed), r.Seed)
+	return Printable(out.String())
+}
+
+func boundRows(p *problem.Problem, bounds []solve.Bound, header []string) (rows [][]string) {
+	if header != nil {
+		rows = append(rows, header)
+	}
+	add := func(label string, cell func(solve.Bound) string) {
+		row := []string{label}
+		for _, b := range bounds {
+			row = append(row, cell(b))
+		}
+		rows = append(rows, row)
+	}
+	add("p_F", func(b solve.Bound) string { return probability(b.PF) })
+	add("95% interval", func(b solve.Bound) string {
+		return optional(b.CI95, func(ci [2]float64) string { return probability(ci[0]) + " to " + probability(ci[1]) })
+	})
+	add("cov", func(b solve.Bound) string { return optional(b.Cov, percent) })
+	add("β", func(b solve.Bound) string {
+		return optional(b.Beta, func(beta float64) string { return fmt.Sprintf("%.2f", beta) })
+	})
+	for _, parameter := range p.Parameters {
+		add("at "+parameter.Name, func(b solve.Bound) string {
+			return fmt.Sprintf("%.5g %s", b.At[parameter.Name], oneLine(parameter.Unit))
+		})
+	}
+	return rows
+}
+
+// curveRows gives each curve's ends, and the span between if it is not monotone.
+func curveRows(curves []solve.Curve) (rows [][]string) {
+	for _, c := range curves {
+		last := len(c.Values) - 1
+		row := []string{
+			c.Parameter, fmt.Sprintf("%.5g → %.5g", c.Values[0], c.Values[last]),
+			"p_F " + optional(c.PF[0], probability) + " → " + optional(c.PF[last], probability),
+		}
+		if !slices.Contains(c.PF, nil) {
+			row = append(row, turningPoints(c))
+		}
+		rows = append(rows, row)
+	}
+	return rows
+}
+
+// turningPoints names the extremes of a curve that lie clearly past both its ends.
+func turningPoints(c solve.Curve) string {
+	const clearly = 1.3
+	least, most := 0, 0
+	for i, pf := range c.PF {
+		if *pf < *c.PF[least] {
+			least = i
+		}
+		if *pf > *c.PF[most] {
+			most = i
+		}
+	}
+	var notes []string
+	first, last := *c.PF[0], *c.PF[len(c.PF)-1]
+	if *c.PF[least]*clearly < min(first, last) {
+		notes = append(notes, fmt.Sprintf("dips to %s at %.5g", probability(*c.PF[least]), c.Values[least]))
+	}
+	if *c.PF[most] > clearly*max(first, last) {
+		notes = append(notes, fmt.Sprintf("peaks at %s at %.5g", probability(*c.PF[most]), c.Values[most]))
+	}
+	return strings.Join(notes, ", ")
+}
+
+func table(out *strings.Builder, rows [][]string) {
+	var aligned strings.Builder
+	columns := tabwriter.NewWriter(&aligned, 0, 0, 3, ' ', 0)
+	for _, row := range rows {
+		fmt.Fprintln(columns, " ", strings.Join(row, "\t"))
+	}
+	_ = columns.Flush() // a strings.Builder takes every write
+	for line := range strings.Lines(aligned.String()) {
+		out.WriteString(strings.TrimRight(line, " \n") + "\n")
+	}
+}
+
+func optional[T any](value *T, format func(T) string) string {
+	if value == nil {
+		return absent
+	}
+	return format(*value)
+}
+
+func probability(p float64) string {
+	switch {
+	case p == 0 || p == 1:
+		return fmt.Sprint(p)
+	case p > 0.999:
+		return fmt.Sprintf("%.6f", p)
+	case p >= 0.1:
+		return fmt.Sprintf("%.3f", p)
+	}
+	return strings.Replace(fmt.Sprintf("%.2e", p), "e-0", "e-", 1)
+}
+
+func percent(share float64) string {
+	if share < 0.01 {
+		return fmt.Sprintf("%.2g%%", 100*share)
+	}
+	return fmt.Sprintf("%.1f%%", 100*share)
+}
+
+// grouped writes a count with commas between its thousands.
+func grouped(n int64) string {
+	if n < 1000 {
+		return strconv.FormatInt(n, 10)
+	}
+	return fmt.Sprintf("%s,%03d", grouped(n/1000), n%1000)
+}
+
+func rounded(d time.Duration) time.Duration {
+	unit := time.Microsecond
+	for d > 1000*unit && unit < time.Second {
+		unit *= 10
+	}
+	return d.Round(unit)
+}
+
+func wrap(text string) string {
+	var out strings.Builder
+	width := 0
+	for word := range strings.FieldsSeq(text) {
+		switch {
+		case width == 0:
+		case width+len(word) > lineWidth:
+			out.WriteString("\n  ")
+			width = 2
+		default:
+			out.WriteString(" ")
+		}
+		out.WriteString(word)
+		width += len(word) + 1
+	}
+	return out.String()
+}
+
+func oneLine(text string) string { return strings.Join(strings.Fields(text), " ") }
+
+// Printable replaces the control characters with which a problem's text could
+// command a terminal.
+func Printable(text string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) && r != '\n' && r != '\t' {
+			return unicode.ReplacementChar
+		}
+		return r
+	}, text)
+}
