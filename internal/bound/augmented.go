@@ -186,7 +186,7 @@ func (a *augmentedRun) extreme(pool *augmented.Pool, towards sense) []float64 {
 	slices.SortStableFunc(sites, byValue)
 	best := sites[0]
 	for _, start := range peaks(sites, 3) {
-		if x, value := optimize.Minimize(timed, start.x, 1e-4); value < best.estimate.LogP {
+		if x, value := optimize.Minimize(optimize.Objective{Func: timed}, start.x, 1e-4); value < best.estimate.LogP {
 			best.x, best.estimate.LogP = x, value
 		}
 	}

@@ -73,7 +73,7 @@ func (s *scan) extreme(m *budget.Meter, towards sense) site {
 	dim := int64(len(s.free))
 	hills := min(6, max(2, 128/dim), max(1, m.Left()/(100*dim*s.unitCost)))
 	starts := peaks(byIndex(s.sites, towards), int(hills))
-	summits := eachSite(m.Share(0.7), starts, func(m *budget.Meter, start site) site { return s.descend(m, start, towards) })
+	summits := eachSite(m, starts, func(m *budget.Meter, start site) site { return s.descend(m, start, towards) })
 	summits = distinct(byIndex(summits, towards), 0.01)
 	if s.Estimator.Analytic {
 		return summits[0]
@@ -123,29 +123,50 @@ func misleads(sites, measured []site) bool {
 // changes the index.
 func (v view) descend(m *budget.Meter, at site, towards sense) site {
 	for range 5 {
-		hints, least := at.modes, math.Inf(1)
-		follow := m.Share(0.8)
-		x, value := optimize.Minimize(func(x []float64) float64 {
-			if follow.Starved() {
-				return math.NaN()
-			}
-			modes := estimate.Locate(v.event(x), follow, 0, hints, 0)
-			value := float64(towards) * modes.Index()
-			if follow.Starved() {
-				return math.NaN()
-			}
-			if value < least {
-				hints, least = modes, value
-			}
-			return value
-		}, at.x, 1e-5)
-		arrived := v.probe(m, site{x: x, modes: hints.With(at.modes)})
+		f := follower{view: v, meter: m.Share(0.8), towards: towards, modes: at.modes, least: math.Inf(1)}
+		x, value := optimize.Minimize(optimize.Objective{Func: f.value, Near: f.near}, at.x, 1e-5)
+		arrived := v.probe(m.Optional(1), site{x: x, modes: f.modes.With(at.modes)})
 		if !arrived.located {
-			return site{x: x, modes: hints, located: at.located}
+			return site{x: x, modes: f.modes, located: at.located}
 		}
 		if at = arrived; !(math.Abs(float64(towards)*at.modes.Index()-value) > 1e-3) {
 			break
 		}
 	}
 	return at
+}
+
+// follower is the objective of descend. It keeps the design points of the best
+// point so far, as the start for the next.
+type follower struct {
+	view
+	meter   *budget.Meter
+	towards sense
+	modes   estimate.Modes
+	least   float64
+}
+
+func (f *follower) value(x []float64) float64 {
+	if f.meter.Starved() {
+		return math.NaN()
+	}
+	modes := estimate.Locate(f.event(x), f.meter, 0, f.modes, 0)
+	if f.meter.Starved() {
+		return math.NaN()
+	}
+	value := float64(f.towards) * modes.Index()
+	if value < f.least {
+		f.modes, f.least = modes, value
+	}
+	return value
+}
+
+func (f *follower) near(x []float64) float64 {
+	if f.meter.Starved() {
+		return math.NaN()
+	}
+	if f.modes.Rough() {
+		return float64(f.towards) * estimate.Locate(f.event(x), f.meter, 0, f.modes, 0).Index()
+	}
+	return float64(f.towards) * f.modes.IndexFor(f.event(x), f.meter)
 }

@@ -3,8 +3,6 @@ package dist
 import (
 	"math"
 	"sync/atomic"
-
-	"github.com/pfbound/pfbound/internal/numeric/vec"
 )
 
 // Transform maps standard normal numbers z to the values x = F⁻¹(Φ(z)) of a
@@ -22,7 +20,7 @@ type closedForm interface{ fromNormal(x, z []float64) }
 
 // Apply sets x to the transform of z, which may be the same slice.
 //
-// A quantile costs up to microseconds, so a full block goes through a table of
+// A quantile costs up to microseconds, so a long block goes through a table of
 // polynomials that is filled as it is used. Which way a sample takes depends
 // only on the length of its block, and so is reproducible.
 func (t *Transform) Apply(x, z []float64) {
@@ -30,7 +28,7 @@ func (t *Transform) Apply(x, z []float64) {
 		d.fromNormal(x, z)
 		return
 	}
-	if len(z) >= vec.BlockSize {
+	if len(z) >= tableBlock {
 		t.interpolate(x, z)
 		return
 	}
@@ -46,6 +44,7 @@ func (t *Transform) Apply(x, z []float64) {
 func (t *Transform) exact(z float64) float64 { return t.Quantile(NormalTails(z)) }
 
 const (
+	tableBlock   = 64
 	cellsPerUnit = 8
 	tableReach   = 8
 	cells        = 2 * tableReach * cellsPerUnit

@@ -18,13 +18,14 @@ type DesignPoint struct {
 	Beta float64 // the length of U
 
 	alpha   []float64 // the unit normal, away from the origin
+	slope   float64   // how fast the surface's margin falls along alpha
 	surface int
 	rough   bool // found at a kink or a jump, and only approximate
 }
 
 func roughPoint(surface int, u []float64) DesignPoint {
 	beta := floats.Norm(u, 2)
-	return DesignPoint{u, beta, scaled(1/max(beta, 1e-300), u), surface, true}
+	return DesignPoint{U: u, Beta: beta, alpha: scaled(1/max(beta, 1e-300), u), surface: surface, rough: true}
 }
 
 func scaled(c float64, x []float64) []float64 { return floats.ScaleTo(make([]float64, len(x)), c, x) }
@@ -92,7 +93,7 @@ func (f face) smoothPoint(start []float64) (DesignPoint, bool) {
 		across := stepped(u, -along, alpha)
 		if math.Abs(gap) < 1e-4 && floats.Norm(across, 2) < 1e-3*max(1, along) {
 			// A negative index marks the far side of a region.
-			return DesignPoint{stepped(u, gap, alpha), max(0, along+gap), alpha, f.surface, false}, along+gap > -1e-6
+			return DesignPoint{stepped(u, gap, alpha), max(0, along+gap), alpha, f.sign * slope, f.surface, false}, along+gap > -1e-6
 		}
 		if lastU != nil {
 			relax = secant(relax, stepped(u, -1, lastU), stepped(across, -1, lastAcross), alpha)

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/pfbound/pfbound/internal/budget"
 	"github.com/pfbound/pfbound/internal/numeric/gauss"
 )
 
@@ -45,8 +46,12 @@ func (m *Modes) insert(point DesignPoint) bool {
 	case m.Points[i].rough && (!point.rough || point.Beta < m.Points[i].Beta):
 		m.Points[i] = point
 	}
-	slices.SortStableFunc(m.Points, func(a, b DesignPoint) int { return cmp.Compare(a.Beta, b.Beta) })
+	m.sort()
 	return i < 0
+}
+
+func (m *Modes) sort() {
+	slices.SortStableFunc(m.Points, func(a, b DesignPoint) int { return cmp.Compare(a.Beta, b.Beta) })
 }
 
 // within returns the points whose first-order probability is at least the given
@@ -86,6 +91,21 @@ func (m Modes) Index() float64 {
 		return -index
 	}
 	return index
+}
+
+// IndexFor returns the index of an event that differs little from the one that
+// m belongs to, for one evaluation a mode: each tangent plane moves by the
+// change of the margin at its design point. m must not be Rough.
+func (m Modes) IndexFor(e Event, meter *budget.Meter) float64 {
+	s := scout{event: e, meter: meter}
+	m.Points = slices.Clone(m.within(1e-7))
+	for i, point := range m.Points {
+		if !point.rough {
+			m.Points[i].Beta += face{&s, point.surface, 1}.at(point.U) / point.slope
+		}
+	}
+	m.sort()
+	return m.Index()
 }
 
 // logUnion returns the log probability of being past any of the tangent planes.

@@ -2,6 +2,7 @@ package estimate
 
 import (
 	"math"
+	"sync"
 
 	"github.com/pfbound/pfbound/internal/budget"
 	"github.com/pfbound/pfbound/internal/numeric/parallel"
@@ -12,7 +13,7 @@ import (
 const (
 	firstUnits   = 1024          // no estimate that the budget allows rests on fewer
 	roundUnits   = vec.BlockSize // steps are whole blocks
-	roundBatches = 4096          // bounds the memory for results that wait to be summed
+	roundBatches = 1 << 15          // bounds the memory for results that wait to be summed
 )
 
 // Samples is a block of weighted points with their margins. Summed over a
@@ -39,17 +40,26 @@ type workspace struct {
 	meter  *budget.Meter
 	stream random.Stream
 
-	block                vec.Block
-	margin, weight, work []float64
-	unit                 []int
+	block, trial         vec.Block
+	margin, weight, work [vec.BlockSize]float64
+	unit                 [vec.BlockSize]int
+	levels               [2]population // of subset simulation, used in turn
 }
 
+// workspaces spares a job of many small estimates most of its garbage.
+var workspaces = sync.Pool{New: func() any { return new(workspace) }}
+
 func newWorkspace(e Event, m *budget.Meter) *workspace {
-	column := func() []float64 { return make([]float64, vec.BlockSize) }
-	return &workspace{
-		event: e, meter: m, block: vec.NewBlock(e.Dim()),
-		margin: column(), weight: column(), work: column(), unit: make([]int, vec.BlockSize),
+	w, _ := workspaces.Get().(*workspace)
+	if w.event, w.meter = e, m; w.block.Data == nil || w.block.Dim != e.Dim() {
+		w.block, w.trial = vec.NewBlock(e.Dim()), vec.NewBlock(e.Dim())
 	}
+	return w
+}
+
+func (w *workspace) release() {
+	w.event, w.meter = Event{}, nil
+	workspaces.Put(w)
 }
 
 // normals returns n standard normal points, each a unit of its own from first on.
@@ -159,20 +169,24 @@ type Observer[T any] interface {
 func Extend[T any](r *Run, units int64, overhead int, observer func() Observer[T], merge func(T)) bool {
 	size, cost := r.plan.sampler.shape()
 	for units > 0 {
-		round := int(min(units, r.meter.Left()/int64(cost*overhead), int64(size*max(64, roundBatches/cost))))
+		round := int(min(units, r.meter.Left()/int64(cost*overhead), int64(size*max(64, roundBatches/(cost*overhead)))))
 		if round == 0 || cost > 1 && r.units > 0 && int64(round) < min(units, 64) { // a stub of a batch is mostly noise
 			r.meter.Starve()
 			return false
 		}
 		results, drawn := make([]T, (round+size-1)/size), make([]int, (round+size-1)/size)
 		parallel.Workers(len(results), func() func(int) {
-			w, o := newWorkspace(r.plan.event, r.meter), observer()
+			o := observer()
 			observe, ok := o.Observe, true
 			return func(i int) {
 				if !ok {
 					return
 				}
-				n := min(size, round-i*size)
+				if i%64 == 63 {
+					r.meter.Advance(float64(r.units+int64(i*size)) / r.Wanted)
+				}
+				w, n := newWorkspace(r.plan.event, r.meter), min(size, round-i*size)
+				defer w.release()
 				w.stream = r.seed.At(r.batches + i).Stream()
 				if ok = r.plan.sampler.draw(w, n, observe); ok {
 					results[i], drawn[i] = o.Close(n), n

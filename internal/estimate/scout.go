@@ -33,7 +33,7 @@ type scout struct {
 	meter  *budget.Meter
 	modes  Modes
 	buffer []float64
-	margin [vec.BlockSize]float64
+	margin []float64
 	// visited are places from which a search led to nothing new.
 	visited []DesignPoint
 }
@@ -41,7 +41,11 @@ type scout struct {
 func locate(e Event, m *budget.Meter, seed random.Seed, hints Modes, probes int) *scout {
 	s := &scout{event: e, meter: m, modes: Modes{closest: math.Inf(1)}}
 	origin := make([]float64, e.Dim())
-	for surface := 0; surface <= e.Surfaces(); surface++ {
+	surfaces := e.Surfaces()
+	if m.Left() < int64(10*(surfaces+1)*(e.Dim()+2)) {
+		surfaces = 0 // they would leave nothing for the probes
+	}
+	for surface := 0; surface <= surfaces; surface++ {
 		block := s.points(1)
 		clear(block.Data)
 		g := s.evaluate(surface, block)
@@ -96,6 +100,7 @@ func (s *scout) points(n int) vec.Block {
 
 // evaluate returns the margins of a block, or nil if the budget is spent.
 func (s *scout) evaluate(surface int, block vec.Block) []float64 {
+	s.margin = slices.Grow(s.margin[:0], block.Len)
 	g := s.margin[:block.Len]
 	if !s.event.margins(s.meter, surface, g, block) {
 		return nil

@@ -60,11 +60,12 @@ func (s *Sampling) pilot(m *budget.Meter, seed random.Seed, units int64) (total 
 // weigh sets the witnesses' weights and the variance that they imply. It
 // returns those that the mixture would hardly ever draw, the heaviest first.
 func (f *findings) weigh(e Event, mix *mixture) (leads []lead) {
-	witnesses := f.ascent.witnesses
+	witnesses := &f.ascent.witnesses
 	if witnesses.len() == 0 {
 		return nil
 	}
 	w := newWorkspace(e, nil)
+	defer w.release()
 	for len(f.weights) < witnesses.len() {
 		s := w.load(witnesses, len(f.weights))
 		mix.weigh(s.Weight, s.U, w.work[:s.U.Len])

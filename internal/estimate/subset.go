@@ -2,7 +2,6 @@ package estimate
 
 import (
 	"math"
-	"slices"
 
 	"github.com/pfbound/pfbound/internal/numeric/vec"
 )
@@ -63,7 +62,7 @@ func (l ladder) draw(w *workspace, n int, observe func(Samples)) bool {
 	var (
 		next      int // the level that samples may rise to
 		logWeight float64
-		seeds     = population{dim: w.block.Dim}
+		seeds     = w.emptyLevel(0)
 	)
 	for _, step := range l {
 		logWeight += math.Log(float64(step.length))
@@ -88,7 +87,7 @@ func (l ladder) draw(w *workspace, n int, observe func(Samples)) bool {
 		}
 		starts := seeds
 		step.length = min(step.length, maxGrowth*n/starts.len())
-		seeds, next, logWeight = population{dim: starts.dim}, next+1, logWeight-math.Log(float64(step.length))
+		seeds, next, logWeight = w.emptyLevel(next+1), next+1, logWeight-math.Log(float64(step.length))
 		if !w.chains(starts, step, func(s Samples, _ float64) { sort(s) }) {
 			return false
 		}
@@ -111,8 +110,15 @@ func (p *population) add(s Samples, i int) {
 	p.points, p.margin, p.unit = s.U.AppendPoint(p.points, i), append(p.margin, s.Margin[i]), append(p.unit, s.Unit[i])
 }
 
+// emptyLevel returns memory for the samples of a level, which is free again two levels on.
+func (w *workspace) emptyLevel(number int) *population {
+	p := &w.levels[number%2]
+	*p = population{w.block.Dim, p.points[:0], p.margin[:0], p.unit[:0]}
+	return p
+}
+
 // load copies the samples from the given one on into the workspace, as many as fit.
-func (w *workspace) load(p population, from int) Samples {
+func (w *workspace) load(p *population, from int) Samples {
 	s := w.samples(min(vec.BlockSize, p.len()-from))
 	for i := range s.Margin {
 		s.U.SetPoint(i, p.point(from+i))
@@ -139,12 +145,11 @@ func (w *workspace) firstLevel(n int, visit func(Samples)) bool {
 // The proposal ρu + σz leaves the normal density unchanged, so only the margin
 // decides (Papaioannou, Betz, Zwirglmaier and Straub, "MCMC algorithms for subset
 // simulation", 2015). visit may retune step.spread.
-func (w *workspace) chains(seeds population, step level, visit func(s Samples, accepted float64)) bool {
+func (w *workspace) chains(seeds *population, step level, visit func(s Samples, accepted float64)) bool {
 	for from := 0; from < seeds.len(); from += vec.BlockSize {
 		state := w.load(seeds, from)
 		n := state.U.Len
-		trial := Samples{U: state.U, Margin: w.work[:n]}
-		trial.U.Data = slices.Clone(state.U.Data)
+		trial := Samples{U: w.trial.Resized(n), Margin: w.work[:n]}
 		for range step.length {
 			w.stream.Normals(trial.U.Data)
 			for j, spread := range step.spread {

@@ -28,7 +28,8 @@ type ascent struct {
 // as it goes, for at most the given number of levels.
 func climb(e Event, m *budget.Meter, seed random.Seed, n, levels int) ascent {
 	c := climber{workspace: newWorkspace(e, m), size: n, reach: 0.6}
-	c.stream, c.samples.dim = seed.Stream(), e.Dim()
+	defer c.release()
+	c.stream, c.samples = seed.Stream(), c.emptyLevel(0)
 	nothing, found := ascent{logP: math.Inf(-1)}, ascent{}
 	if n < 100 || !c.firstLevel(n, c.keep) {
 		return nothing
@@ -43,7 +44,7 @@ func climb(e Event, m *budget.Meter, seed random.Seed, n, levels int) ascent {
 			break
 		}
 		if found.logP += math.Log(share); threshold == 0 {
-			found.witnesses = c.samples
+			found.witnesses = population{e.Dim(), slices.Clone(c.samples.points), slices.Clone(c.samples.margin), slices.Clone(c.samples.unit)}
 			return found
 		}
 		// Thresholds that close in on a positive limit will never reach 0.
@@ -61,14 +62,25 @@ func climb(e Event, m *budget.Meter, seed random.Seed, n, levels int) ascent {
 // is less. Where most samples tie with it, it takes the next lower value, and
 // reports false if there is none.
 func nextThreshold(margins []float64) (float64, bool) {
-	sorted := slices.Sorted(slices.Values(margins))
-	threshold := sorted[int(levelShare*float64(len(sorted)))]
-	if threshold > 0 && sorted[len(sorted)*2/3] == threshold {
-		first := slices.Index(sorted, threshold)
+	// Sorting is most of a level's cost, so first drop what is surely too large.
+	rank := int(levelShare * float64(len(margins)))
+	sparse := make([]float64, 0, 64)
+	for i := 0; i < len(margins); i += len(margins)/64 + 1 {
+		sparse = append(sparse, margins[i])
+	}
+	slices.Sort(sparse)
+	best := slices.DeleteFunc(slices.Clone(margins), func(g float64) bool { return g > sparse[len(sparse)/5] })
+	if len(best) <= rank {
+		best = slices.Clone(margins)
+	}
+	slices.Sort(best)
+	threshold := best[rank]
+	if most := len(margins) * 2 / 3; threshold > 0 && most < len(best) && best[most] == threshold {
+		first := slices.Index(best, threshold)
 		if first == 0 {
 			return 0, false
 		}
-		threshold = sorted[first-1]
+		threshold = best[first-1]
 	}
 	return max(0, threshold), true
 }
@@ -76,7 +88,7 @@ func nextThreshold(margins []float64) (float64, bool) {
 type climber struct {
 	*workspace
 	size    int
-	samples population // of the present level
+	samples *population // of the present level
 	reach   float64    // the proposal's spread over that of the seeds
 }
 
@@ -90,17 +102,17 @@ func (c *climber) keep(s Samples) {
 // with its conditional probability.
 func (c *climber) rise(threshold float64) (step level, share float64, ok bool) {
 	dim := c.samples.dim
-	seeds, sum, squares := population{dim: dim}, make([]float64, dim), make([]float64, dim)
+	seeds, sum, squares := c.emptyLevel(1), make([]float64, dim), make([]float64, dim)
 	for i, g := range c.samples.margin {
 		if g <= threshold {
-			seeds.points, seeds.margin = append(seeds.points, c.samples.point(i)...), append(seeds.margin, g)
+			seeds.points, seeds.margin, seeds.unit = append(seeds.points, c.samples.point(i)...), append(seeds.margin, g), append(seeds.unit, 0)
 			for j, x := range c.samples.point(i) {
 				sum[j], squares[j] = sum[j]+x, squares[j]+x*x
 			}
 		}
 	}
 	count := float64(seeds.len())
-	seeds.unit, share = make([]int, seeds.len()), count/float64(c.samples.len())
+	share = count / float64(c.samples.len())
 	step = level{threshold, max(1, int(math.Round(float64(c.size)/count))), make([]float64, dim)}
 	tune := func() {
 		for j := range step.spread {
@@ -112,7 +124,7 @@ func (c *climber) rise(threshold float64) (step level, share float64, ok bool) {
 		}
 	}
 	tune()
-	c.samples = population{dim, c.samples.points[:0], c.samples.margin[:0], c.samples.unit[:0]}
+	c.samples = c.emptyLevel(0)
 	ok = c.chains(seeds, step, func(s Samples, accepted float64) {
 		c.keep(s)
 		c.reach = min(10, c.reach*math.Exp((accepted-acceptance)*min(0.5, float64(s.U.Len)/100)))

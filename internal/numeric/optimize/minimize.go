@@ -16,16 +16,24 @@ const (
 	maxPasses  = 4
 )
 
+// Objective is a function on the unit cube. It may return NaN or +∞ for a point
+// that it cannot judge, and must not keep its argument.
+type Objective struct {
+	Func func(x []float64) float64
+	// Near, if not nil, is a cheap stand-in that has the value and the slope of
+	// Func at the best point so far.
+	Near func(x []float64) float64
+}
+
 // Minimize looks for a least value of f in the unit cube, starting at start,
 // and returns the best point that it met with its value. It stops when a step
 // gains less than tolerance.
 //
 // It takes projected quasi-Newton steps, and then tries each coordinate at both
 // ends: that moves a coordinate whose slope is too small to steer the steps, and
-// leaves a stationary point that is no minimum. f may return NaN or +∞ for a
-// point that it cannot judge, and must not keep its argument.
-func Minimize(f func(x []float64) float64, start []float64, tolerance float64) ([]float64, float64) {
-	m := minimizer{f: f, x: slices.Clone(start), value: f(start), tolerance: tolerance}
+// leaves a stationary point that is no minimum.
+func Minimize(f Objective, start []float64, tolerance float64) ([]float64, float64) {
+	m := minimizer{Objective: f, x: slices.Clone(start), value: f.Func(start), tolerance: tolerance}
 	for range maxPasses {
 		if len(start) == 0 || math.IsNaN(m.value) || math.IsInf(m.value, 0) {
 			break
@@ -39,7 +47,7 @@ func Minimize(f func(x []float64) float64, start []float64, tolerance float64) (
 }
 
 type minimizer struct {
-	f         func([]float64) float64
+	Objective
 	x         []float64
 	value     float64
 	tolerance float64
@@ -64,7 +72,7 @@ func (m *minimizer) descend() {
 			floats.Scale(-1/max(1, floats.Norm(step, math.Inf(1))), step)
 		}
 		lastX, lastDir = m.x, gradient
-		if m.lineSearch(step, gradient) <= m.tolerance {
+		if m.lineSearch(step) <= m.tolerance {
 			if inverse == nil {
 				return
 			}
@@ -114,27 +122,32 @@ func (m *minimizer) projectedGradient() []float64 {
 	return gradient
 }
 
-// along returns f with coordinate j moved to x.
+// along returns the stand-in's value with coordinate j moved to x.
 func (m *minimizer) along(j int, x float64) float64 {
 	if x == m.x[j] {
 		return m.value
 	}
+	if m.Near == nil {
+		return m.Func(m.moved(j, x))
+	}
+	return m.Near(m.moved(j, x))
+}
+
+func (m *minimizer) moved(j int, x float64) []float64 {
 	point := slices.Clone(m.x)
 	point[j] = x
-	return m.f(point)
+	return point
 }
 
 // lineSearch moves along step, bent to stay in the cube, and returns the gain.
-func (m *minimizer) lineSearch(step, gradient []float64) float64 {
+func (m *minimizer) lineSearch(step []float64) float64 {
 	point := make([]float64, len(m.x))
 	for length := 1.0; length > difference/100; length /= 3 {
-		promised := 0.0
 		for j, x := range m.x {
 			point[j] = min(1, max(0, x+length*step[j]))
-			promised += gradient[j] * (x - point[j])
 		}
-		value := m.f(point)
-		if gain := m.value - value; gain > max(0, promised/100) {
+		value := m.Func(point)
+		if gain := m.value - value; gain > 0 {
 			m.x, m.value = point, value
 			return gain
 		}
@@ -147,7 +160,11 @@ func (m *minimizer) tryEnds() float64 {
 	before := m.value
 	for j := range m.x {
 		for _, end := range []float64{0, 1} {
-			if value := m.along(j, end); value < m.value {
+			value := m.along(j, end)
+			if value < m.value && m.Near != nil {
+				value = m.Func(m.moved(j, end))
+			}
+			if value < m.value {
 				m.x[j], m.value = end, value
 			}
 		}

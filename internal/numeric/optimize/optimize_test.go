@@ -24,7 +24,7 @@ func TestMinimize(t *testing.T) {
 		"from a summit":   {func(x []float64) float64 { return -square(x[0]-0.5) - 0.1*math.Pow(x[0]-0.5, 3) }, []float64{1}},
 		"beside a hole":   {func(x []float64) float64 { return square(math.Sqrt(x[0]-0.1) - 0.4) }, []float64{0.26}},
 	} {
-		got, value := optimize.Minimize(test.f, slices.Repeat([]float64{0.5}, len(test.want)), 1e-8)
+		got, value := optimize.Minimize(optimize.Objective{Func: test.f}, slices.Repeat([]float64{0.5}, len(test.want)), 1e-8)
 		if !floats.EqualApprox(got, test.want, 2e-3) || value != test.f(got) {
 			t.Errorf("%s: got %v with value %g, want %v", name, got, value, test.want)
 		}

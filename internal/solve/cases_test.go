@@ -1,0 +1,165 @@
+package solve_test
+
+import (
+	"encoding/json"
+	"flag"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/pfbound/pfbound/internal/solve"
+)
+
+var seeds = flag.Int("seeds", 0, "measure the error and the coverage of every case over so many seeds")
+
+// verification is a problem whose answer comes from a closed form, from
+// quadrature, or where it says so from long runs of separate code.
+type verification struct {
+	About   string
+	Problem object
+	Expect  struct {
+		reference    // for both bounds
+		Lower, Upper reference
+		Curve        struct{ PF []float64 }
+		Warning      string
+	}
+}
+
+type reference struct {
+	PF     *float64
+	SE     float64     // its own relative error
+	Within *[2]float64 // in place of PF
+	At     map[string]float64
+}
+
+func (v verification) references() map[string]reference {
+	if v.Expect.PF != nil {
+		return map[string]reference{"lower": v.Expect.reference, "upper": v.Expect.reference}
+	}
+	return map[string]reference{"lower": v.Expect.Lower, "upper": v.Expect.Upper}
+}
+
+func sides(r *solve.Result) map[string]solve.Bound {
+	return map[string]solve.Bound{"lower": r.Lower, "upper": r.Upper}
+}
+
+func load(t testing.TB, name string) (v verification) {
+	t.Helper()
+	file, err := os.Open(filepath.Join("testdata", name+".json"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer file.Close()
+	decoder := json.NewDecoder(file)
+	decoder.DisallowUnknownFields()
+	if err := decoder.Decode(&v); err != nil {
+		t.Fatal(name, err)
+	}
+	return v
+}
+
+func eachCase(t *testing.T, test func(*testing.T, verification)) {
+	t.Helper()
+	paths, err := filepath.Glob("testdata/*.json")
+	if err != nil || len(paths) == 0 {
+		t.Fatal("no cases", err)
+	}
+	for _, path := range paths {
+		name := strings.TrimSuffix(filepath.Base(path), ".json")
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			test(t, load(t, name))
+		})
+	}
+}
+
+// checkEstimate allows four standard errors.
+func checkEstimate(t *testing.T, what string, pf float64, cov *float64, want, se float64) {
+	t.Helper()
+	switch {
+	case want == 0 && pf == 0:
+	case cov == nil || *cov > 0.05:
+		t.Errorf("%s is %g with a cov that misses the target", what, pf)
+	case !(math.Abs(math.Log(pf/want)) <= 4*math.Hypot(*cov, se)):
+		t.Errorf("%s is %g with cov %.3f, want %g", what, pf, *cov, want)
+	}
+}
+
+func TestCases(t *testing.T) {
+	eachCase(t, func(t *testing.T, v verification) {
+		if v.Expect.Curve.PF == nil {
+			v.Problem = with(v.Problem, object{"curve_points": 0})
+		}
+		task := prepare(t, v.Problem)
+		result := run(t, task)
+		for side, want := range v.references() {
+			got := sides(result)[side]
+			if want.Within == nil {
+				checkEstimate(t, side, got.PF, got.Cov, *want.PF, want.SE)
+			} else if got.PF < want.Within[0] || got.PF > want.Within[1] {
+				t.Errorf("%s is %g, want it in %v", side, got.PF, *want.Within)
+			}
+			if got.PF < got.CI95[0] || got.PF > got.CI95[1] {
+				t.Errorf("%s is %g, outside its interval %v", side, got.PF, *got.CI95)
+			}
+			for _, p := range task.Parameters {
+				if at, given := want.At[p.Name]; given && math.Abs(got.At[p.Name]-at) > 0.1*(p.Upper-p.Lower) {
+					t.Errorf("%s is at %s = %g, want %g", side, p.Name, got.At[p.Name], at)
+				}
+			}
+		}
+		for i, want := range v.Expect.Curve.PF {
+			checkEstimate(t, "the curve", *result.Curves[0].PF[i], result.Curves[0].Cov[i], want, 0)
+		}
+		if got := codes(result); !slices.Equal(got, strings.Fields(v.Expect.Warning)) {
+			t.Errorf("the warnings are %v, want %q", result.Warnings, v.Expect.Warning)
+		}
+	})
+}
+
+// checkCoverage repeats a case over seeds, and fails if the 95% intervals hold
+// the truth less often than chance explains.
+func checkCoverage(t *testing.T, v verification, seeds int) {
+	t.Helper()
+	covered, squares, evaluations := map[string]float64{}, map[string]float64{}, 0.0
+	for seed := range seeds {
+		result := run(t, prepare(t, with(v.Problem, object{"seed": seed + 1, "curve_points": 0})))
+		evaluations += float64(result.Evaluations)
+		for side, want := range v.references() {
+			if got := sides(result)[side]; want.PF != nil && *want.PF > 0 {
+				squares[side] += math.Pow(got.PF / *want.PF - 1, 2)
+				if slack := *want.PF * want.SE; got.CI95[0]-slack <= *want.PF && *want.PF <= got.CI95[1]+slack {
+					covered[side]++
+				}
+			}
+		}
+	}
+	n := float64(seeds)
+	for _, side := range []string{"lower", "upper"} {
+		sum, judged := squares[side]
+		if !judged {
+			continue
+		}
+		coverage, rms := covered[side]/n, math.Sqrt(sum/n)
+		t.Logf("%s: error %.1f%%, coverage %.1f%%, %.0f evaluations", side, 100*rms, 100*coverage, evaluations/n)
+		if coverage < 0.95-3.5*math.Sqrt(0.95*0.05/n) || rms > 0.05*(1+3.5/math.Sqrt(2*n)) {
+			t.Errorf("%s is not as good as it claims", side)
+		}
+	}
+}
+
+func TestCoverage(t *testing.T) {
+	if *seeds > 0 {
+		eachCase(t, func(t *testing.T, v verification) { checkCoverage(t, v, *seeds) })
+		return
+	}
+	for _, name := range []string{"two-failure-modes", "circle", "uniform-corner", "origin-fails"} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			checkCoverage(t, load(t, name), 60)
+		})
+	}
+}
