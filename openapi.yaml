@@ -1,0 +1,769 @@
+openapi: 3.1.0
+info:
+  title: pfbound
+  version: 0.1.0
+  summary: Bounds on a structure's failure probability, when its inputs are known only within intervals.
+  description: |
+    Post a problem to `/jobs`, and poll the job or wait for it. The result has the least and the
+    greatest failure probability, where each is reached, its confidence interval, and a curve for
+    each parameter.
+
+    Replies may gain fields, and `method`, `estimator`, `phase` and every `code` may gain values,
+    so a client should pass over what it does not know. A number that does not exist is `null`.
+    Errors follow RFC 9457.
+servers:
+  - url: http://localhost:8080
+    description: The default of `pfbound serve`.
+security: []
+tags:
+  - {name: jobs, description: Solving problems.}
+  - {name: operations, description: What operators and tools need.}
+
+paths:
+  /jobs:
+    post:
+      operationId: submitJob
+      tags: [jobs]
+      summary: Submit a problem
+      description: Checks the problem, stores it and queues it.
+      parameters:
+        - $ref: '#/components/parameters/Wait'
+        - name: Idempotency-Key
+          in: header
+          description: |
+            Makes a retry safe. The same key with the same body gives the job that the first request
+            made, for as long as that job is kept; with another body it is refused with a 422.
+          schema: {type: string, maxLength: 255, pattern: '^[ -~]*$'}
+          example: axle-rev-7
+      requestBody:
+        $ref: '#/components/requestBodies/Problem'
+      responses:
+        '200':
+          description: The job ended within `wait`.
+          headers:
+            Location: {$ref: '#/components/headers/Location'}
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Job'}
+              examples:
+                succeeded: {$ref: '#/components/examples/Succeeded'}
+        '202':
+          description: The job is accepted.
+          headers:
+            Location: {$ref: '#/components/headers/Location'}
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Job'}
+              examples:
+                queued: {$ref: '#/components/examples/Queued'}
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '415': {$ref: '#/components/responses/Multipart'}
+        '422': {$ref: '#/components/responses/WrongProblem'}
+        '500': {$ref: '#/components/responses/ServerError'}
+    get:
+      operationId: listJobs
+      tags: [jobs]
+      summary: List jobs
+      description: Newest first, without their results.
+      parameters:
+        - name: state
+          in: query
+          description: Only the jobs in this state.
+          schema: {$ref: '#/components/schemas/State'}
+        - name: limit
+          in: query
+          description: The most jobs on a page.
+          schema: {type: integer, minimum: 1, maximum: 1000, default: 50}
+        - name: cursor
+          in: query
+          description: The `next_cursor` of the page before.
+          schema: {type: string}
+      responses:
+        '200':
+          description: A page of jobs.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/JobPage'}
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '500': {$ref: '#/components/responses/ServerError'}
+
+  /jobs/{id}:
+    parameters:
+      - $ref: '#/components/parameters/JobID'
+    get:
+      operationId: getJob
+      tags: [jobs]
+      summary: Get a job
+      description: Its state and progress, and its result or error once it has ended.
+      parameters:
+        - $ref: '#/components/parameters/Wait'
+      responses:
+        '200':
+          description: The job, ended or not.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Job'}
+              examples:
+                succeeded: {$ref: '#/components/examples/Succeeded'}
+                queued: {$ref: '#/components/examples/Queued'}
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '500': {$ref: '#/components/responses/ServerError'}
+    delete:
+      operationId: deleteJob
+      tags: [jobs]
+      summary: Delete a job
+      description: Stops the job if it is running, and removes it with its problem and result.
+      responses:
+        '204':
+          description: The job is gone.
+        '404': {$ref: '#/components/responses/NotFound'}
+        '500': {$ref: '#/components/responses/ServerError'}
+
+  /jobs/{id}/cancel:
+    parameters:
+      - $ref: '#/components/parameters/JobID'
+    post:
+      operationId: cancelJob
+      tags: [jobs]
+      summary: Cancel a job
+      description: Its work stops within a second. A job that has ended already is left as it is.
+      responses:
+        '200':
+          description: The job; its `state` says whether the cancellation came in time.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Job'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '500': {$ref: '#/components/responses/ServerError'}
+
+  /jobs/{id}/problem:
+    parameters:
+      - $ref: '#/components/parameters/JobID'
+    get:
+      operationId: getProblem
+      tags: [jobs]
+      summary: Get a job's problem
+      description: The text that was submitted, unchanged but for being UTF-8 without a byte-order mark.
+      responses:
+        '200':
+          description: The problem.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Problem'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '500': {$ref: '#/components/responses/ServerError'}
+
+  /validate:
+    post:
+      operationId: validateProblem
+      tags: [jobs]
+      summary: Check a problem
+      description: Makes the checks of `POST /jobs` and says what would run. Nothing is stored.
+      requestBody:
+        $ref: '#/components/requestBodies/Problem'
+      responses:
+        '200':
+          description: The problem has no fault.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Validation'}
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '415': {$ref: '#/components/responses/Multipart'}
+        '422': {$ref: '#/components/responses/WrongProblem'}
+
+  /healthz:
+    get:
+      operationId: getHealth
+      tags: [operations]
+      summary: Is the process alive?
+      description: It does not touch the database.
+      responses:
+        '200': {$ref: '#/components/responses/OK'}
+
+  /readyz:
+    get:
+      operationId: getReadiness
+      tags: [operations]
+      summary: Can it take jobs?
+      description: It asks the database.
+      responses:
+        '200': {$ref: '#/components/responses/OK'}
+        '503':
+          description: The database does not answer.
+          content:
+            application/problem+json:
+              schema: {$ref: '#/components/schemas/Error'}
+
+  /openapi.yaml:
+    get:
+      operationId: getSpecification
+      tags: [operations]
+      summary: Get this description
+      description: The version that the server was built with.
+      responses:
+        '200':
+          description: An OpenAPI 3.1 document.
+          content:
+            application/yaml:
+              schema: {type: object}
+
+components:
+  parameters:
+    JobID:
+      name: id
+      in: path
+      required: true
+      description: The job's `id`.
+      schema: {type: string}
+      example: 01a1c39e-5b7a-7c41-9d0e-3f6a1b2c4d5e
+    Wait:
+      name: wait
+      in: query
+      description: |
+        Hold the reply until the job ends or this much time has passed: `500ms`, `30s`, `2m`, or a
+        number of seconds. A longer time than 10 minutes counts as 10 minutes.
+      schema: {type: string}
+      example: 30s
+
+  headers:
+    Location:
+      description: The path of the job.
+      required: true
+      schema: {type: string}
+      example: /jobs/01a1c39e-5b7a-7c41-9d0e-3f6a1b2c4d5e
+
+  requestBodies:
+    Problem:
+      required: true
+      description: |
+        JSON of at most 4 MiB, in UTF-8, UTF-16 or UTF-32. Any `Content-Type` but multipart is taken
+        as JSON, so curl's default will do.
+      content:
+        application/json:
+          schema: {$ref: '#/components/schemas/Problem'}
+          examples:
+            tieRod: {$ref: '#/components/examples/TieRod'}
+
+  responses:
+    OK:
+      description: Yes.
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [status]
+            properties:
+              status: {type: string, description: Always `ok`., examples: [ok]}
+    BadRequest:
+      description: The JSON, a query parameter or a header cannot be read.
+      content:
+        application/problem+json:
+          schema: {$ref: '#/components/schemas/Error'}
+          example:
+            type: about:blank
+            title: Bad Request
+            status: 400
+            code: invalid_json
+            detail: "line 3, column 1: unexpected '}' looking for beginning of object key string; remove the comma before it"
+            line: 3
+            column: 1
+    WrongProblem:
+      description: The problem has faults, all of which are listed; or its `Idempotency-Key` belongs to another.
+      content:
+        application/problem+json:
+          schema: {$ref: '#/components/schemas/Error'}
+          example:
+            type: about:blank
+            title: Unprocessable Entity
+            status: 422
+            code: invalid_problem
+            detail: '/failure: unknown name stres; did you mean stress? (at character 1)'
+            errors:
+              - {pointer: /failure, message: 'unknown name stres; did you mean stress? (at character 1)'}
+    NotFound:
+      description: There is no such job.
+      content:
+        application/problem+json:
+          schema: {$ref: '#/components/schemas/Error'}
+    TooLarge:
+      description: The body is past its limit.
+      content:
+        application/problem+json:
+          schema: {$ref: '#/components/schemas/Error'}
+    Multipart:
+      description: The body is a multipart form, not the problem itself.
+      content:
+        application/problem+json:
+          schema: {$ref: '#/components/schemas/Error'}
+    ServerError:
+      description: The request failed on the server, whose log has the cause.
+      content:
+        application/problem+json:
+          schema: {$ref: '#/components/schemas/Error'}
+
+  schemas:
+    Problem:
+      type: object
+      description: |
+        A reliability problem. Parameters, variables and definitions share one namespace, in which
+        case matters. The order of keys never changes a result, a repeated key is refused, and a key
+        whose value is `null` counts as left out. The values of `distribution`, `method` and
+        `estimator` are also read in another letter case.
+      required: [failure]
+      additionalProperties: false
+      properties:
+        name: {type: string, maxLength: 500, description: A title for people., examples: [Tie rod]}
+        description: {$ref: '#/components/schemas/Description'}
+        parameters:
+          type: object
+          description: Numbers that are fixed but unknown, by name. At most 256, counting the intervals in `variables`.
+          maxProperties: 256
+          additionalProperties: {$ref: '#/components/schemas/Parameter'}
+        variables:
+          type: object
+          description: Random variables, by name.
+          maxProperties: 1000
+          additionalProperties: {$ref: '#/components/schemas/Variable'}
+        correlations:
+          type: array
+          description: Entries of a Gaussian copula's matrix. Pairs that are not listed have 0.
+          maxItems: 20000
+          items: {$ref: '#/components/schemas/Correlation'}
+        define:
+          type: object
+          description: Named numbers, formulas and conditions, in any order.
+          maxProperties: 5000
+          additionalProperties: {$ref: '#/components/schemas/Quantity'}
+          examples: [{capacity: wear * strength}]
+        failure:
+          description: A condition, or a list of them of which any one is a failure.
+          oneOf:
+            - $ref: '#/components/schemas/Formula'
+            - {type: array, minItems: 1, items: {$ref: '#/components/schemas/Formula'}}
+          examples: [load >= capacity]
+        analysis: {$ref: '#/components/schemas/Analysis'}
+
+    Description: {type: string, maxLength: 100000, description: Notes for people.}
+    Unit: {type: string, maxLength: 100, description: A label only; nothing is converted., examples: [MPa]}
+
+    Formula:
+      type: string
+      maxLength: 50000
+      description: |
+        `+ - * / ^`, comparisons, `and`, `or`, `pi`, and the functions `sqrt abs exp log ln log10 sin cos
+        tan asin acos atan atan2 sinh cosh tanh erf sign floor ceil hypot min max mean if not`.
+      examples: ['sqrt(sigma^2 + 3*tau^2)']
+
+    Quantity:
+      description: A number, or a formula that gives one.
+      oneOf:
+        - {type: number, format: double}
+        - $ref: '#/components/schemas/Formula'
+      examples: [25, 6*pi]
+
+    Interval:
+      type: array
+      description: The lower and the upper end, which may be equal. Formulas here use only constants.
+      minItems: 2
+      maxItems: 2
+      items: {$ref: '#/components/schemas/Quantity'}
+      examples: [[0.9, 1]]
+
+    Field:
+      description: |
+        A number, a formula of parameters, or an interval. An interval is a parameter of its own,
+        named `VARIABLE.FIELD` in results.
+      oneOf:
+        - {type: number, format: double}
+        - $ref: '#/components/schemas/Formula'
+        - $ref: '#/components/schemas/Interval'
+      examples: [25, mu/2, [280, 320]]
+
+    Parameter:
+      type: object
+      description: A number that is fixed, but known only to lie in an interval.
+      required: [interval]
+      additionalProperties: false
+      properties:
+        interval: {$ref: '#/components/schemas/Interval'}
+        unit: {$ref: '#/components/schemas/Unit'}
+        description: {$ref: '#/components/schemas/Description'}
+
+    Variable:
+      type: object
+      description: |
+        A random variable. Its distribution decides which fields it takes; "moments" means `mean` with
+        `std` or `cov`.
+
+        | `distribution` | Fields |
+        |---|---|
+        | `normal` | moments |
+        | `lognormal` | moments; or `mu_log`, `sigma_log` |
+        | `gumbel_max` (or `gumbel`), `gumbel_min` | moments; or `location`, `scale` |
+        | `weibull`, `frechet`, `gamma` | moments; or `shape`, `scale` |
+        | `uniform` | `lower`, `upper` |
+        | `triangular` | `lower`, `mode`, `upper` |
+        | `beta` | `alpha`, `beta`; optional `lower`, `upper` |
+        | `exponential` | `rate` |
+        | `rayleigh` | `scale` |
+        | `student_t` | `dof`; optional `location`, `scale` |
+      required: [distribution]
+      additionalProperties: false
+      properties:
+        distribution:
+          type: string
+          description: The family.
+          enum: [beta, exponential, frechet, gamma, gumbel, gumbel_max, gumbel_min, lognormal, normal, rayleigh, student_t, triangular, uniform, weibull]
+        mean: {$ref: '#/components/schemas/Field', description: The variable's own mean.}
+        std: {$ref: '#/components/schemas/Field', description: The variable's own standard deviation; positive.}
+        cov: {$ref: '#/components/schemas/Field', description: The standard deviation over the size of the mean; positive.}
+        mu_log: {$ref: '#/components/schemas/Field', description: The mean of the natural logarithm.}
+        sigma_log: {$ref: '#/components/schemas/Field', description: The standard deviation of the natural logarithm; positive.}
+        location: {$ref: '#/components/schemas/Field', description: The mode of a Gumbel or Student variable; 0 by default for `student_t`.}
+        scale: {$ref: '#/components/schemas/Field', description: 'Positive, in the variable''s unit; 1 by default for `student_t`.'}
+        shape: {$ref: '#/components/schemas/Field', description: Positive.}
+        lower: {$ref: '#/components/schemas/Field', description: The least value; 0 by default for `beta`.}
+        mode: {$ref: '#/components/schemas/Field', description: 'The most likely value, from `lower` to `upper`.'}
+        upper: {$ref: '#/components/schemas/Field', description: The greatest value; 1 by default for `beta`.}
+        alpha: {$ref: '#/components/schemas/Field', description: The shape at the lower end; positive.}
+        beta: {$ref: '#/components/schemas/Field', description: The shape at the upper end; positive.}
+        rate: {$ref: '#/components/schemas/Field', description: The reciprocal of the mean; positive.}
+        dof: {$ref: '#/components/schemas/Field', description: The degrees of freedom; positive.}
+        truncate:
+          type: object
+          description: Cuts the distribution. The other fields describe the uncut one.
+          additionalProperties: false
+          properties:
+            lower: {$ref: '#/components/schemas/Quantity', description: The least value that is kept.}
+            upper: {$ref: '#/components/schemas/Quantity', description: The greatest value that is kept.}
+          examples: [{lower: 0}]
+        unit: {$ref: '#/components/schemas/Unit'}
+        description: {$ref: '#/components/schemas/Description'}
+      examples:
+        - {distribution: lognormal, mean: [280, 320], std: 25, unit: MPa}
+
+    Correlation:
+      type: object
+      description: The correlation of two variables' normal scores.
+      required: [between, rho]
+      additionalProperties: false
+      properties:
+        between: {type: array, minItems: 2, maxItems: 2, items: {type: string}, description: The names of two variables.}
+        rho: {$ref: '#/components/schemas/Quantity', description: Strictly between −1 and 1. It may use parameters.}
+      examples:
+        - {between: [x, 'y'], rho: 0.7}
+
+    Analysis:
+      type: object
+      description: Method, accuracy and budget.
+      additionalProperties: false
+      properties:
+        method:
+          type: string
+          description: How the parameters are searched.
+          enum: [auto, augmented_space, double_loop, sobol, vertex]
+          default: auto
+        estimator:
+          type: string
+          description: How one probability is found.
+          enum: [auto, form, importance_sampling, monte_carlo, subset]
+          default: auto
+        target_cov:
+          type: number
+          format: double
+          exclusiveMinimum: 0
+          maximum: 1
+          description: Sampling goes on until each bound has this coefficient of variation; 0.05 if left out. Not with `samples` or `form`.
+          examples: [0.02]
+        samples:
+          type: integer
+          format: int64
+          minimum: 1
+          maximum: 1000000000000
+          description: A fixed count for each bound instead, per level for `subset`. It lifts the default budgets.
+          examples: [1000000]
+        points: {type: integer, minimum: 1, maximum: 100000, default: 500, description: The parameter points that `sobol` tries.}
+        max_evaluations:
+          type: integer
+          format: int64
+          minimum: 1
+          description: The most runs of the model; 1e9 if left out.
+          examples: [100000]
+        max_seconds:
+          type: number
+          format: double
+          exclusiveMinimum: 0
+          description: The most time; 600 if left out.
+          examples: [30]
+        seed:
+          type: integer
+          format: int64
+          default: 1
+          description: |
+            The same problem and seed give the same numbers on any number of threads, for one version on
+            one kind of processor, unless `max_seconds` runs out.
+        curve_points: {type: integer, minimum: 0, maximum: 1001, default: 11, description: The points of each curve; 0 for no curves.}
+        alpha_levels:
+          type: array
+          maxItems: 101
+          items: {type: number, format: double, minimum: 0, maximum: 1}
+          description: Membership levels. An interval is the same at every level, so they change nothing.
+
+    Validation:
+      type: object
+      description: What would run for a problem that has no fault.
+      required: [valid, method, estimator, parameters]
+      properties:
+        valid: {type: boolean, description: Always true; a problem with faults gets a 422.}
+        method: {type: string, description: The method that would run., examples: [probed_search]}
+        estimator: {type: string, description: 'The estimator, or `auto` if it is chosen during the run.', examples: [auto]}
+        parameters:
+          type: object
+          description: The interval of each parameter, by the name that results give it.
+          additionalProperties: {$ref: '#/components/schemas/Range'}
+          examples: [{strength.mean: [280, 320], wear: [0.9, 1]}]
+
+    Range:
+      type: array
+      description: A lower and an upper number.
+      minItems: 2
+      maxItems: 2
+      items: {type: number, format: double}
+
+    State:
+      type: string
+      description: Where a job is in its life. The last three are final.
+      enum: [queued, running, succeeded, failed, cancelled]
+
+    Job:
+      type: object
+      description: A problem on its way to a result.
+      required: [id, name, state, created_at, started_at, finished_at, progress]
+      properties:
+        id: {type: string, description: Names the job in paths.}
+        name: {type: string, description: The problem's name; empty if it has none.}
+        state: {$ref: '#/components/schemas/State'}
+        created_at: {type: string, format: date-time, description: When it was accepted.}
+        started_at: {type: [string, 'null'], format: date-time, description: When a worker last took it.}
+        finished_at: {type: [string, 'null'], format: date-time, description: When it ended.}
+        progress: {$ref: '#/components/schemas/Progress'}
+        result: {$ref: '#/components/schemas/Result', description: 'Present once it has succeeded, but not in lists.'}
+        error: {$ref: '#/components/schemas/JobError', description: Present if it has failed.}
+
+    Progress:
+      type: object
+      description: How far a job has come. It is renewed four times a second.
+      required: [phase, fraction, evaluations]
+      properties:
+        phase:
+          type: string
+          description: What it is doing.
+          examples: [queued, starting, searching, confirming, estimating, sampling, curves, done, failed, cancelled]
+        fraction: {type: number, format: double, minimum: 0, maximum: 1, description: A guess at the share of the work that is done.}
+        evaluations: {type: integer, format: int64, minimum: 0, description: The runs of the model so far.}
+
+    JobError:
+      type: object
+      description: Why a job has no result.
+      required: [code, message]
+      properties:
+        code:
+          type: string
+          description: |
+            `invalid_distribution`: the solver met a point of the parameters where a distribution does not
+            exist. `invalid_problem`: the worker's version refuses the problem. `worker_lost`: three workers
+            died on it. `internal_error`: a defect in pfbound.
+        message: {type: string, description: 'The cause, for people.'}
+      examples:
+        - {code: invalid_distribution, message: 'variable x: std must be positive, but is -1 at k = 0.3'}
+
+    JobPage:
+      type: object
+      description: A part of the list of jobs.
+      required: [jobs, next_cursor]
+      properties:
+        jobs: {type: array, description: Newest first., items: {$ref: '#/components/schemas/Job'}}
+        next_cursor: {type: [string, 'null'], description: The `cursor` for the next page; null on the last.}
+
+    Result:
+      type: object
+      description: |
+        The range of the failure probability. Each bound is attained at a real value of the parameters, so
+        if a search missed an extreme the true range is wider, never narrower.
+      required: [method, estimator, version, seed, evaluations, seconds, lower, upper, curves, warnings]
+      properties:
+        method:
+          type: string
+          description: What searched the parameters. `auto` runs `probed_search`, or `single_point` if there is no interval.
+          examples: [probed_search]
+        estimator:
+          type: string
+          description: What estimated the bounds. If they differ, the lower's and the upper's are joined by `+`.
+          examples: [importance_sampling, importance_sampling+monte_carlo]
+        version: {type: string, description: Of pfbound.}
+        seed: {type: integer, format: int64, description: The seed that was used.}
+        evaluations: {type: integer, format: int64, minimum: 0, description: 'Every run of the model, for searches, checks and curves too.'}
+        seconds: {type: number, format: double, minimum: 0, description: The time from the decoded problem to the finished result.}
+        lower: {$ref: '#/components/schemas/Bound', description: The least probability.}
+        upper: {$ref: '#/components/schemas/Bound', description: 'The greatest. With no interval and no undefined samples, it equals `lower`.'}
+        curves: {type: array, description: 'One for each parameter, by name.', items: {$ref: '#/components/schemas/Curve'}}
+        warnings: {type: array, description: Each code at most once., items: {$ref: '#/components/schemas/Warning'}}
+
+    Bound:
+      type: object
+      description: One end of the range.
+      required: [pf, log10_pf, cov, ci95, beta, at, estimator]
+      properties:
+        pf: {type: number, format: double, minimum: 0, maximum: 1, description: The failure probability.}
+        log10_pf: {type: [number, 'null'], format: double, description: Its logarithm; null if `pf` is 0.}
+        cov:
+          type: [number, 'null']
+          format: double
+          minimum: 0
+          description: The standard error over `pf`; null for `form`, and if `pf` is 0.
+        ci95:
+          type: [array, 'null']
+          minItems: 2
+          maxItems: 2
+          items: {type: number, format: double, minimum: 0, maximum: 1}
+          description: A 95% confidence interval for the probability at `at`; null for `form`.
+        beta: {type: [number, 'null'], format: double, description: 'The reliability index, −Φ⁻¹(pf); null if `pf` is 0 or 1.'}
+        at:
+          type: object
+          description: The value of each parameter where the bound is reached.
+          additionalProperties: {type: number, format: double}
+        estimator: {type: string, description: What estimated this bound.}
+
+    Curve:
+      type: object
+      description: The failure probability along one parameter. Samples without a value count as failed.
+      required: [parameter, fixed, values, pf, cov]
+      properties:
+        parameter: {type: string, description: The parameter that varies.}
+        fixed:
+          type: object
+          description: The other parameters, at their centres.
+          additionalProperties: {type: number, format: double}
+        values: {type: array, description: 'Evenly spaced over the interval, ends included.', items: {type: number, format: double}}
+        pf:
+          type: array
+          description: The probability at each value; null where the budget ran out first.
+          items: {type: [number, 'null'], format: double, minimum: 0, maximum: 1}
+        cov:
+          type: array
+          description: The coefficient of variation at each value; null where there is none.
+          items: {type: [number, 'null'], format: double, minimum: 0}
+
+    Warning:
+      type: object
+      description: A reason to read the result with care.
+      required: [code, message]
+      properties:
+        code:
+          type: string
+          description: |
+            | Code | When |
+            |---|---|
+            | `target_not_met` | A budget ran out first. |
+            | `no_failure_found` | `pf` is 0, and `ci95[1]` says how small it is known to be. |
+            | `undefined_samples` | The model has no value for some samples. They count as safe for the lower bound and as failed for the upper. |
+            | `weights_degenerate` | Too few samples carry the weight for the estimate or its `cov` to be trusted. |
+            | `estimates_disagree` | An independent check contradicts a bound, whose `ci95` is widened to cover both. |
+            | `bound_not_extreme` | A curve leaves the bounds, so the true ones are wider. |
+            | `form_inexact` | FORM met a kink or a jump, or found no design point. |
+        message: {type: string, description: 'The details, for people.'}
+      examples:
+        - {code: no_failure_found, message: 'No failure was found for the lower bound: it is given as 0, and is only known to be below 3.5e-06.'}
+
+    Error:
+      type: object
+      description: An error in the form of RFC 9457.
+      required: [type, title, status, code, detail]
+      properties:
+        type: {type: string, description: Always `about:blank`; `code` tells errors apart.}
+        title: {type: string, description: The name of the status.}
+        status: {type: integer, description: The HTTP status.}
+        code:
+          type: string
+          description: The kind of error.
+          examples: [invalid_json, invalid_problem, invalid_parameter, idempotency_key_reused, incomplete_body, too_large, unsupported_media_type, not_found, method_not_allowed, unavailable, internal_error]
+        detail: {type: string, description: 'The cause, for people.'}
+        line: {type: integer, minimum: 1, description: 'For `invalid_json`: the line, from 1.'}
+        column: {type: integer, minimum: 1, description: 'For `invalid_json`: the character on that line, from 1.'}
+        errors:
+          type: array
+          description: 'For `invalid_problem`: every fault, up to 200.'
+          items: {$ref: '#/components/schemas/Fault'}
+
+    Fault:
+      type: object
+      description: One thing that is wrong with a problem.
+      required: [pointer, message]
+      properties:
+        pointer: {type: string, description: 'Its place, as an RFC 6901 JSON pointer.', examples: [/variables/x/std]}
+        message: {type: string, description: What is wrong and how to mend it., examples: ['std must be positive, but is -1']}
+
+  examples:
+    TieRod:
+      summary: A tie rod of uncertain strength and wear
+      value:
+        name: Tie rod
+        parameters:
+          wear: {interval: [0.9, 1.0]}
+        variables:
+          strength: {distribution: lognormal, mean: [280, 320], std: 25, unit: MPa}
+          load: {distribution: gumbel_max, mean: 140, cov: 0.15, unit: MPa}
+        define:
+          capacity: wear * strength
+        failure: load >= capacity
+        analysis: {curve_points: 3}
+    Queued:
+      summary: A job that waits for a worker
+      value:
+        id: 01a1c39e-5b7a-7c41-9d0e-3f6a1b2c4d5e
+        name: Tie rod
+        state: queued
+        created_at: '2026-12-21T14:00:00.12Z'
+        started_at: null
+        finished_at: null
+        progress: {phase: queued, fraction: 0, evaluations: 0}
+    Succeeded:
+      summary: The tie rod's result
+      value:
+        id: 01a1c39e-5b7a-7c41-9d0e-3f6a1b2c4d5e
+        name: Tie rod
+        state: succeeded
+        created_at: '2026-12-21T14:00:00.12Z'
+        started_at: '2026-12-21T14:00:00.125Z'
+        finished_at: '2026-12-21T14:00:00.15Z'
+        progress: {phase: done, fraction: 1, evaluations: 194671}
+        result:
+          method: probed_search
+          estimator: importance_sampling
+          version: 0.1.0
+          seed: 1
+          evaluations: 194671
+          seconds: 0.0544
+          lower:
+            pf: 0.0000279
+            log10_pf: -4.55
+            cov: 0.0482
+            ci95: [0.0000254, 0.0000307]
+            beta: 4.03
+            at: {strength.mean: 320, wear: 1}
+            estimator: importance_sampling
+          upper:
+            pf: 0.00149
+            log10_pf: -2.83
+            cov: 0.0464
+            ci95: [0.00136, 0.00163]
+            beta: 2.97
+            at: {strength.mean: 280, wear: 0.9}
+            estimator: importance_sampling
+          curves:
+            - {parameter: strength.mean, fixed: {wear: 0.95}, values: [280, 300, 320], pf: [0.000649, 0.000213, 0.0000683], cov: [0.0485, 0.0472, 0.049]}
+            - {parameter: wear, fixed: {strength.mean: 300}, values: [0.9, 0.95, 1], pf: [0.000475, 0.000213, 0.0000943], cov: [0.049, 0.0472, 0.0486]}
+          warnings: []
