@@ -24,7 +24,9 @@ import (
 	"github.com/pfbound/pfbound/internal/store/storetest"
 )
 
-func loadSpec() (*openapi3.T, error) { return openapi3.NewLoader().LoadFromData([]byte(pfbound.OpenAPI)) }
+func loadSpec() (*openapi3.T, error) {
+	return openapi3.NewLoader().LoadFromData([]byte(pfbound.OpenAPI))
+}
 
 // contract routes requests to a stricter copy of the specification, in which a
 // reply may have no field that is not described.

@@ -2,7 +2,6 @@ package bound
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"github.com/pfbound/pfbound/internal/budget"
@@ -14,8 +13,8 @@ const (
 	// certainty is the number of standard errors by which a move must gain.
 	// Hundreds are tried at once.
 	certainty = 3
-	// raceCost bounds the evaluations of one refinement of a race, at a cov of 5%.
-	raceCost = 3e7
+	// raceCost bounds the evaluations of one refinement of a race, times cov².
+	raceCost = 75_000
 )
 
 // climb is a pattern search on the sampled probability itself, so it assumes
@@ -155,7 +154,7 @@ func (c *climber) race(at site, moves []move) (winners []move) {
 		for i, candidate := range moves {
 			events[i] = c.event(candidate.x)
 		}
-		if cost := plan.Cost(units) * int64(len(moves)+1); round > 0 && float64(cost) > min(raceCost*math.Pow(0.05/cov, 2), float64(c.meter.Left())/4) {
+		if cost := plan.Cost(units) * int64(len(moves)+1); round > 0 && float64(cost) > min(raceCost/(cov*cov), float64(c.meter.Left())/4) {
 			break
 		}
 		var open []move

@@ -8,7 +8,7 @@ package estimate
 // mode that the margin does not lead to. Each is checked by the other.
 func Auto(e Event, s Setting) Plan {
 	direct := Plain(e)
-	size := int64(s.Meter.Afford(pilotSize/2, 0.1))
+	size := int64(s.Meter.Afford(pilotSize/4, 0.1))
 	if pilot := direct.pilot(s.Meter, s.Seed.For("direct"), size); pilot.Sum >= 10 && pilot.Sum >= 0.1*float64(size) {
 		direct.modes = s.Hints
 		return direct

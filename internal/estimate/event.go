@@ -74,8 +74,8 @@ func (e Event) margins(m *budget.Meter, surface int, dst []float64, u vec.Block)
 type Goal struct {
 	Cov     float64
 	Samples int64
-	// Rough marks an estimate that only steers a search. It does not go on
-	// sampling to show that a probability of 0 is small.
+	// Rough marks an estimate that steers a search or draws a curve. It studies
+	// less, and does not go on sampling to show that a probability of 0 is small.
 	Rough bool
 }
 
@@ -87,13 +87,18 @@ type Setting struct {
 	Hints Modes // from a nearby value of the parameters, if any
 }
 
-// effort returns how much harder than usual to look for small failure modes:
-// a tighter goal makes smaller ones matter.
+// effort returns how many samples each look at the event may take. A tighter
+// goal makes smaller failure modes matter, and a bound deserves more than a
+// step on the way to it.
 func (s Setting) effort() int {
+	fineness := 0.05 / s.Goal.Cov
 	if s.Goal.Cov == 0 {
-		return int(min(8, max(1, math.Sqrt(float64(s.Goal.Samples))/200)))
+		fineness = math.Sqrt(float64(s.Goal.Samples)) / 200
 	}
-	return int(min(8, max(1, 0.05/s.Goal.Cov)))
+	if s.Goal.Rough {
+		return pilotSize / 2 * int(min(8, max(1, fineness)))
+	}
+	return pilotSize * int(min(8, max(1, fineness)))
 }
 
 // Estimator studies an event and plans how to estimate its probability.

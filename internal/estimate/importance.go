@@ -20,14 +20,14 @@ func Importance(e Event, s Setting) Plan {
 	return found.importance
 }
 
-// Shifted returns the plan that samples around the given points, none of which
-// has to be a design point.
+// Shifted returns the plan that samples around the given points. As they need
+// not be design points, a third of the samples stays at the origin.
 func Shifted(e Event, centres [][]float64) *Sampling {
 	var points []DesignPoint
 	for _, centre := range centres {
 		points = append(points, DesignPoint{U: centre})
 	}
-	return newMixture(e.Dim(), points, 0, 0).plan(e)
+	return newMixture(e.Dim(), points, 1.0/3, 0, 0).plan(e)
 }
 
 // Two components defend against failures that no design point explains
@@ -56,21 +56,20 @@ type component struct {
 // failing origin lie where the structure is safe, and are of no use.
 func aroundModes(dim int, modes Modes) *mixture {
 	if modes.OriginFails || len(modes.Points) == 0 {
-		return newMixture(dim, nil, 0, 0)
+		return newMixture(dim, nil, 1, 0, 0)
 	}
 	nearest := modes.Points[0].Beta
-	return newMixture(dim, modes.Relevant(), math.Sqrt(1+nearest*nearest/float64(dim)), gauss.LogCDF(-nearest))
+	return newMixture(dim, modes.Relevant(), originShare, math.Sqrt(1+nearest*nearest/float64(dim)), gauss.LogCDF(-nearest))
 }
 
 // newMixture gives the points shares that mostly follow their first-order
-// probabilities, with a floor in case those are far off. wide is the spread of
-// the widened component, 0 for none.
-func newMixture(dim int, points []DesignPoint, wide, logScale float64) *mixture {
+// probabilities, with a floor in case those are far off. The original density
+// keeps the share stay; wide is the spread of the widened one, 0 for none.
+func newMixture(dim int, points []DesignPoint, stay, wide, logScale float64) *mixture {
 	origin := make([]float64, dim)
-	m := &mixture{components: []component{{origin, 1, 1}}, logScale: logScale}
+	m := &mixture{components: []component{{origin, 1, stay}}, logScale: logScale}
 	if len(points) > 0 {
-		rest := 1 - originShare
-		m.components[0].share = originShare
+		rest := 1 - stay
 		if wide > 0 {
 			m.components, rest = append(m.components, component{origin, wide, wideShare}), rest-wideShare
 		}
@@ -93,7 +92,7 @@ func newMixture(dim int, points []DesignPoint, wide, logScale float64) *mixture 
 }
 
 func (m *mixture) plan(e Event) *Sampling {
-	s := &Sampling{Name: NameImportance, LogScale: m.logScale, event: e, sampler: m, maxWeight: 1 / originShare, patience: 1 << 24}
+	s := &Sampling{Name: NameImportance, LogScale: m.logScale, event: e, sampler: m, maxWeight: 1 / m.components[0].share, patience: 1 << 24}
 	if len(m.components) == 1 {
 		s.sampler, s.maxWeight = plain{}, 0
 	}

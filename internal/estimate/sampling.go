@@ -13,7 +13,7 @@ import (
 const (
 	firstUnits   = 1024          // no estimate that the budget allows rests on fewer
 	roundUnits   = vec.BlockSize // steps are whole blocks
-	roundBatches = 1 << 15          // bounds the memory for results that wait to be summed
+	roundBatches = 1 << 15       // bounds the memory for results that wait to be summed
 )
 
 // Samples is a block of weighted points with their margins. Summed over a

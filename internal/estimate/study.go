@@ -27,20 +27,20 @@ type findings struct {
 // mixture's own samples would hide, and the heaviest lead to missed modes.
 func study(e Event, s Setting) findings {
 	m := s.Meter
-	scout := locate(e, m, s.Seed.For("probes"), s.Hints, m.Afford(1024*s.effort(), 0.2))
+	scout := locate(e, m, s.Seed.For("probes"), s.Hints, m.Afford(s.effort(), 0.2))
 	var f findings
 	for round := range 3 {
 		seed := s.Seed.At(round)
 		mix := aroundModes(e.Dim(), scout.modes)
 		f = findings{importance: mix.plan(e), ascent: f.ascent}
 		f.importance.modes = scout.modes
-		f.pilot = f.importance.pilot(m, seed.For("mixture"), int64(m.Afford(768, 0.3)))
+		f.pilot = f.importance.pilot(m, seed.For("mixture"), int64(m.Afford(s.effort(), 0.3)))
 
 		levels := maxLevels
 		if f.pilot.Sum > 0 {
 			levels = 3 - int(f.logPilot()/math.Ln10)
 		}
-		size := m.Afford(pilotSize*s.effort(), 0.5/float64(min(levels, 20)+1))
+		size := m.Afford(s.effort(), 0.5/float64(min(levels, 20)+1))
 		if fresh := climb(e, m, seed.For("subset"), size, levels); round == 0 || fresh.witnesses.len() > 0 {
 			f.ascent = fresh
 		}

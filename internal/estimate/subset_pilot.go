@@ -9,7 +9,7 @@ import (
 )
 
 const (
-	pilotSize  = 1000 // samples for each level
+	pilotSize  = 1024 // samples for each level
 	maxLevels  = 310  // beyond that a probability underflows
 	levelShare = 0.1  // the probability of each step
 	acceptance = 0.4  // the share of moves that the chains are tuned to accept
@@ -89,7 +89,7 @@ type climber struct {
 	*workspace
 	size    int
 	samples *population // of the present level
-	reach   float64    // the proposal's spread over that of the seeds
+	reach   float64     // the proposal's spread over that of the seeds
 }
 
 func (c *climber) keep(s Samples) {

@@ -31,10 +31,9 @@ type operand struct {
 type bank int
 
 const (
-	bankNone bank = iota
-	bankScalar
+	bankRegister bank = iota // so an argument that a kernel ignores is a harmless place
 	bankVariable
-	bankRegister
+	bankScalar
 )
 
 // instruction runs kernel on its arguments, or else withScalar on args[0] and
@@ -186,23 +185,15 @@ func (b Bound) Scalar(output int) float64 {
 
 // Eval writes one output for each point of variables to dst. It does not allocate.
 func (b Bound) Eval(output int, dst []float64, variables, scratch vec.Block) {
-	registers := scratch.Resized(variables.Len)
-	column := func(o operand) []float64 {
-		switch o.bank {
-		case bankVariable:
-			return variables.Column(o.index)
-		case bankRegister:
-			return registers.Column(o.index)
-		default:
-			return nil
-		}
-	}
+	n, banks := variables.Len, [...][]float64{bankRegister: scratch.Data, bankVariable: variables.Data}
+	column := func(o operand) []float64 { return banks[o.bank][o.index*n:][:n] }
 	r := &b.program.routines[output]
 	for i := range r.code {
-		if step := &r.code[i]; step.withScalar != nil {
-			step.withScalar(registers.Column(step.dst), column(step.args[0]), b.scalars[step.args[1].index])
+		step := &r.code[i]
+		if result := column(operand{bankRegister, step.dst}); step.withScalar != nil {
+			step.withScalar(result, column(step.args[0]), b.scalars[step.args[1].index])
 		} else {
-			step.kernel(registers.Column(step.dst), column(step.args[0]), column(step.args[1]), column(step.args[2]))
+			step.kernel(result, column(step.args[0]), column(step.args[1]), column(step.args[2]))
 		}
 	}
 	if r.result.bank == bankScalar {

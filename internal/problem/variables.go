@@ -1,7 +1,6 @@
 package problem
 
 import (
-	"errors"
 	"math"
 	"slices"
 	"strings"
@@ -9,7 +8,6 @@ import (
 	"github.com/pfbound/pfbound/internal/dist"
 	"github.com/pfbound/pfbound/internal/formula"
 	"github.com/pfbound/pfbound/internal/joint"
-	"github.com/pfbound/pfbound/internal/numeric/sobol"
 	"github.com/pfbound/pfbound/internal/suggest"
 )
 
@@ -36,6 +34,9 @@ func (r *resolver) distribution() {
 	r.problem.Factors = slices.DeleteFunc(factors, func(f *joint.Factor) bool { return !sound(f.Variables[0]) })
 	for _, factor := range r.problem.Factors {
 		r.checkOverBox(factor)
+	}
+	for _, v := range variables {
+		r.checkSignOfMean(v)
 	}
 }
 
@@ -119,46 +120,3 @@ func (r *resolver) form(pointer string, v variable) (dist.Form, bool) {
 func without(a, b []string) []string {
 	return slices.DeleteFunc(slices.Clone(a), func(item string) bool { return slices.Contains(b, item) })
 }
-
-// checkOverBox builds a factor at the centre, the corners and points inside
-// the box of its parameters, and reports the first point where that fails.
-func (r *resolver) checkOverBox(factor *joint.Factor) {
-	const work = 1e8 // operations for the whole problem, so that checking stays quick
-	parameters := r.problem.Parameters
-	if slices.ContainsFunc(factor.Parameters, func(j int) bool { return math.IsNaN(parameters[j].Lower) }) {
-		return
-	}
-	dim := len(factor.Parameters)
-	count := max(3, min(64<<min(dim/2, 5), int(work)/len(r.problem.Factors)/factor.Cost()))
-	theta := make([]float64, len(parameters))
-	for _, point := range sobol.Survey(dim, count) {
-		for i, j := range factor.Parameters {
-			theta[j] = parameters[j].At(point[i])
-		}
-		_, err := factor.At(theta)
-		if fault, ok := errors.AsType[*joint.Error](err); ok {
-			where := ""
-			if dim > 0 {
-				where = " at " + r.problem.Describe(theta, factor.Parameters)
-			}
-			r.faults.Add(r.pointerTo(fault), "%s%s", fault.Message, where)
-			return
-		}
-	}
-}
-
-func (r *resolver) pointerTo(fault *joint.Error) string {
-	if fault.Variable != "" {
-		return child(child("/variables", fault.Variable), fault.Field)
-	}
-	if fault.Between != nil {
-		for _, c := range r.doc.Correlations {
-			if c.Rho != nil && slices.EqualFunc(c.Between, fault.Between, sameName) {
-				return c.Rho.pointer
-			}
-		}
-	}
-	return "/correlations"
-}
-
-func sameName(a, b string) bool { return formula.Canonical(a) == formula.Canonical(b) }

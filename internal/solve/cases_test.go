@@ -15,6 +15,9 @@ import (
 
 var seeds = flag.Int("seeds", 0, "measure the error and the coverage of every case over so many seeds")
 
+// slowCases take seconds, and minutes under the race detector.
+var slowCases = []string{"sphere-means", "thirty-series", "moving-band", "named-double_loop-monte_carlo", "named-vertex-monte_carlo", "named-auto-monte_carlo"}
+
 // verification is a problem whose answer comes from a closed form, from
 // quadrature, or where it says so from long runs of separate code.
 type verification struct {
@@ -70,6 +73,9 @@ func eachCase(t *testing.T, test func(*testing.T, verification)) {
 	for _, path := range paths {
 		name := strings.TrimSuffix(filepath.Base(path), ".json")
 		t.Run(name, func(t *testing.T) {
+			if testing.Short() && slices.Contains(slowCases, name) {
+				t.Skip("too slow for -short")
+			}
 			t.Parallel()
 			test(t, load(t, name))
 		})
@@ -130,7 +136,8 @@ func checkCoverage(t *testing.T, v verification, seeds int) {
 		evaluations += float64(result.Evaluations)
 		for side, want := range v.references() {
 			if got := sides(result)[side]; want.PF != nil && *want.PF > 0 {
-				squares[side] += math.Pow(got.PF / *want.PF - 1, 2)
+				miss := got.PF / *want.PF - 1
+				squares[side] += miss * miss
 				if slack := *want.PF * want.SE; got.CI95[0]-slack <= *want.PF && *want.PF <= got.CI95[1]+slack {
 					covered[side]++
 				}

@@ -110,7 +110,7 @@ func (t *Task) settings() bound.Settings {
 }
 
 func (t *Task) meter(ctx context.Context, gauge *budget.Gauge) *budget.Meter {
-	var evaluations, seconds = int64(defaultEvaluations), float64(defaultSeconds)
+	evaluations, seconds := int64(defaultEvaluations), float64(defaultSeconds)
 	if t.Analysis.Samples != nil {
 		evaluations, seconds = endlessEvaluations, endlessSeconds
 	}

@@ -21,7 +21,7 @@ func TestMinimize(t *testing.T) {
 		"on a face":       {func(x []float64) float64 { return square(x[0]-1.5) + square(x[1]-0.4*x[0]) }, []float64{1, 0.4}},
 		"diagonal valley": {func(x []float64) float64 { return 300*square(x[0]-x[1]) + square(x[0]+x[1]-1.6) }, []float64{0.8, 0.8}},
 		"faint slope":     {func(x []float64) float64 { return 10*x[0] - 1e-9*x[1] }, []float64{0, 1}},
-		"from a summit":   {func(x []float64) float64 { return -square(x[0]-0.5) - 0.1*math.Pow(x[0]-0.5, 3) }, []float64{1}},
+		"from a summit":   {func(x []float64) float64 { return -square(x[0]-0.5) * (0.95 + 0.1*x[0]) }, []float64{1}},
 		"beside a hole":   {func(x []float64) float64 { return square(math.Sqrt(x[0]-0.1) - 0.4) }, []float64{0.26}},
 	} {
 		got, value := optimize.Minimize(optimize.Objective{Func: test.f}, slices.Repeat([]float64{0.5}, len(test.want)), 1e-8)

@@ -1,0 +1,174 @@
+package store_test
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/pfbound/pfbound/internal/store"
+	"github.com/pfbound/pfbound/internal/store/storetest"
+)
+
+// queue counts what is on it, and can run a statement of the test's when a job is put there.
+type queue struct {
+	size      atomic.Int64
+	statement string
+}
+
+func (q *queue) Enqueue(ctx context.Context, tx *sql.Tx, _ string) (id int64, err error) {
+	if q.statement != "" {
+		_, err = tx.ExecContext(ctx, q.statement)
+	}
+	return q.size.Add(1), err
+}
+
+func (q *queue) Withdraw(context.Context, *sql.Tx, int64) error {
+	q.size.Add(-1)
+	return nil
+}
+
+var submission = store.Submission{Name: "a", Document: []byte(`{"b": 1, "a": "\u0000"}`)}
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func create(t *testing.T, s *store.Store, q *queue) string {
+	t.Helper()
+	id, err := s.Create(t.Context(), q, submission)
+	must(t, err)
+	return id
+}
+
+func start(t *testing.T, s *store.Store, id string) store.Lease {
+	t.Helper()
+	lease, document, err := s.Start(t.Context(), id)
+	if err != nil || string(document) != string(submission.Document) {
+		t.Fatalf("got %s, %v", document, err)
+	}
+	return lease
+}
+
+func expect(t *testing.T, s *store.Store, id string, state store.State) store.Job {
+	t.Helper()
+	job, err := s.Job(t.Context(), id)
+	if err != nil || job.State != state {
+		t.Fatalf("got %+v, %v, want it %s", job, err, state)
+	}
+	return job
+}
+
+func TestAResultOutlivesTheProcess(t *testing.T) {
+	storetest.Each(t, func(t *testing.T, config store.Config) {
+		if config.Dir != "" {
+			config.Dir = filepath.Join(config.Dir, "new folder #1?%", "ä")
+		}
+		s := storetest.Open(t, config)
+		id := create(t, s, &queue{})
+		lease := start(t, s, id)
+		must(t, s.Beat(t.Context(), lease, store.Progress{Phase: "curves", Fraction: 0.5, Evaluations: 1 << 40}))
+		if job := expect(t, s, id, store.Running); job.Progress.Evaluations != 1<<40 || time.Since(job.CreatedAt).Abs() > time.Hour {
+			t.Errorf("the running job is %+v", job)
+		}
+		must(t, s.Succeed(t.Context(), lease, []byte(`{"z":1,"a":2}`), 7))
+		must(t, s.Close())
+		if job := expect(t, storetest.Open(t, config), id, store.Succeeded); string(job.Result) != `{"z":1,"a":2}` {
+			t.Errorf("the result is %s", job.Result)
+		}
+	})
+}
+
+func TestAJobThatCannotBeQueuedIsNotStored(t *testing.T) {
+	storetest.Each(t, func(t *testing.T, config store.Config) {
+		s := storetest.Open(t, config)
+		_, err := s.Create(t.Context(), &queue{statement: "SELECT * FROM no_such_table"}, submission)
+		if jobs, _, listErr := s.List(t.Context(), store.Filter{Limit: 10}); err == nil || listErr != nil || len(jobs) > 0 {
+			t.Errorf("got %v, and then %v, %v", err, jobs, listErr)
+		}
+	})
+}
+
+func TestOnlyTheLeaseHolderWrites(t *testing.T) {
+	storetest.Each(t, func(t *testing.T, config store.Config) {
+		s, q := storetest.Open(t, config), &queue{}
+		id := create(t, s, q)
+		stale := start(t, s, id)
+		_, _, twice := s.Start(t.Context(), id)
+		must(t, s.Release(t.Context(), stale))
+		current := start(t, s, id)
+		overtaken := s.Succeed(t.Context(), stale, []byte("{}"), 1)
+		must(t, s.Cancel(t.Context(), q, id))
+		for i, err := range []error{
+			twice, overtaken, s.Beat(t.Context(), current, store.Progress{}),
+			s.Succeed(t.Context(), current, []byte("{}"), 1), s.Fail(t.Context(), current, store.Failure{}), s.Release(t.Context(), current),
+		} {
+			if !errors.Is(err, store.ErrNoLease) {
+				t.Errorf("write %d gives %v", i, err)
+			}
+		}
+		if job := expect(t, s, id, store.Cancelled); job.Result != nil || q.size.Load() != 0 {
+			t.Errorf("the job is %+v, with %d on the queue", job, q.size.Load())
+		}
+	})
+}
+
+func TestRescueGivesUpOnTheThirdCrash(t *testing.T) {
+	storetest.Each(t, func(t *testing.T, config store.Config) {
+		s, q := storetest.Open(t, config), &queue{}
+		id := create(t, s, q)
+		for _, then := range []store.State{store.Queued, store.Queued, store.Failed} {
+			start(t, s, id)
+			for rescued, silence := range []time.Duration{time.Hour, -time.Hour} {
+				if ids, err := s.Rescue(t.Context(), q, silence); err != nil || len(ids) != rescued {
+					t.Fatalf("after %v of silence: %v, %v", silence, ids, err)
+				}
+			}
+			expect(t, s, id, then)
+		}
+		if job := expect(t, s, id, store.Failed); job.Error.Code != "worker_lost" || q.size.Load() != 0 {
+			t.Errorf("the error is %+v, with %d on the queue", job.Error, q.size.Load())
+		}
+	})
+}
+
+func TestConcurrentRetriesMakeOneJob(t *testing.T) {
+	storetest.Each(t, func(t *testing.T, config store.Config) {
+		s, q, keyed := storetest.Open(t, config), &queue{}, submission
+		keyed.IdempotencyKey = "key"
+		ids, errs := make([]string, 12), make([]error, 12)
+		var clients sync.WaitGroup
+		for i := range ids {
+			clients.Go(func() { ids[i], errs[i] = s.Create(t.Context(), q, keyed) })
+		}
+		clients.Wait()
+		if err := errors.Join(errs...); err != nil || len(slices.Compact(ids)) != 1 || q.size.Load() != 1 {
+			t.Errorf("got %v, %v", ids, err)
+		}
+	})
+}
+
+func TestANewerSchemaIsLeftAlone(t *testing.T) {
+	storetest.Each(t, func(t *testing.T, config store.Config) {
+		create(t, storetest.Open(t, config), &queue{statement: "INSERT INTO schema_versions (version_id, is_applied) VALUES (9999, TRUE)"})
+		if _, err := store.Open(t.Context(), config); err == nil || !strings.Contains(err.Error(), "newer pfbound") {
+			t.Errorf("got %v", err)
+		}
+	})
+}
+
+func TestABadURLIsNotRepeated(t *testing.T) {
+	_, err := store.Open(t.Context(), store.Config{DatabaseURL: "postgres://user:secret@:port/"})
+	if err == nil || strings.Contains(err.Error(), "secret") {
+		t.Errorf("got %v", err)
+	}
+}
