@@ -53,7 +53,7 @@ func newScan(v view, m *budget.Meter) *scan {
 // probe finds the design points at a site, looking for new ones too.
 func (v view) probe(m *budget.Meter, at site) site {
 	at.modes = estimate.Locate(v.event(at.x), m, v.Seed.For("probe"), at.modes, m.Afford(scanProbes, 0.25))
-	at.located = !m.Starved()
+	at.located, at.index = !m.Starved(), at.modes.Index()
 	return at
 }
 
@@ -64,7 +64,7 @@ func byIndex(sites []site, towards sense) []site {
 		return sites[:1]
 	}
 	slices.SortStableFunc(sorted, func(a, b site) int {
-		return cmp.Compare(float64(towards)*a.modes.Index(), float64(towards)*b.modes.Index())
+		return cmp.Compare(float64(towards)*a.index, float64(towards)*b.index)
 	})
 	return sorted
 }
@@ -112,7 +112,7 @@ func misleads(sites, measured []site) bool {
 		if at.modes.Rough() || measured[i].estimate.Zero() {
 			return true
 		}
-		bias := measured[i].estimate.LogP - gauss.LogCDF(-at.modes.Index())
+		bias := measured[i].estimate.LogP - gauss.LogCDF(-at.index)
 		least, most = min(least, bias), max(most, bias)
 	}
 	return most-least > math.Log(1.5) || max(-least, most) > math.Log(3)
@@ -127,9 +127,9 @@ func (v view) descend(m *budget.Meter, at site, towards sense) site {
 		x, value := optimize.Minimize(optimize.Objective{Func: f.value, Near: f.near}, at.x, 1e-5)
 		arrived := v.probe(m.Optional(1), site{x: x, modes: f.modes.With(at.modes)})
 		if !arrived.located {
-			return site{x: x, modes: f.modes, located: at.located}
+			return site{x: x, modes: f.modes, located: at.located && !math.IsNaN(value), index: float64(towards) * value}
 		}
-		if at = arrived; !(math.Abs(float64(towards)*at.modes.Index()-value) > 1e-3) {
+		if at = arrived; !(math.Abs(float64(towards)*at.index-value) > 1e-3) {
 			break
 		}
 	}

@@ -16,8 +16,10 @@ import (
 type site struct {
 	x     []float64
 	modes estimate.Modes
-	// located is set if modes are those of this very point, and complete.
+	// located is set if modes are those of this very point, and complete. index
+	// is then their first-order reliability index.
 	located bool
+	index   float64
 
 	// These are set once it is measured.
 	plan     estimate.Plan

@@ -124,6 +124,9 @@ func logUnion(points []DesignPoint) float64 {
 		for _, nearer := range points[:k+1] {
 			rho := floats.Dot(point.alpha, nearer.alpha)
 			spread := math.Sqrt(max(1e-12, 1-rho*rho))
+			if nearer.Beta-max(0, rho*distance[0]) > 4.5*spread {
+				continue // it covers next to nothing
+			}
 			for i := range nodes {
 				uncovered[i] *= gauss.CDF((nearer.Beta - rho*distance[i]) / spread)
 			}

@@ -16,7 +16,7 @@ import (
 var seeds = flag.Int("seeds", 0, "measure the error and the coverage of every case over so many seeds")
 
 // slowCases take seconds, and minutes under the race detector.
-var slowCases = []string{"sphere-means", "thirty-series", "moving-band", "named-double_loop-monte_carlo", "named-vertex-monte_carlo", "named-auto-monte_carlo"}
+var slowCases = []string{"sphere-means", "moving-band", "named-double_loop-monte_carlo", "named-vertex-monte_carlo", "named-auto-monte_carlo"}
 
 // verification is a problem whose answer comes from a closed form, from
 // quadrature, or where it says so from long runs of separate code.
