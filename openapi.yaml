@@ -485,7 +485,7 @@ components:
           maximum: 1000000000000
           description: A fixed count for each bound instead, per level for `subset`. It lifts the default budgets.
           examples: [1000000]
-        points: {type: integer, minimum: 1, maximum: 100000, default: 500, description: The parameter points that `sobol` tries.}
+        points: {type: integer, minimum: 1, maximum: 100000, default: 500, description: 'The parameter points that `sobol` tries. Times the number of parameters, at most 2,000,000.'}
         max_evaluations:
           type: integer
           format: int64
@@ -505,7 +505,7 @@ components:
           description: |
             The same problem and seed give the same numbers on any number of threads, for one version on
             one kind of processor, unless `max_seconds` runs out.
-        curve_points: {type: integer, minimum: 0, maximum: 1001, default: 11, description: The points of each curve; 0 for no curves.}
+        curve_points: {type: integer, minimum: 0, maximum: 1001, default: 11, description: 'The points of each curve; 0 for no curves. At most 30,000 for all curves together.'}
         alpha_levels:
           type: array
           maxItems: 101
@@ -672,8 +672,8 @@ components:
             | `undefined_samples` | The model has no value for some samples. They count as safe for the lower bound and as failed for the upper. |
             | `weights_degenerate` | Too few samples carry the weight for the estimate or its `cov` to be trusted. |
             | `estimates_disagree` | An independent check contradicts a bound, whose `ci95` is widened to cover both. |
-            | `bound_not_extreme` | A curve leaves the bounds, so the true ones are wider. |
-            | `form_inexact` | FORM met a kink or a jump, or found no design point. |
+            | `bound_not_extreme` | A curve leaves the bounds, or the search saw too few failures; the true bounds may be wider. |
+            | `form_inexact` | FORM met a kink or a jump, or found no design point or too many. |
         message: {type: string, description: 'The details, for people.'}
       examples:
         - {code: no_failure_found, message: 'No failure was found for the lower bound: it is given as 0, and is only known to be below 3.5e-06.'}

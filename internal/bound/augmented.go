@@ -27,9 +27,9 @@ func AugmentedSpace(settings Settings) Result {
 		s.Abort(err)
 		return Result{}
 	}
-	m := s.Meter.Share(0.9)
-	a := augmentedRun{study: s, space: space, plan: s.augmentedPlan(m.Share(0.3), space)}
-	a.run = a.plan.Start(m.Share(1).Phase("sampling", 0, 0.9), s.Seed.For("augmented"))
+	a := augmentedRun{study: s, space: space, audit: s.audit()}
+	a.plan = s.augmentedPlan(s.Meter.Share(0.3), space)
+	a.run = a.plan.Start(s.Meter.Share(1).Phase("sampling", 0, 0.9), s.Seed.For("augmented"))
 
 	pool, low, high := a.explore()
 	curves := s.planCurves()
@@ -41,18 +41,48 @@ func AugmentedSpace(settings Settings) Result {
 		Upper:  Bound{Estimate: estimates[1], At: s.theta(high)},
 		Curves: curves.filled(func(point int) estimate.Estimate { return estimates[2+point] }),
 	}
-	cost := s.Meter.Used()
 	for towards, bound := range result.bounds() {
-		x := map[sense][]float64{lowest: low, highest: high}[towards]
-		if len(s.free) > 0 || towards == highest || result.Upper.HasUndefined() {
-			s.view(towards).crossCheck(s.Meter.Share(0.5), cost/2, site{x: x}, bound)
+		if check, ok := a.check(bound.Estimate, towards); ok {
+			bound.reconcile(check)
 			bound.Degenerate = bound.Degenerate || bound.Dispute != nil
-		} else {
-			*bound = result.Upper
 		}
 	}
 	result.order()
 	return result
+}
+
+// audit finds the bounds in the automatic way, on a small budget. The weights
+// cannot tell of a failure region that no sample has entered, and this can.
+func (s *study) audit() Result {
+	allowance := int64(200_000)
+	if s.Goal.Samples > 0 {
+		allowance = min(allowance, checkAllowance(s.Goal.Samples))
+	}
+	settings := s.Settings
+	settings.Estimator, settings.Goal, settings.CurvePoints = Automatic, estimate.Goal{Cov: 0.05}, 0
+	settings.Seed, settings.Meter = s.Seed.For("audit"), s.Meter.Optional(0.1).Phase("checking", 0, 0).Capped(allowance).Quiet()
+	return Probed(settings)
+}
+
+// check returns the audit's estimate of a bound. If the audit's search was cut,
+// it counts only where it is the more extreme.
+func (a *augmentedRun) check(e estimate.Estimate, towards sense) (estimate.Estimate, bool) {
+	check := a.audit.Lower.Estimate
+	if towards == highest {
+		check = a.audit.Upper.Estimate
+	}
+	return check, !a.audit.SearchCut || float64(towards)*check.Excess(e) >= 0
+}
+
+// disputed reports whether the audit contradicts the tally of a bound.
+func (a *augmentedRun) disputed(bounds []estimate.Tally) bool {
+	for i, towards := range []sense{lowest, highest} {
+		e := bounds[i].Weighted(a.plan.LogScale, math.Inf(1))
+		if check, ok := a.check(e, towards); ok && contradicts(check, e) {
+			return true
+		}
+	}
+	return false
 }
 
 // augmentedPlan returns the sampler of the paper's section 3.2, 3.3 or 3.4.
@@ -74,7 +104,8 @@ func (s *study) augmentedPlan(m *budget.Meter, space *augmented.Space) *estimate
 	}
 }
 
-// augmentedPatience is how many units may pass without a single failure.
+// augmentedPatience is how many units may pass without a single failure, or
+// in the hope of settling a dispute.
 const augmentedPatience = 1 << 22
 
 type augmentedRun struct {
@@ -82,6 +113,7 @@ type augmentedRun struct {
 	space *augmented.Space
 	plan  *estimate.Sampling
 	run   *estimate.Run
+	audit Result
 	spent bool // the budget has ended
 }
 
@@ -90,7 +122,11 @@ func (a *augmentedRun) wanted(bounds []estimate.Tally) float64 {
 	if a.Goal.Samples == 0 && bounds[1].Sum == 0 {
 		return augmentedPatience
 	}
-	return max(bounds[0].Wanted(a.Goal), bounds[1].Wanted(a.Goal))
+	wanted := max(bounds[0].Wanted(a.Goal), bounds[1].Wanted(a.Goal))
+	if a.Goal.Samples == 0 && a.disputed(bounds) {
+		return max(wanted, min(4*float64(bounds[0].Units), augmentedPatience))
+	}
+	return wanted
 }
 
 // fill adds units to a pool, on the way from total to wanted.

@@ -1,6 +1,8 @@
 package bound
 
 import (
+	"slices"
+
 	"github.com/pfbound/pfbound/internal/budget"
 	"github.com/pfbound/pfbound/internal/estimate"
 	"github.com/pfbound/pfbound/internal/numeric/sobol"
@@ -22,8 +24,22 @@ func Sobol(settings Settings) Result {
 
 func enumerate(points [][]float64) searcher {
 	return func(v view, m *budget.Meter) search {
-		g := v.innerGauge()
-		sites := g.measureAll(m, sitesAt(points, estimate.Modes{}))
+		const chunk = 1024 // a measured site is large, so only contenders are kept
+		var sites []site
+		g, done := v.innerGauge(), 0
+		for some := range slices.Chunk(points, chunk) {
+			part := m.Capped(int64(float64(m.Left()) * float64(len(some)) / float64(len(points)-done)))
+			part.Within(m, float64(done)/float64(len(points)), float64(done+len(some))/float64(len(points)))
+			sites, done = ranked(append(sites, g.measureAll(part, sitesAt(some, estimate.Modes{}))...), highest), done+len(some)
+			sites = slices.DeleteFunc(sites, func(at site) bool { return at.plan == nil })
+			if len(sites) > 2*maxContenders {
+				sites = slices.Delete(sites, maxContenders, len(sites)-maxContenders)
+			}
+			if m.Stopped() && done < len(points) {
+				m.Starve()
+				break
+			}
+		}
 		return func(m *budget.Meter, towards sense) site { return g.best(m, sites, towards) }
 	}
 }

@@ -13,8 +13,6 @@ const (
 	// certainty is the number of standard errors by which a move must gain.
 	// Hundreds are tried at once.
 	certainty = 3
-	// raceCost bounds the evaluations of one refinement of a race, times cov².
-	raceCost = 75_000
 )
 
 // climb is a pattern search on the sampled probability itself, so it assumes
@@ -143,19 +141,13 @@ func (c *climber) race(at site, moves []move) (winners []move) {
 	if !ok || at.estimate.Zero() || len(moves) == 0 {
 		return nil
 	}
-	cov := c.goal.Cov
-	if cov == 0 {
-		cov = max(0.01, at.estimate.Cov)
-	}
+	cov := cmp.Or(c.goal.Cov/firstLook, max(0.01, at.estimate.Cov)) // of the bounds
 	matters := cov / 5 / max(1, float64(len(at.x))/4)
-	units := at.estimate.Units
-	for round := range 3 {
+	units, fineness := at.estimate.Units, at.estimate.Cov
+	for round := range 1 + refinements {
 		events := make([]estimate.Event, len(moves))
 		for i, candidate := range moves {
 			events[i] = c.event(candidate.x)
-		}
-		if cost := plan.Cost(units) * int64(len(moves)+1); round > 0 && float64(cost) > min(raceCost/(cov*cov), float64(c.meter.Left())/4) {
-			break
 		}
 		var open []move
 		for i, change := range plan.Compare(c.meter.Share(0.7), c.seed.At(round), units, events) {
@@ -166,7 +158,8 @@ func (c *climber) race(at site, moves []move) (winners []move) {
 				open = append(open, candidate)
 			}
 		}
-		if moves, units = open, 4*units; len(winners) > 0 || len(open) == 0 {
+		moves, units, fineness = open, 4*units, fineness/2
+		if len(winners) > 0 || len(open) == 0 || !(fineness > cov/8) || !c.affords(c.meter, plan.Cost(units)*int64(len(moves)+1)) {
 			break
 		}
 	}

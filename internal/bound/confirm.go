@@ -36,6 +36,7 @@ func (s *study) searchThenConfirm(start searcher, mend bool) Result {
 		middle := (searched + confirmed) / 2
 		result.Upper = s.confirm(m.Share(0.45).Phase("confirming", searched, middle), high, highest)
 		result.Lower = s.confirm(m.Share(1).Phase("confirming", middle, confirmed), low, lowest)
+		result.SearchBlind = low.blind(result.Lower) || high.blind(result.Upper)
 	}
 
 	var samples []site
@@ -78,7 +79,7 @@ func (r *Result) order() {
 
 // view returns the rule for one bound: a sample without a value is safe for the
 // lower, and failed for the upper.
-func (s *study) view(towards sense) view { return view{s, towards == highest} }
+func (s *study) view(towards sense) view { return view{study: s, undefinedFails: towards == highest} }
 
 // searchBoth lets both bounds share the first look at the box, unless samples
 // without a value make theirs different functions.
@@ -94,14 +95,14 @@ func (s *study) searchBoth(m *budget.Meter, start searcher) (low, high site) {
 	return low, high
 }
 
-// searchGauge measures about as finely as the goal, within what is sensible for
-// a search.
+// searchGauge can tell sites apart about as finely as the goal, within what is
+// sensible for a search.
 func (v view) searchGauge(estimator Estimator) gauge {
 	cov := v.Goal.Cov
 	if cov == 0 {
 		cov = min(0.05, 10/math.Sqrt(float64(v.Goal.Samples)))
 	}
-	return gauge{v, estimator, estimate.Goal{Cov: min(0.1, max(0.01, cov)), Rough: true}, v.Seed.For("search")}
+	return gauge{v, estimator, estimate.Goal{Cov: firstLook * min(0.07, max(0.01, cov)), Rough: true}, v.Seed.For("search")}
 }
 
 // confirm estimates one bound from fresh samples.
@@ -111,8 +112,8 @@ func (s *study) confirm(m *budget.Meter, at site, towards sense) Bound {
 		bound.Estimate = g.measure(m, at).estimate
 		return bound
 	}
-	bound.Estimate = g.measure(m.Share(0.9).Continue(m), at).estimate
-	g.crossCheck(m, m.Used(), at, &bound)
+	bound.Estimate = g.measure(m.Share(0.9).Within(m, 0, 1), at).estimate
+	g.crossCheck(m, at, &bound)
 	return bound
 }
 
@@ -129,42 +130,4 @@ func (s *study) confirmCrisp(m *budget.Meter, at site) (lower, upper Bound) {
 		lower.Estimator, lower.Low, lower.High = upper.Estimator, 0, upper.High
 	}
 	return lower, upper
-}
-
-// crossCheck holds a bound against the automatic estimator at the same point,
-// for at most a tenth of what the bound has cost. Where they disagree, the
-// interval is widened to cover both.
-func (v view) crossCheck(m *budget.Meter, cost int64, at site, bound *Bound) {
-	const least = 400 // evaluations for a check that means anything
-	if m = m.Optional(1).Capped(cost / 10); m.Left() < least {
-		return
-	}
-	check := gauge{v, Automatic, estimate.Goal{Cov: 0.05}, v.Seed.For("check")}.measure(m, at).estimate
-	switch {
-	case bound.Zero() && check.Zero():
-		bound.High = min(bound.High, check.High)
-	case bound.Zero() && check.P() < bound.High && bound.High < 1, check.Zero(), check.Degenerate:
-	case math.Abs(check.Excess(bound.Estimate)) > 4:
-		if bound.Dispute = &check; bound.Zero() {
-			bound.High = 0
-		}
-		bound.Low, bound.High = min(bound.Low, check.Low), max(bound.High, check.High)
-	}
-}
-
-// outside returns the site that lies most clearly beyond a bound, if any does.
-func outside(sites []site, bound Bound, towards sense) (worst site, found bool) {
-	excess := 4.0
-	for _, at := range sites {
-		e := at.estimate
-		if !(e.Cov > 0.01) { // also FORM, which has no error, and a search may end a little short
-			e.Cov = 0.01
-		}
-		// An estimate of 0 is only known to be below the top of its interval.
-		unclear := e.Zero() && !(e.High < bound.Low) || bound.Unknown()
-		if z := float64(towards) * e.Excess(bound.Estimate); z > excess && !unclear && !e.Degenerate {
-			worst, excess, found = at, z, true
-		}
-	}
-	return worst, found
 }

@@ -66,6 +66,9 @@ func (s *study) curves(m *budget.Meter, crisp Bound, hints estimate.Modes) ([]Cu
 	// A curve is for the eye, and has many points: it is not taken to a very
 	// tight goal, and stops short of a very large fixed count.
 	goal := estimate.Goal{Cov: max(0.02, s.Goal.Cov), Samples: s.Goal.Samples, Rough: true}
-	sites := gauge{s.view(highest), s.Estimator, goal, s.Seed.For("curves")}.measureAll(m, sitesAt(plan.points, hints))
+	g := gauge{s.view(highest), s.Estimator, goal, s.Seed.For("curves")}
+	sites := eachSite(m, sitesAt(plan.points, hints), func(m *budget.Meter, at site) site {
+		return site{x: at.x, estimate: g.measure(m, at).estimate} // a plan is too large to keep for each
+	})
 	return plan.filled(func(point int) estimate.Estimate { return sites[point].estimate }), sites
 }

@@ -8,7 +8,7 @@ import (
 	"github.com/pfbound/pfbound/internal/budget"
 	"github.com/pfbound/pfbound/internal/estimate"
 	"github.com/pfbound/pfbound/internal/numeric/gauss"
-	"github.com/pfbound/pfbound/internal/numeric/optimize"
+	"github.com/pfbound/pfbound/internal/numeric/parallel"
 	"github.com/pfbound/pfbound/internal/numeric/sobol"
 )
 
@@ -45,15 +45,38 @@ func newScan(v view, m *budget.Meter) *scan {
 	s.unitCost = max(1, m.Used())
 	dim := len(v.free)
 	count := min(int64(min(64+16*dim, 512)), 1+m.Left()/(3*s.unitCost))
-	others := sitesAt(sobol.Survey(dim, int(count))[1:], centre.modes)
-	s.sites = append([]site{centre}, eachSite(m.Optional(1), others, v.probe)...)
+	others := eachSite(m.Optional(1).Within(m, 0, 1), sitesAt(sobol.Survey(dim, int(count))[1:], centre.modes), v.probe)
+	s.sites = slices.Concat([]site{centre}, s.unmask(m.Optional(0.7), centre, others), others)
 	return s
+}
+
+// unmask returns, for each surface of the model, the point at which it comes
+// nearest to the origin or passes it furthest. A mode that another hides in most
+// of the box gives the probability no slope to follow, but its own index has one.
+func (s *scan) unmask(m *budget.Meter, centre site, others []site) []site {
+	found := make([]site, centre.modes.Surfaces())
+	meters := m.Share(0.5).Split(len(found))
+	parallel.For(len(found), func(i int) {
+		surface := i + 1
+		alone, towards, best := s.view, sense(math.Copysign(1, centre.modes.SurfaceIndex(surface))), centre
+		for _, other := range others {
+			if float64(towards)*(other.modes.SurfaceIndex(surface)-best.modes.SurfaceIndex(surface)) < 0 {
+				best = other
+			}
+		}
+		alone.surface = surface
+		if found[i] = best; !m.Stopped() {
+			found[i] = site{x: alone.descend(meters[i], site{x: best.x}, towards).x, modes: centre.modes}
+		}
+	})
+	return eachSite(m, distinct(slices.DeleteFunc(found, centre.near(0)), 1e-3), s.probe)
 }
 
 // probe finds the design points at a site, looking for new ones too.
 func (v view) probe(m *budget.Meter, at site) site {
 	at.modes = estimate.Locate(v.event(at.x), m, v.Seed.For("probe"), at.modes, m.Afford(scanProbes, 0.25))
-	at.located, at.index = !m.Starved(), at.modes.Index()
+	at.index = at.modes.Index()
+	at.located = !m.Starved() && !math.IsNaN(at.index)
 	return at
 }
 
@@ -116,57 +139,4 @@ func misleads(sites, measured []site) bool {
 		least, most = min(least, bias), max(most, bias)
 	}
 	return most-least > math.Log(1.5) || max(-least, most) > math.Log(3)
-}
-
-// descend optimises the first-order index from a site. Following design points
-// cannot discover a mode, so it probes where it arrives, and goes on if that
-// changes the index.
-func (v view) descend(m *budget.Meter, at site, towards sense) site {
-	for range 5 {
-		f := follower{view: v, meter: m.Share(0.8), towards: towards, modes: at.modes, least: math.Inf(1)}
-		x, value := optimize.Minimize(optimize.Objective{Func: f.value, Near: f.near}, at.x, 1e-5)
-		arrived := v.probe(m.Optional(1), site{x: x, modes: f.modes.With(at.modes)})
-		if !arrived.located {
-			return site{x: x, modes: f.modes, located: at.located && !math.IsNaN(value), index: float64(towards) * value}
-		}
-		if at = arrived; !(math.Abs(float64(towards)*at.index-value) > 1e-3) {
-			break
-		}
-	}
-	return at
-}
-
-// follower is the objective of descend. It keeps the design points of the best
-// point so far, as the start for the next.
-type follower struct {
-	view
-	meter   *budget.Meter
-	towards sense
-	modes   estimate.Modes
-	least   float64
-}
-
-func (f *follower) value(x []float64) float64 {
-	if f.meter.Starved() {
-		return math.NaN()
-	}
-	modes := estimate.Locate(f.event(x), f.meter, 0, f.modes, 0)
-	if f.meter.Starved() {
-		return math.NaN()
-	}
-	value := float64(f.towards) * modes.Index()
-	if value < f.least {
-		f.modes, f.least = modes, value
-	}
-	return value
-}
-
-func (f *follower) near(x []float64) float64 {
-	if f.meter.Starved() {
-		return math.NaN()
-	}
-	if f.modes.Rough() {
-		return float64(f.towards) * estimate.Locate(f.event(x), f.meter, 0, f.modes, 0).Index()
-	}
-	return float64(f.towards) * f.modes.IndexFor(f.event(x), f.meter)
 }

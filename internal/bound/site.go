@@ -43,7 +43,7 @@ func (g gauge) measure(m *budget.Meter, at site) site {
 	}
 	at.plan = g.estimator.Plan(g.event(at.x), setting)
 	at.modes = at.plan.Modes()
-	at.estimate = at.plan.Estimate(m.Capped(m.Left()).Continue(m), g.seed.For("estimate"), g.goal)
+	at.estimate = at.plan.Estimate(m.Capped(m.Left()).Within(m, 0, 1), g.seed.For("estimate"), g.goal)
 	return at
 }
 
@@ -93,21 +93,40 @@ func (g gauge) best(m *budget.Meter, sites []site, towards sense) site {
 	return g.settle(m, sites, towards)[0]
 }
 
+const (
+	// A search first looks at a site with firstLook times the cov that is wanted
+	// of the bounds, and where it must, halves that so many times.
+	firstLook     = 3
+	refinements   = 4
+	maxContenders = 8
+	// refinementCost bounds the evaluations of one refinement, times the square
+	// of the first look's cov.
+	refinementCost = 5e5
+)
+
+// affords reports whether a refinement of the given cost is worth making.
+func (g gauge) affords(m *budget.Meter, cost int64) bool {
+	return g.goal.Cov > 0 && float64(cost) <= min(refinementCost/(g.goal.Cov*g.goal.Cov), float64(m.Left())/4)
+}
+
+// settle is best, but returns all that stayed in contention, in order.
 func (g gauge) settle(m *budget.Meter, sites []site, towards sense) []site {
-	const most = 8
-	sites = ranked(sites, towards)
-	for round := range 2 {
-		leader, contenders := sites[0].estimate, 1
-		for contenders < min(most, len(sites)) && sites[contenders].plan != nil &&
-			float64(towards)*leader.Excess(sites[contenders].estimate) < 2.5 {
-			contenders++
+	sites, goal := ranked(sites, towards), g.goal
+	for round := range refinements {
+		leader, contenders, cost := sites[0].estimate, 0, int64(0)
+		for _, at := range sites[:min(maxContenders, len(sites))] {
+			plan, sampled := at.plan.(*estimate.Sampling)
+			if !sampled || !(float64(towards)*leader.Excess(at.estimate) < 2.5) {
+				break
+			}
+			contenders, cost = contenders+1, cost+plan.Cost(4*at.estimate.Units)
 		}
-		if g.goal.Cov /= 2; contenders == 1 || g.goal.Cov == 0 || !(leader.Cov > g.goal.Cov/4) {
+		if goal.Cov /= 2; contenders < 2 || !(leader.Cov > 0) || !g.affords(m, cost) {
 			break
 		}
 		finer := m.Optional(0.5)
 		again := eachSite(finer, sites[:contenders], func(m *budget.Meter, at site) site {
-			at.estimate = at.plan.Estimate(m, g.seed.At(round), g.goal)
+			at.estimate = at.plan.Estimate(m, g.seed.At(round), goal)
 			return at
 		})
 		if finer.Starved() {

@@ -60,6 +60,8 @@ type Result struct {
 
 	// SearchCut is set if the budget ended the search early.
 	SearchCut bool
+	// SearchBlind is set if the search saw no failure at a point that has some.
+	SearchBlind bool
 	// Outlier is a point of a curve that clearly lies outside the bounds.
 	Outlier *Bound
 }
@@ -124,6 +126,7 @@ func (s *study) theta(x []float64) []float64 {
 type view struct {
 	*study
 	undefinedFails bool
+	surface        int // if not estimate.Whole, the view is of this surface alone
 }
 
 func (v view) event(x []float64) estimate.Event {
@@ -132,7 +135,7 @@ func (v view) event(x []float64) estimate.Event {
 		v.Abort(err)
 		state = void{}
 	}
-	return estimate.Event{LimitState: state, UndefinedFails: v.undefinedFails, SawUndefined: &v.sawUndefined}
+	return estimate.Event{LimitState: state, UndefinedFails: v.undefinedFails, SawUndefined: &v.sawUndefined}.Alone(v.surface)
 }
 
 // void stands in for a limit state while an aborted study unwinds.

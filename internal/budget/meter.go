@@ -21,6 +21,7 @@ type Meter struct {
 	limit    int64
 	deadline time.Time
 	optional bool
+	quiet    bool
 	from, to float64 // the stretch of the job's progress that Advance covers
 
 	used    atomic.Int64
@@ -102,7 +103,7 @@ func (m *Meter) Optional(fraction float64) *Meter {
 
 // Capped returns a meter for at most n of the evaluations that are left.
 func (m *Meter) Capped(n int64) *Meter {
-	return &Meter{done: m.done, gauge: m.gauge, parent: m, limit: min(n, m.Left()), deadline: m.deadline}
+	return &Meter{done: m.done, gauge: m.gauge, parent: m, limit: min(n, m.Left()), deadline: m.deadline, quiet: m.quiet}
 }
 
 // Split returns meters for n pieces of work that may run at the same time.

@@ -35,6 +35,9 @@ func (g *Gauge) Read() Progress {
 // Phase announces that m now does the named work, which takes the job from one
 // fraction to another. It returns m.
 func (m *Meter) Phase(name string, from, to float64) *Meter {
+	if m.quiet {
+		return m
+	}
 	m.from, m.to = from, to
 	m.gauge.mu.Lock()
 	m.gauge.phase = name
@@ -43,10 +46,15 @@ func (m *Meter) Phase(name string, from, to float64) *Meter {
 	return m
 }
 
-// Continue makes m, a share of other, report the progress of other's phase. It
-// returns m.
-func (m *Meter) Continue(other *Meter) *Meter {
-	m.from, m.to = other.from, other.to
+// Quiet keeps m and its shares from announcing phases. It returns m.
+func (m *Meter) Quiet() *Meter {
+	m.quiet = true
+	return m
+}
+
+// Within makes m report a stretch of the progress of other's phase. It returns m.
+func (m *Meter) Within(other *Meter, from, to float64) *Meter {
+	m.from, m.to = other.from+from*(other.to-other.from), other.from+to*(other.to-other.from)
 	return m
 }
 

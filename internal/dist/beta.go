@@ -50,6 +50,8 @@ func (d beta) Quantile(t Tails) float64 {
 	return d.upper - (d.upper-d.lower)*logistic(-y)
 }
 
+func (d beta) Support() (lower, upper float64) { return d.lower, d.upper }
+
 // logitBeta is the distribution of log(z/(1 − z)) for a standard beta z. On
 // that scale both ends of z keep their precision.
 type logitBeta struct{ a, b, logNorm float64 }

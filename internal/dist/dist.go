@@ -19,6 +19,8 @@ type Distribution interface {
 	Tails(x float64) Tails
 	// Quantile inverts Tails.
 	Quantile(t Tails) float64
+	// Support returns the ends of the range of values, which may be infinite.
+	Support() (lower, upper float64)
 }
 
 // Tails holds the logs of the probabilities below and above a point. Either

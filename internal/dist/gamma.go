@@ -78,3 +78,5 @@ func (d gamma) Quantile(t Tails) float64 {
 		return miss(d.standardTails(z), t, d.shape*y-z-d.logNorm)
 	}, guess, -logLimit, logLimit))
 }
+
+func (gamma) Support() (lower, upper float64) { return 0, math.Inf(1) }

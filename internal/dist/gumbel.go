@@ -49,3 +49,5 @@ func (d gumbel) Quantile(t Tails) float64 {
 	}
 	return d.location - d.scale*math.Log(-t.Below)
 }
+
+func (gumbel) Support() (lower, upper float64) { return math.Inf(-1), math.Inf(1) }

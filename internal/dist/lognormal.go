@@ -48,3 +48,5 @@ func (d exponentiated[D]) Tails(x float64) Tails {
 }
 
 func (d exponentiated[D]) Quantile(t Tails) float64 { return math.Exp(d.log.Quantile(t)) }
+
+func (exponentiated[D]) Support() (lower, upper float64) { return 0, math.Inf(1) }

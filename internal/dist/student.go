@@ -50,3 +50,5 @@ func (d student) Quantile(t Tails) float64 {
 	}
 	return d.location + math.Copysign(d.width*math.Exp(d.logit.Quantile(fromAbove(outside))/2), t.Below-t.Above)
 }
+
+func (student) Support() (lower, upper float64) { return math.Inf(-1), math.Inf(1) }

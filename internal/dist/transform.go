@@ -41,7 +41,12 @@ func (t *Transform) Apply(x, z []float64) {
 	}
 }
 
-func (t *Transform) exact(z float64) float64 { return t.Quantile(NormalTails(z)) }
+// exact keeps off the ends of the support. They have no probability, but a
+// density that is infinite there would round a fair share of values onto them.
+func (t *Transform) exact(z float64) float64 {
+	lower, upper := t.Support()
+	return min(math.Nextafter(upper, lower), max(math.Nextafter(lower, upper), t.Quantile(NormalTails(z))))
+}
 
 const (
 	tableBlock   = 64

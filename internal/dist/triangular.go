@@ -61,3 +61,5 @@ func (d triangular) risingQuantile(t Tails, width float64) float64 {
 	}
 	return d.mode - (math.Exp(t.Above)*width-(d.upper-d.mode))/(1+share)
 }
+
+func (d triangular) Support() (lower, upper float64) { return d.lower, d.upper }

@@ -80,3 +80,8 @@ func (d truncated) Quantile(t Tails) float64 {
 	}
 	return min(d.upper.x, max(d.lower.x, x))
 }
+
+func (d truncated) Support() (lower, upper float64) {
+	lower, upper = d.whole.Support()
+	return max(lower, d.lower.x), min(upper, d.upper.x)
+}

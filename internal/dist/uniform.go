@@ -27,3 +27,5 @@ func (d uniform) Quantile(t Tails) float64 {
 	}
 	return d.upper - (d.upper-d.lower)*math.Exp(t.Above)
 }
+
+func (d uniform) Support() (lower, upper float64) { return d.lower, d.upper }

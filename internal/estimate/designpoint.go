@@ -77,6 +77,16 @@ func (f face) normal(u []float64, g float64) (alpha []float64, slope float64, ok
 	return alpha, slope, true
 }
 
+// remoteness ranks a face that has no design point within the Horizon, given
+// its value at the origin: by the distance at which its slope there would reach
+// 0, or for want of a slope by that value. It is more than any real index.
+func (f face) remoteness(origin []float64, g float64) float64 {
+	if _, slope, ok := f.normal(origin, g); ok {
+		return Horizon + 1 + math.Log1p(min(g/slope, 1e300))
+	}
+	return 1000 + math.Log(min(max(g, 1e-300), 1e300))/10
+}
+
 // smoothPoint runs the iteration of Hasofer, Lind, Rackwitz and Fiessler, with
 // the line search of Zhang and Der Kiureghian ("Two improved algorithms for
 // reliability analysis", 1995). The step along the surface is scaled by a secant
@@ -92,8 +102,11 @@ func (f face) smoothPoint(start []float64) (DesignPoint, bool) {
 		along, gap := floats.Dot(alpha, u), g/slope
 		across := stepped(u, -along, alpha)
 		if math.Abs(gap) < 1e-4 && floats.Norm(across, 2) < 1e-3*max(1, along) {
+			// On a ridge the differences mix the slopes of both sides, and then mispredict a step.
+			const step = 1e-3
+			ridge := !(math.Abs((f.at(stepped(u, -step, alpha))-g)/(step*slope)-1) < 0.1)
 			// A negative index marks the far side of a region.
-			return DesignPoint{stepped(u, gap, alpha), max(0, along+gap), alpha, f.sign * slope, f.surface, false}, along+gap > -1e-6
+			return DesignPoint{stepped(u, gap, alpha), max(0, along+gap), alpha, f.sign * slope, f.surface, ridge}, along+gap > -1e-6
 		}
 		if lastU != nil {
 			relax = secant(relax, stepped(u, -1, lastU), stepped(across, -1, lastAcross), alpha)

@@ -43,6 +43,25 @@ type Event struct {
 	SawUndefined *atomic.Bool
 }
 
+// Alone returns the event whose whole limit state is one surface of e.
+func (e Event) Alone(surface int) Event {
+	if surface == Whole {
+		return e
+	}
+	return Event{LimitState: oneSurface{e.LimitState, surface}, UndefinedFails: e.UndefinedFails}
+}
+
+type oneSurface struct {
+	LimitState
+	surface int
+}
+
+func (oneSurface) Surfaces() int { return 0 }
+
+func (s oneSurface) Margins(_ int, dst []float64, u vec.Block) {
+	s.LimitState.Margins(s.surface, dst, u)
+}
+
 // undefined is the size of the margin that stands for NaN.
 const undefined = math.MaxFloat64
 

@@ -24,7 +24,7 @@ func (f firstOrder) Modes() Modes { return f.modes }
 func (f firstOrder) Estimate(*budget.Meter, random.Seed, Goal) Estimate {
 	none := math.NaN()
 	e := Estimate{Estimator: NameFORM, LogP: gauss.LogCDF(-f.modes.Index()), Cov: none, Low: none, High: none, Short: f.short}
-	if e.Inexact = f.modes.Rough(); len(f.modes.Points) == 0 && !f.modes.OriginFails {
+	if e.Inexact = f.modes.Rough() || f.modes.crowded; len(f.modes.Points) == 0 && !f.modes.OriginFails {
 		e.LogP, e.Low, e.High = math.Inf(-1), 0, 1
 	}
 	return e

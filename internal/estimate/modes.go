@@ -19,7 +19,8 @@ type Modes struct {
 	OriginFails bool
 
 	starts  []DesignPoint // of every surface, also those that bound nothing here
-	closest float64       // the smallest size of a margin, for want of any point
+	indices []float64     // of each surface on its own
+	crowded bool          // the search ended while it was still finding modes
 }
 
 // With returns m, and as further hints those of other.
@@ -75,13 +76,13 @@ func (m Modes) Rough() bool {
 }
 
 // Index returns the first-order reliability index of the system of all modes.
-// Without any mode it lies past the Horizon, the further the larger the margins
-// were, so that a search can still find its way towards failure.
+// Without any mode it lies past the Horizon, the further the larger the margin
+// is, so that a search can still find its way towards failure.
 func (m Modes) Index() float64 {
 	var index float64
 	switch points := m.within(1e-7); len(points) {
 	case 0:
-		index = 2*Horizon + 100 + math.Log(min(max(m.closest, 1e-300), 1e300))/10
+		return m.SurfaceIndex(Whole)
 	case 1:
 		index = points[0].Beta
 	default:
@@ -92,6 +93,18 @@ func (m Modes) Index() float64 {
 	}
 	return index
 }
+
+// SurfaceIndex is Index for one surface as if it were the whole limit state,
+// however much other modes hide it. It is NaN if the budget did not reach it.
+func (m Modes) SurfaceIndex(surface int) float64 {
+	if surface >= len(m.indices) {
+		return math.NaN()
+	}
+	return m.indices[surface]
+}
+
+// Surfaces returns the number of surfaces that were searched, beside the whole.
+func (m Modes) Surfaces() int { return max(0, len(m.indices)-1) }
 
 // IndexFor returns the index of an event that differs little from the one that
 // m belongs to, for one evaluation a mode: each tangent plane moves by the

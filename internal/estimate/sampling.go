@@ -40,10 +40,10 @@ type workspace struct {
 	meter  *budget.Meter
 	stream random.Stream
 
-	block, trial         vec.Block
-	margin, weight, work [vec.BlockSize]float64
-	unit                 [vec.BlockSize]int
-	levels               [2]population // of subset simulation, used in turn
+	block, trial                vec.Block
+	margin, weight, work, spare [vec.BlockSize]float64
+	unit                        [vec.BlockSize]int
+	levels                      [2]population // of subset simulation, used in turn
 }
 
 // workspaces spares a job of many small estimates most of its garbage.

@@ -1,20 +1,13 @@
 package estimate
 
 import (
-	"cmp"
 	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/pfbound/pfbound/internal/budget"
 	"github.com/pfbound/pfbound/internal/numeric/random"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
 )
-
-// maxLoose bounds the design points that belong to no surface of the model. A
-// sphere has infinitely many.
-const maxLoose = 48
 
 // Locate looks for the design points of an event: from the hints, from the
 // origin on each of the model's surfaces, and from those of so many widened
@@ -23,7 +16,9 @@ const maxLoose = 48
 // With no probes it only follows the hints, and is then a smooth function of the
 // parameters.
 func Locate(e Event, m *budget.Meter, seed random.Seed, hints Modes, probes int) Modes {
-	return locate(e, m, seed, hints, probes).modes
+	s := newScout(e, m, hints, probes > 0)
+	s.probe(seed, probes, quick)
+	return s.modes
 }
 
 // scout gathers the modes of one event. "Beyond" is the side of the limit state
@@ -38,8 +33,9 @@ type scout struct {
 	visited []DesignPoint
 }
 
-func locate(e Event, m *budget.Meter, seed random.Seed, hints Modes, probes int) *scout {
-	s := &scout{event: e, meter: m, modes: Modes{closest: math.Inf(1)}}
+// newScout returns a scout that has searched each surface.
+func newScout(e Event, m *budget.Meter, hints Modes, afresh bool) *scout {
+	s := &scout{event: e, meter: m}
 	origin := make([]float64, e.Dim())
 	surfaces := e.Surfaces()
 	if m.Left() < int64(10*(surfaces+1)*(e.Dim()+2)) {
@@ -52,14 +48,19 @@ func locate(e Event, m *budget.Meter, seed random.Seed, hints Modes, probes int)
 		if g == nil {
 			return s
 		}
-		f := face{s, surface, 1}
+		f, size, before := face{s, surface, 1}, math.Abs(g[0]), len(s.modes.starts)
 		if g[0] <= 0 {
 			f.sign, s.modes.OriginFails = -1, s.modes.OriginFails || surface == Whole
 		}
-		s.follow(f, hints, origin, probes > 0)
-	}
-	if e.Dim() > 0 {
-		s.probe(seed, probes)
+		s.follow(f, hints, origin, afresh)
+		index := math.Inf(1)
+		for _, point := range s.modes.starts[before:] {
+			index = min(index, point.Beta)
+		}
+		if index > Horizon {
+			index = f.remoteness(origin, size)
+		}
+		s.modes.indices = append(s.modes.indices, f.sign*index)
 	}
 	return s
 }
@@ -105,11 +106,6 @@ func (s *scout) evaluate(surface int, block vec.Block) []float64 {
 	if !s.event.margins(s.meter, surface, g, block) {
 		return nil
 	}
-	if surface == Whole && len(s.modes.Points) == 0 {
-		for _, margin := range g {
-			s.modes.closest = min(s.modes.closest, math.Abs(margin))
-		}
-	}
 	return g
 }
 
@@ -139,7 +135,11 @@ func (s *scout) add(point DesignPoint) bool {
 			loose++
 		}
 	}
-	if point.Beta > Horizon || point.surface == Whole && loose >= maxLoose {
+	if point.Beta > Horizon {
+		return false
+	}
+	if point.surface == Whole && loose >= 48+2*len(point.U) { // a sphere has infinitely many
+		s.modes.crowded = s.modes.crowded || s.matters(point)
 		return false
 	}
 	s.modes.starts = append(s.modes.starts, point)
@@ -151,114 +151,9 @@ func (s *scout) add(point DesignPoint) bool {
 	return s.modes.insert(point)
 }
 
-// probe draws widened samples, and pursues those that are beyond.
-func (s *scout) probe(seed random.Seed, n int) {
-	widest := 25.0
-	if len(s.modes.Points) > 0 {
-		widest = 1.5 * max(2, s.modes.Points[0].Beta)
-	}
-	var spreads [vec.BlockSize]float64
-	for i := range spreads {
-		if spreads[i] = spreads[i%8]; i < 8 {
-			spreads[i] = math.Pow(widest, 0.3+0.1*float64(i))
-		}
-	}
-	var leads []lead
-	stream := seed.Stream()
-	for drawn := 0; drawn < n; drawn += vec.BlockSize {
-		block := s.points(min(vec.BlockSize, n-drawn))
-		stream.Normals(block.Data)
-		for j := range block.Dim {
-			vec.Mul(block.Column(j), block.Column(j), spreads[:block.Len])
-		}
-		var u []float64
-		for i, g := range s.evaluate(Whole, block) {
-			if u = block.AppendPoint(u[:0], i); s.beyond(g) && !s.explains(u) {
-				leads = append(leads, lead{slices.Clone(u), floats.Norm(u, 2)})
-			}
-		}
-	}
-	s.pursueAll(leads, min(6, 1+n/128))
-}
-
-// explains reports whether u is past the tangent plane at a known point.
-func (s *scout) explains(u []float64) bool {
-	past := func(p DesignPoint) bool { return floats.Dot(p.alpha, u) >= p.Beta-0.2 }
-	return slices.ContainsFunc(s.modes.Points, past) || slices.ContainsFunc(s.visited, past)
-}
-
-// lead is a point that is beyond. The lowest rank is pursued first.
-type lead struct {
-	u    []float64
-	rank float64
-}
-
-// pursueAll follows leads until so many in a row gave nothing new, and reports
-// whether any did.
-func (s *scout) pursueAll(leads []lead, patience int) (anyNew bool) {
-	slices.SortStableFunc(leads, func(a, b lead) int { return cmp.Compare(a.rank, b.rank) })
-	for fruitless, tries := 0, 0; len(leads) > 0 && fruitless < patience && tries < 6*patience; leads = leads[1:] {
-		if s.explains(leads[0].u) {
-			continue
-		}
-		if tries, fruitless = tries+1, fruitless+1; s.pursue(leads[0].u) {
-			anyNew, fruitless = true, 0
-		}
-	}
-	return anyNew
-}
-
-// pursue looks for the design point that governs the region around u, and
-// reports whether it is a new one that matters.
-func (s *scout) pursue(u []float64) bool {
-	start, ok := s.pullBack(u)
-	if !ok {
-		return false
-	}
-	edge := roughPoint(Whole, start)
-	s.visited = append(s.visited, edge)
-	whole := face{s, Whole, 1}
-	if s.modes.OriginFails {
-		whole.sign = -1
-	}
-	point, ok := whole.smoothPoint(start)
-	if !ok || point.Beta > edge.Beta+0.1 {
-		point = roughPoint(Whole, s.shrink(start))
-	}
-	return s.add(point) && point.Beta < s.modes.Points[0].Beta+3
-}
-
-// pullBack returns the first point beyond on the way from the origin to u.
-func (s *scout) pullBack(u []float64) ([]float64, bool) {
-	origin, ts := make([]float64, len(u)), make([]float64, 12)
-	t, width := 1.0, 1.0
-	for range 2 {
-		floats.Span(ts, t-width*11/12, t)
-		ts[11] = t
-		var ok bool
-		if t, ok = s.firstBeyond(origin, u, ts...); !ok {
-			return nil, false
-		}
-		width /= 12
-	}
-	return scaled(t, u), true
-}
-
-// shrink moves a point that is beyond towards the origin, a coordinate at a
-// time. It needs no slope.
-func (s *scout) shrink(u []float64) []float64 {
-	direction := make([]float64, len(u))
-	for _, cuts := range [][]float64{{1, 0.5}, {1, 0.5, 0.3, 0.15, 0.07, 0.03}} {
-		for j := range u {
-			if direction[j] = -u[j]; u[j] != 0 {
-				t, _ := s.firstBeyond(u, direction, cuts...)
-				u = stepped(u, t, direction)
-			}
-			direction[j] = 0
-		}
-		if nearer, ok := s.pullBack(u); ok {
-			u = nearer
-		}
-	}
-	return u
+// matters reports whether a point is near enough to add to the probability.
+func (s *scout) matters(point DesignPoint) bool {
+	const share = 1e-4 // of the nearest one's
+	points := s.modes.Points
+	return len(points) == 0 || point.Beta*point.Beta < points[0].Beta*points[0].Beta-2*math.Log(share)
 }

@@ -10,8 +10,16 @@ import (
 	"github.com/pfbound/pfbound/internal/numeric/random"
 )
 
+const (
+	looks        = 3    // at most, each after the last led to new modes
+	lastResort   = 1000 // the factor on the cost of a sampler that may miss a mode
+	worthFitting = 100  // the cost above which a density is fitted to the witnesses
+	maxFitted    = 40   // dimensions; the witnesses are too few for more
+)
+
 // findings is what two independent looks at an event showed.
 type findings struct {
+	mixture    *mixture
 	importance *Sampling
 	pilot      Tally // of importance
 	ascent     ascent
@@ -27,28 +35,42 @@ type findings struct {
 // mixture's own samples would hide, and the heaviest lead to missed modes.
 func study(e Event, s Setting) findings {
 	m := s.Meter
-	scout := locate(e, m, s.Seed.For("probes"), s.Hints, m.Afford(s.effort(), 0.2))
+	scout := newScout(e, m, s.Hints, true)
+	scout.probeAll(s.Seed.For("probes"), m.Afford(max(s.effort(), 8*e.Dim()), 0.2))
 	var f findings
-	for round := range 3 {
-		seed := s.Seed.At(round)
-		mix := aroundModes(e.Dim(), scout.modes)
-		f = findings{importance: mix.plan(e), ascent: f.ascent}
+	for round, settled := 0, false; !settled; round++ {
+		f = look(e, s, round, aroundModes(e.Dim(), scout.modes), f.ascent)
 		f.importance.modes = scout.modes
-		f.pilot = f.importance.pilot(m, seed.For("mixture"), int64(m.Afford(s.effort(), 0.3)))
-
-		levels := maxLevels
-		if f.pilot.Sum > 0 {
-			levels = 3 - int(f.logPilot()/math.Ln10)
-		}
-		size := m.Afford(s.effort(), 0.5/float64(min(levels, 20)+1))
-		if fresh := climb(e, m, seed.For("subset"), size, levels); round == 0 || fresh.witnesses.len() > 0 {
-			f.ascent = fresh
-		}
-		leads := f.weigh(e, mix)
-		if round == 2 || scout.modes.OriginFails || !scout.pursueAll(leads, 3) {
-			break
-		}
+		foundMore := !scout.modes.OriginFails && !scout.modes.crowded && scout.pursueAll(f.leads(), thorough)
+		settled = !foundMore || round == looks-1
+		f.importance.doubtful = foundMore || scout.modes.crowded && !scout.modes.OriginFails
 	}
+	if f.importance.doubtful || len(f.weights) <= e.Dim() || e.Dim() > maxFitted || min(f.importanceCost(), f.plainCost()) < worthFitting {
+		return f
+	}
+	// New witnesses judge the fit, since it flatters those that it was made from.
+	fitted := look(e, s, looks, f.mixture.fitted(&f.ascent.witnesses, f.logP()), ascent{logP: math.Inf(-1)})
+	if fitted.importance.modes = scout.modes; len(fitted.weights) > 0 && fitted.importanceCost() < f.importanceCost()/2 {
+		return fitted
+	}
+	return f
+}
+
+// look tries a mixture, and runs subset simulation for witnesses against it.
+// If that finds none, those of the earlier run serve.
+func look(e Event, s Setting, round int, mix *mixture, earlier ascent) findings {
+	m, seed := s.Meter, s.Seed.At(round)
+	f := findings{mixture: mix, importance: mix.plan(e), ascent: earlier}
+	f.pilot = f.importance.pilot(m, seed.For("mixture"), int64(m.Afford(s.effort(), 0.3)))
+	levels := maxLevels
+	if f.pilot.Sum > 0 {
+		levels = 3 - int(f.logPilot()/math.Ln10)
+	}
+	size := m.Afford(s.effort(), 0.5/float64(min(levels, 20)+1))
+	if fresh := climb(e, m, seed.For("subset"), size, levels); round == 0 || fresh.witnesses.len() > 0 {
+		f.ascent = fresh
+	}
+	f.weigh(e)
 	return f
 }
 
@@ -57,25 +79,28 @@ func (s *Sampling) pilot(m *budget.Meter, seed random.Seed, units int64) (total 
 	return total
 }
 
-// weigh sets the witnesses' weights and the variance that they imply. It
-// returns those that the mixture would hardly ever draw, the heaviest first.
-func (f *findings) weigh(e Event, mix *mixture) (leads []lead) {
+// weigh sets the witnesses' weights and the variance that they imply.
+func (f *findings) weigh(e Event) {
 	witnesses := &f.ascent.witnesses
 	if witnesses.len() == 0 {
-		return nil
+		return
 	}
 	w := newWorkspace(e, nil)
 	defer w.release()
 	for len(f.weights) < witnesses.len() {
 		s := w.load(witnesses, len(f.weights))
-		mix.weigh(s.Weight, s.U, w.work[:s.U.Len])
+		f.mixture.weigh(w, s)
 		f.weights = append(f.weights, s.Weight...)
 	}
-	floats.Scale(math.Exp(min(300, mix.logScale-f.logP())), f.weights) // now in units of p
+	floats.Scale(math.Exp(min(300, f.mixture.logScale-f.logP())), f.weights) // now in units of p
 	f.importance.variance = math.Exp(f.ascent.logP-f.logP())*floats.Sum(f.weights)/float64(len(f.weights)) - 1
+}
+
+// leads returns the witnesses that the mixture would hardly ever draw.
+func (f *findings) leads() (leads []lead) {
 	for i, weight := range f.weights {
 		if weight > 50 {
-			leads = append(leads, lead{witnesses.point(i), -weight})
+			leads = append(leads, lead{f.ascent.witnesses.point(i), -weight})
 		}
 	}
 	return leads
@@ -90,7 +115,7 @@ func (f *findings) logP() float64 { return max(f.logPilot(), f.ascent.logP) }
 
 func (f *findings) anyFailure() bool {
 	modes := f.importance.modes
-	return !math.IsInf(f.logP(), -1) || len(modes.Points) > 0
+	return !math.IsInf(f.logP(), -1) || len(modes.Points) > 0 && !modes.OriginFails
 }
 
 func (f *findings) plainCost() float64 { return math.Expm1(-f.logP()) }
@@ -103,6 +128,9 @@ func (f *findings) importanceCost() float64 {
 	if len(f.weights) > 0 && cost > 30 && floats.Max(f.weights) > 0.1*floats.Sum(f.weights) {
 		cost *= 10 // a few witnesses decide the variance, so more would show worse
 	}
+	if f.importance.doubtful {
+		return lastResort * max(cost, 1000)
+	}
 	return cost
 }
 
@@ -113,7 +141,7 @@ func (f *findings) subsetCost() float64 {
 	levels := float64(len(f.ascent.ladder) + 1)
 	cost := 100 * levels * levels
 	if f.trapped() {
-		cost *= 1000
+		cost *= lastResort
 	}
 	return cost
 }
@@ -126,7 +154,9 @@ func (f *findings) trapped() bool {
 	if f.logPilot()-f.ascent.logP > math.Log(3)+float64(len(f.ascent.ladder))/5 {
 		return true
 	}
-	return slices.ContainsFunc(f.importance.modes.within(0.1), func(mode DesignPoint) bool {
+	// A short run cannot be expected to visit each of many modes.
+	main := f.importance.modes.within(0.1)
+	return len(main) <= 8 && slices.ContainsFunc(main, func(mode DesignPoint) bool {
 		for i := range f.ascent.witnesses.len() {
 			if floats.Dot(mode.alpha, f.ascent.witnesses.point(i)) > mode.Beta/2 {
 				return false

@@ -82,8 +82,10 @@ var operators = map[string]function{
 	"or":  logical(2, opOr),
 }
 
+// equal has a flat margin. With a slope, a solver would follow it to the
+// roundings at which two continuous numbers tie, and report their probability.
 func (g *Graph) equal(a, b *Node) *Node {
-	return g.apply(opAtMost, g.apply(opAbs, g.apply(opSub, a, b)), g.Constant(0))
+	return g.apply(opAtMost, g.apply(opSign, g.apply(opAbs, g.apply(opSub, a, b))), g.Constant(0))
 }
 
 // Build adds an expression to the graph. It returns nil if the expression is
@@ -163,6 +165,8 @@ func (b *builder) function(e *Expr) (function, bool) {
 		hint := suggest.Hint(e.text, slices.Collect(maps.Keys(functions)))
 		if _, isValue := b.scope.Lookup(e.text); isValue {
 			hint = "; write a product with *"
+		} else if strings.HasPrefix(strings.ToLower(e.text), "pow") {
+			hint = "; write a power as a^b"
 		}
 		b.fail(e, "unknown function %s%s", suggest.Excerpt(e.text), hint)
 	case count < f.least && f.most == 0:

@@ -53,7 +53,7 @@ var symbols = map[string]string{
 
 // strays explains the characters that other languages would accept.
 var strays = map[rune]string{
-	'=': "write <=, >= or == to compare",
+	'=': "compare with <= or >=, or whole numbers with ==",
 	'&': "write and",
 	'|': "write or, or abs(x) for a magnitude",
 	'!': "write not(…)",

@@ -164,6 +164,9 @@ func (p *parser) primary() *Expr {
 		if _, ok := p.accept("("); ok {
 			return &Expr{kind: exprCall, text: t.text, column: t.column, args: p.arguments()}
 		}
+		if _, isFunction := functions[t.text]; isFunction && p.startsOperand() {
+			p.fail(errorAt(t.column, "%s is a function; write %[1]s(…)", t.text))
+		}
 		return &Expr{kind: exprName, text: t.text, column: t.column}
 	case t.text == "(":
 		inner := p.disjunction()
@@ -175,6 +178,11 @@ func (p *parser) primary() *Expr {
 		p.fail(errorAt(t.column, "expected a number or a name, not %s", suggest.Excerpt(t.text)))
 	}
 	return nil
+}
+
+func (p *parser) startsOperand() bool {
+	t := p.tokens[0]
+	return t.kind == tokenNumber || t.kind == tokenName && IsName(strings.ToLower(t.text))
 }
 
 func (p *parser) arguments() (args []*Expr) {

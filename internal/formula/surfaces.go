@@ -2,62 +2,63 @@ package formula
 
 import "slices"
 
-// maxSurfaces bounds the list that Surfaces returns, and surfaceWork the
-// product of its length and the size of the formula.
 const (
-	maxSurfaces = 512
-	surfaceWork = 400_000
+	maxSurfaces     = 2048
+	maxCombinations = 256     // of the branches of one operation's operands
+	surfaceWork     = 400_000 // operations in all surfaces together
 )
 
 // Surfaces returns smoother functions on whose zeros the boundary of a
 // condition may lie: the condition with one branch of each or, min, max, abs
-// and if in place of the choice; the tests of if and sign; and the edges past
+// and if in place of the choice; the tests of if and sign; the sides of and; and the edges past
 // which a root or a logarithm has no value.
 //
 // They are candidates for failure modes that a search on the whole margin would
 // not see. Some bound nothing, and a very large formula gets only a part of them.
 func (g *Graph) Surfaces(condition *Node) []*Node {
 	nodes := walk(condition)
-	s := splitter{
-		graph: g, limit: min(maxSurfaces, max(8, surfaceWork/len(nodes))),
-		branches: map[*Node][]*Node{}, nonNegative: map[*Node]bool{},
-	}
+	s := splitter{graph: g, room: g.Size() + surfaceWork, branches: map[*Node][]*Node{}, nonNegative: map[*Node]bool{}}
 	var edges []*Node
 	for _, n := range nodes {
 		s.nonNegative[n] = s.cannotBeNegative(n)
-		s.branches[n] = s.capped(s.split(n))
-		if edge := s.edge(n); edge != nil {
-			edges = s.capped(append(edges, edge...))
+		s.branches[n] = s.split(n)
+		if len(edges) < surfaceWork {
+			edges = append(edges, s.edge(n)...)
 		}
 	}
-	return s.capped(slices.DeleteFunc(slices.Concat(s.branches[condition], edges), func(n *Node) bool {
-		return n == condition || n.dependence < OnVariables
-	}))
+	var surfaces []*Node
+	seen, work := map[*Node]bool{condition: true}, 0
+	for _, n := range slices.Concat(s.branches[condition], edges) {
+		if !seen[n] && n.dependence == OnVariables && len(surfaces) < maxSurfaces && work < surfaceWork {
+			surfaces, seen[n], work = append(surfaces, n), true, work+len(walk(n))
+		}
+	}
+	return surfaces
 }
 
 type splitter struct {
 	graph       *Graph
-	limit       int
+	room        int // the size that the graph may grow to
+	listed      int // the length of all lists of branches
 	branches    map[*Node][]*Node
 	nonNegative map[*Node]bool
 }
 
-// capped drops repeats, and what is past the limit.
-func (s *splitter) capped(nodes []*Node) []*Node {
-	seen := make(map[*Node]bool, len(nodes))
-	nodes = slices.DeleteFunc(nodes, func(n *Node) bool {
-		repeat := seen[n]
-		seen[n] = true
-		return repeat
-	})
-	return nodes[:min(len(nodes), s.limit)]
-}
-
 // split returns the forms that n takes as its choices go one way or another.
 func (s *splitter) split(n *Node) []*Node {
-	if n.op == nil || n.dependence < OnVariables {
+	if n.op == nil || n.dependence < OnVariables || s.graph.Size() > s.room || s.listed > 10*surfaceWork {
 		return []*Node{n}
 	}
+	forms, seen := s.forms(n), map[*Node]bool{}
+	s.listed += len(forms)
+	return slices.DeleteFunc(forms, func(form *Node) bool {
+		drop := seen[form] || len(seen) >= maxSurfaces
+		seen[form] = true
+		return drop
+	})
+}
+
+func (s *splitter) forms(n *Node) []*Node {
 	first := s.branches[n.args[0]]
 	switch n.op {
 	case opOr, opMin, opMax:
@@ -80,7 +81,7 @@ func (s *splitter) split(n *Node) []*Node {
 	for i, arg := range n.operands() {
 		switch {
 		case len(s.branches[arg]) == 1 && s.branches[arg][0] == arg:
-		case combinations > s.limit:
+		case combinations > maxCombinations:
 			forms = append(forms, s.substitute([]*Node{n}, i, s.branches[arg])...)
 		default:
 			forms = s.substitute(forms, i, s.branches[arg])
@@ -103,12 +104,20 @@ func (s *splitter) substitute(forms []*Node, i int, branches []*Node) (result []
 	return result
 }
 
-// edge returns the surfaces across which n jumps or ceases to exist.
+// edge returns the surfaces across which n jumps, bends or ceases to exist.
 func (s *splitter) edge(n *Node) []*Node {
 	arg := n.args[0]
 	switch n.op {
 	case opIf, opSign:
 		return s.branches[arg]
+	case opAnd:
+		var sides []*Node
+		for _, side := range n.operands() {
+			if side.op != opAnd {
+				sides = append(sides, s.branches[side]...)
+			}
+		}
+		return sides
 	case opSqrt, opLog, opLog10, opPow:
 		if !s.nonNegative[arg] {
 			return s.branches[arg]

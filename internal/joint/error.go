@@ -22,6 +22,16 @@ func (e *Error) Error() string {
 	return "variable " + e.Variable + ": " + e.Message
 }
 
+// At returns the error with the point of the parameters in its message, ahead
+// of any advice.
+func (e *Error) At(point string) *Error {
+	placed := *e
+	if cause, _, _ := strings.Cut(e.Message, ";"); point != "" {
+		placed.Message = cause + " at " + point + e.Message[len(cause):]
+	}
+	return &placed
+}
+
 func rhoError(a, b string, rho float64) error {
 	return &Error{
 		Field: "rho", Between: []string{a, b},

@@ -3,7 +3,7 @@
 package model
 
 import (
-	"fmt"
+	"errors"
 	"slices"
 	"sync"
 
@@ -56,10 +56,10 @@ func (m *Formulas) Factors() []*joint.Factor { return m.factors }
 // Law returns a factor's distribution at theta. Its error names that point.
 func (m *Formulas) Law(factor *joint.Factor, theta []float64) (*joint.Law, error) {
 	law, err := factor.At(theta)
-	if err != nil {
-		return nil, fmt.Errorf("%w at %s", err, m.problem.Describe(theta, factor.Parameters))
+	if fault, ok := errors.AsType[*joint.Error](err); ok {
+		return nil, fault.At(m.problem.Describe(theta, factor.Parameters))
 	}
-	return law, nil
+	return law, err
 }
 
 // At returns the limit state at theta.

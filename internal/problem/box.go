@@ -41,11 +41,7 @@ func (r *resolver) checkOverBox(factor *joint.Factor) {
 	for theta := range r.across(factor.Parameters, factor.Cost()) {
 		_, err := factor.At(theta)
 		if fault, ok := errors.AsType[*joint.Error](err); ok {
-			where := ""
-			if len(factor.Parameters) > 0 {
-				where = " at " + r.problem.Describe(theta, factor.Parameters)
-			}
-			r.faults.Add(r.pointerTo(fault), "%s%s", fault.Message, where)
+			r.faults.Add(r.pointerTo(fault), "%s", fault.At(r.problem.Describe(theta, factor.Parameters)).Message)
 			return
 		}
 	}

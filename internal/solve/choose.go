@@ -12,7 +12,13 @@ import (
 	"github.com/pfbound/pfbound/internal/suggest"
 )
 
-const auto = "auto"
+const (
+	auto = "auto"
+
+	// These bound the memory for points of the box.
+	maxCurvePoints = 30_000
+	maxSobolValues = 2_000_000
+)
 
 // method is a way to search the parameters, as a problem can ask for it.
 type method struct {
@@ -25,7 +31,7 @@ var methods = map[string]method{
 	auto:              {run: bound.Probed},
 	"augmented_space": {run: bound.AugmentedSpace, check: checkAugmentedSpace},
 	"double_loop":     {run: bound.DoubleLoop},
-	"sobol":           {run: bound.Sobol},
+	"sobol":           {run: bound.Sobol, check: checkSobol},
 	"vertex":          {run: bound.Vertex, check: checkVertex},
 }
 
@@ -78,6 +84,9 @@ func checkAnalysis(p *problem.Problem, faults *problem.Faults) {
 	} else if m.check != nil {
 		m.check(p, faults)
 	}
+	if count := int64(len(p.Parameters)); count*or(a.CurvePoints, defaultCurvePoints) > maxCurvePoints {
+		faults.Add("/analysis/curve_points", "the curves may have %d points in all; with %d parameters, use at most %d", maxCurvePoints, count, maxCurvePoints/count)
+	}
 	estimator, known := estimators[t.estimatorKey()]
 	if !known {
 		faults.Add("/analysis/estimator", "unknown estimator %s%s", suggest.Excerpt(t.estimatorKey()), hint(t.estimatorKey(), estimators))
@@ -102,6 +111,12 @@ func checkVertex(p *problem.Problem, faults *problem.Faults) {
 	const most = 16
 	if count := len(intervals(p)); count > most {
 		faults.Add("/analysis/method", "vertex would try 2^%d corners, and takes at most %d parameters; use the method auto", count, most)
+	}
+}
+
+func checkSobol(p *problem.Problem, faults *problem.Faults) {
+	if count := int64(len(intervals(p))); count*or(p.Analysis.Points, defaultPoints) > maxSobolValues {
+		faults.Add("/analysis/points", "with %d parameters, sobol takes at most %d points", count, maxSobolValues/count)
 	}
 }
 

@@ -162,6 +162,8 @@ func TestWarnings(t *testing.T) {
 		{"thirty-means", object{"method": "augmented_space", "estimator": "monte_carlo", "samples": 20_000}, "weights_degenerate"},
 		{"hidden-trap", object{"estimator": "subset", "samples": 10_000}, "estimates_disagree"},
 		{"both-conditions", object{"estimator": "form"}, "form_inexact"},
+		{"parallel-six", object{"estimator": "form"}, "form_inexact"}, // it converges right on the ridge
+		{"sphere-10", object{"estimator": "importance_sampling"}, "weights_degenerate"},
 		{"zero-width", object{"estimator": "monte_carlo", "samples": 10}, "no_failure_found"},
 		{"undefined-imprecise", object{"method": "augmented_space", "samples": 100_000}, "undefined_samples"},
 	} {
@@ -172,6 +174,32 @@ func TestWarnings(t *testing.T) {
 		}
 		if test.code == "estimates_disagree" && r.Upper.CI95[1] < *v.Expect.PF/1.2 {
 			t.Errorf("the disputed interval is only %v", *r.Upper.CI95)
+		}
+	}
+}
+
+func TestABlindSearchSaysSo(t *testing.T) {
+	t.Parallel()
+	// Both corners have about one failure in this many samples, so the search
+	// often takes one for safe that the confirmation then sees fail.
+	problem, warned := object{"variables": object{"x": normal([]float64{0, 0.01}, 1)}, "failure": "x > 3.1"}, 0
+	for seed := range 40 {
+		r := run(t, prepare(t, with(problem, object{"method": "vertex", "estimator": "monte_carlo", "samples": 1000, "curve_points": 0, "seed": seed})))
+		if slices.Contains(codes(r), "bound_not_extreme") {
+			warned++
+		}
+	}
+	if warned == 0 || warned > 20 { // about e⁻¹(1 − e⁻¹) of them
+		t.Errorf("%d of 40 runs warn", warned)
+	}
+}
+
+func TestContinuousNumbersNeverTie(t *testing.T) {
+	t.Parallel()
+	for _, failure := range []string{"x == 0", "x == y + 3"} {
+		r := run(t, prepare(t, object{"variables": object{"x": normal(0, 1), "y": normal(0, 1)}, "failure": failure}))
+		if r.Upper.PF != 0 || !slices.Equal(codes(r), []string{"no_failure_found"}) {
+			t.Errorf("%s: got %s", failure, encode(t, r))
 		}
 	}
 }
@@ -198,6 +226,8 @@ func TestChoicesThatCannotServeAreRefused(t *testing.T) {
 		{"far-tail", object{"method": "augmented_space"}, "/analysis/method", "parameter offset, which enters the failure condition directly"},
 		{"curve", object{"method": "augmented_space", "estimator": "form"}, "/analysis/estimator", "use monte_carlo"},
 		{"thirty-means", object{"method": "vertex"}, "/analysis/method", "2^30 corners"},
+		{"thirty-means", object{"method": "sobol", "points": 100_000}, "/analysis/points", "at most 66666"},
+		{"thirty-means", object{"curve_points": 1001}, "/analysis/curve_points", "at most 1000"},
 		{"curve", object{"method": "vertx"}, "/analysis/method", "did you mean vertex?"},
 		{"curve", object{"samples": 10, "target_cov": 0.1}, "/analysis/samples", "only one"},
 		{"curve", object{"samples": 10, "estimator": "FORM"}, "/analysis/samples", "draws no samples"},

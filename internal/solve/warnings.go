@@ -63,6 +63,9 @@ func (t *Task) warnings(found bound.Result, goal estimate.Goal) []Warning {
 	if slices.ContainsFunc(w, func(known Warning) bool { return known.Code == targetNotMet }) {
 		w.add(targetNotMet, "Raise max_evaluations or max_seconds.")
 	}
+	if found.SearchBlind {
+		w.add(boundNotExtreme, "The search had too few samples to see the failures at the point that it chose, so the true bounds may be wider.")
+	}
 	if outlier := found.Outlier; outlier != nil {
 		w.add(boundNotExtreme, "A curve reaches %.3g at %s, outside these bounds, so the true ones are wider.",
 			outlier.P(), t.Describe(outlier.At, intervals(t.Problem)))
@@ -95,10 +98,10 @@ func (w *warnings) aboutBound(what string, b bound.Bound, goal estimate.Goal) {
 		w.add(weightsDegenerate, "Too few samples carry the weight of %s for it or its cov to be trusted (their effective number is %.0f).", what, b.Effective)
 	}
 	if check := b.Dispute; check != nil {
-		w.add(estimatesDisagree, "A check of %s with %s gives %.3g, not %.3g; ci95 is widened to cover both.", what, check.Estimator, check.P(), b.P())
+		w.add(estimatesDisagree, "An independent check of %s with %s gives %.3g, not %.3g; ci95 is widened to cover both.", what, check.Estimator, check.P(), b.P())
 		w.add(estimatesDisagree, "Leave method and estimator at auto to settle it.")
 	}
 	if b.Inexact && !b.Zero() {
-		w.add(formInexact, "FORM met a kink or a jump at %s, or found no design point, and may be far off; use the estimator auto.", what)
+		w.add(formInexact, "FORM met a kink or a jump at %s, or found no design point or too many, and may be far off; use the estimator auto.", what)
 	}
 }

@@ -42,7 +42,7 @@ func nearest(word string, known []string) string {
 		return ""
 	}
 	word = strings.ToLower(word)
-	best, least := "", min(length, length/3+2)
+	best, least := "", min(length, (length+1)/3+1)
 	for _, candidate := range known {
 		lower := strings.ToLower(candidate)
 		distance := levenshtein.ComputeDistance(word, lower)

@@ -1,0 +1,62 @@
+package bound
+
+import (
+	"math"
+
+	"github.com/pfbound/pfbound/internal/budget"
+	"github.com/pfbound/pfbound/internal/estimate"
+	"github.com/pfbound/pfbound/internal/numeric/optimize"
+)
+
+// descend optimises the first-order index from a site. Following design points
+// cannot discover a mode, so it probes where it arrives, and goes on if that
+// changes the index.
+func (v view) descend(m *budget.Meter, at site, towards sense) site {
+	for range 5 {
+		f := follower{view: v, meter: m.Share(0.8), towards: towards, modes: at.modes, least: math.Inf(1)}
+		x, value := optimize.Minimize(optimize.Objective{Func: f.value, Near: f.near}, at.x, 1e-5)
+		arrived := v.probe(m.Optional(1), site{x: x, modes: f.modes.With(at.modes)})
+		if !arrived.located {
+			return site{x: x, modes: f.modes, located: at.located && !math.IsNaN(value), index: float64(towards) * value}
+		}
+		if at = arrived; !(math.Abs(float64(towards)*at.index-value) > 1e-3) {
+			break
+		}
+	}
+	return at
+}
+
+// follower is the objective of descend. It keeps the design points of the best
+// point so far, as the start for the next.
+type follower struct {
+	view
+	meter   *budget.Meter
+	towards sense
+	modes   estimate.Modes
+	least   float64
+}
+
+func (f *follower) value(x []float64) float64 {
+	if f.meter.Starved() {
+		return math.NaN()
+	}
+	modes := estimate.Locate(f.event(x), f.meter, 0, f.modes, 0)
+	if f.meter.Starved() {
+		return math.NaN()
+	}
+	value := float64(f.towards) * modes.Index()
+	if value < f.least {
+		f.modes, f.least = modes, value
+	}
+	return value
+}
+
+func (f *follower) near(x []float64) float64 {
+	if f.meter.Starved() {
+		return math.NaN()
+	}
+	if f.modes.Rough() {
+		return float64(f.towards) * estimate.Locate(f.event(x), f.meter, 0, f.modes, 0).Index()
+	}
+	return float64(f.towards) * f.modes.IndexFor(f.event(x), f.meter)
+}

@@ -1,0 +1,183 @@
+package estimate
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/pfbound/pfbound/internal/numeric/gauss"
+	"github.com/pfbound/pfbound/internal/numeric/vec"
+)
+
+// Two components defend against failures that no design point explains
+// (Hesterberg, "Weighted average importance sampling and defensive mixture
+// distributions", 1995): the original density bounds every weight, and a widened
+// one reaches as far out as the design points in all directions.
+const (
+	originShare = 0.05
+	wideShare   = 0.1
+)
+
+// mixture is a sum of normal densities.
+type mixture struct {
+	components []component
+	cumulative []float64
+	logScale   float64
+}
+
+type component struct {
+	centre []float64
+	spread float64 // other than 1 only at the origin
+	share  float64
+	narrow []axis // orthogonal directions in which the spread is less than 1
+}
+
+type axis struct {
+	direction []float64
+	spread    float64
+}
+
+// aroundModes returns the mixture for the given failure modes. Those around a
+// failing origin lie where the structure is safe, and are of no use.
+func aroundModes(dim int, modes Modes) *mixture {
+	if modes.OriginFails || len(modes.Points) == 0 {
+		return newMixture(dim, nil, 1, 0, 0)
+	}
+	nearest := modes.Points[0].Beta
+	return newMixture(dim, modes.Relevant(), originShare, math.Sqrt(1+nearest*nearest/float64(dim)), gauss.LogCDF(-nearest))
+}
+
+// newMixture gives the points shares that mostly follow their first-order
+// probabilities, with a floor in case those are far off. The original density
+// keeps the share stay; wide is the spread of the widened one, 0 for none.
+func newMixture(dim int, points []DesignPoint, stay, wide, logScale float64) *mixture {
+	origin := make([]float64, dim)
+	m := &mixture{components: []component{{origin, 1, stay, nil}}, logScale: logScale}
+	if len(points) > 0 {
+		rest := 1 - stay
+		if wide > 0 {
+			m.components, rest = append(m.components, component{origin, wide, wideShare, nil}), rest-wideShare
+		}
+		first, floor := make([]float64, len(points)), make([]float64, len(points))
+		for k, point := range points {
+			first[k] = math.Exp(gauss.LogCDF(-point.Beta) - gauss.LogCDF(-points[0].Beta))
+			floor[k] = math.Pow(first[k], 0.25)
+		}
+		for k, point := range points {
+			share := 0.7*first[k]/floats.Sum(first) + 0.3*floor[k]/floats.Sum(floor)
+			m.components = append(m.components, component{point.U, 1, rest * share, nil})
+		}
+	}
+	return m.accumulated()
+}
+
+func (m *mixture) accumulated() *mixture {
+	total := 0.0
+	for _, c := range m.components[:len(m.components)-1] {
+		total += c.share
+		m.cumulative = append(m.cumulative, total)
+	}
+	return m
+}
+
+// fitted returns a mixture that gives half of its samples to a density with the
+// mean of the given failures, and with their spread where that is small. It
+// suits what is narrow: a wedge where several conditions must hold, or a band.
+func (m *mixture) fitted(failures *population, logScale float64) *mixture {
+	points, c := mat.NewDense(failures.len(), failures.dim, failures.points), component{spread: 1, share: 0.5}
+	for j := range failures.dim {
+		c.centre = append(c.centre, stat.Mean(mat.Col(nil, j, points), nil))
+	}
+	var principal stat.PC
+	if principal.PrincipalComponents(points, nil) {
+		var directions mat.Dense
+		principal.VectorsTo(&directions)
+		for k, variance := range principal.VarsTo(nil) {
+			// The failures' tails are longer than normal ones.
+			if spread := 1.5 * math.Sqrt(variance); 1e-12 < spread && spread < 0.8 {
+				c.narrow = append(c.narrow, axis{mat.Col(nil, k, &directions), spread})
+			}
+		}
+	}
+	fitted := &mixture{components: append(slices.Clone(m.components), c), logScale: logScale}
+	for k := range m.components {
+		fitted.components[k].share /= 2
+	}
+	return fitted.accumulated()
+}
+
+func (m *mixture) plan(e Event) *Sampling {
+	s := &Sampling{Name: NameImportance, LogScale: m.logScale, event: e, sampler: m, maxWeight: 1 / m.components[0].share, patience: 1 << 24}
+	if len(m.components) == 1 {
+		s.sampler, s.maxWeight = plain{}, 0
+	}
+	return s
+}
+
+func (*mixture) shape() (batchUnits, unitCost int) { return vec.BlockSize, 1 }
+
+func (m *mixture) draw(w *workspace, n int, observe func(Samples)) bool {
+	s := w.normals(0, n)
+	for i := range n {
+		k, _ := slices.BinarySearch(m.cumulative, w.stream.Uniform())
+		c := &m.components[k]
+		for _, a := range c.narrow {
+			along := 0.0
+			for j, v := range a.direction {
+				along += v * s.U.Data[j*n+i]
+			}
+			for j, v := range a.direction {
+				s.U.Data[j*n+i] += (a.spread - 1) * along * v
+			}
+		}
+		for j, centre := range c.centre {
+			s.U.Data[j*n+i] = centre + c.spread*s.U.Data[j*n+i]
+		}
+	}
+	if !w.evaluate(s) {
+		return false
+	}
+	m.weigh(w, s)
+	observe(s)
+	return true
+}
+
+// weigh sets the weights to the standard normal density over the mixture's, in units of
+// exp(logScale).
+func (m *mixture) weigh(w *workspace, s Samples) {
+	u, dst, term, along := s.U, s.Weight, w.work[:s.U.Len], w.spare[:s.U.Len]
+	clear(dst)
+	for _, c := range m.components {
+		constant := m.logScale + math.Log(c.share) - floats.Dot(c.centre, c.centre)/2 - float64(u.Dim)*math.Log(c.spread)
+		vec.Fill(term, constant)
+		for j, centre := range c.centre {
+			switch {
+			case c.spread != 1:
+				curvature := (1 - 1/(c.spread*c.spread)) / 2
+				for i, x := range u.Column(j) {
+					term[i] += curvature * x * x
+				}
+			case centre != 0:
+				floats.AddScaled(term, centre, u.Column(j))
+			}
+		}
+		for _, a := range c.narrow {
+			vec.Fill(along, -floats.Dot(a.direction, c.centre))
+			for j, v := range a.direction {
+				floats.AddScaled(along, v, u.Column(j))
+			}
+			curvature, logSpread := (1-1/(a.spread*a.spread))/2, math.Log(a.spread)
+			for i, x := range along {
+				term[i] += curvature*x*x - logSpread
+			}
+		}
+		vec.Exp(term, term)
+		floats.Add(dst, term)
+	}
+	for i, ratio := range dst {
+		dst[i] = 1 / max(ratio, 1e-140) // its square must stay finite
+	}
+}
