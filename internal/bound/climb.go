@@ -8,12 +8,9 @@ import (
 	"github.com/pfbound/pfbound/internal/estimate"
 )
 
-const (
-	maxClimb = 40
-	// certainty is the number of standard errors by which a move must gain.
-	// Hundreds are tried at once.
-	certainty = 3
-)
+// certainty is the number of standard errors by which a move must gain. Hundreds
+// are tried at once.
+const certainty = 3
 
 // climb is a pattern search on the sampled probability itself, so it assumes
 // nothing about the limit state. It tries many moves on one set of samples, and
@@ -24,16 +21,17 @@ func (g gauge) climb(m *budget.Meter, at site, towards sense) site {
 		at = g.measure(m.Share(0.3), at)
 	}
 	var previous []float64
-	for step := range maxClimb {
+	for step := range 40 + 2*len(at.x) {
 		c.seed = g.seed.For("climb").At(step)
 		next, moved, again := c.step(at, previous)
 		if !again {
-			break
+			return at
 		}
 		if moved {
 			at, previous = next, at.x
 		}
 	}
+	m.Starve() // it was still gaining
 	return at
 }
 
@@ -44,11 +42,12 @@ type climber struct {
 	low, high []float64 // moves stay inside; a move that disappoints draws them in
 }
 
-// move is a point to go to, with the least that it is likely to gain.
+// move is a point to go to.
 type move struct {
 	x    []float64
 	axis int // the one coordinate that changes, or −1
-	gain float64
+
+	gain, sureGain float64 // as shares of the probability: the estimate, and the least that is likely
 }
 
 func (c *climber) step(at site, previous []float64) (next site, moved, again bool) {
@@ -57,7 +56,7 @@ func (c *climber) step(at site, previous []float64) (next site, moved, again boo
 		return at, false, false
 	}
 	tries := winners[:1]
-	if joint := c.race(at, together(at.x, winners)); len(joint) > 0 && joint[0].gain >= winners[0].gain {
+	if joint := c.race(at, together(at.x, winners)); len(joint) > 0 && joint[0].gain >= winners[0].sureGain {
 		tries = []move{joint[0], winners[0]}
 	}
 	for _, try := range tries {
@@ -102,19 +101,17 @@ func (c *climber) moves(x, previous []float64) (moves []move) {
 			}
 		}
 	}
-	for _, length := range []float64{1, 3} {
-		if previous != nil {
-			moves = append(moves, c.towardsPoint(x, previous, -length))
-		}
+	if previous != nil {
+		moves = append(moves, c.onward(previous, x, 1), c.onward(previous, x, 3))
 	}
 	return moves
 }
 
-// towardsPoint returns the move that goes a share of the way from x to target.
-func (c *climber) towardsPoint(x, target []float64, share float64) move {
+// onward returns the move that repeats the step from previous to x so many times.
+func (c *climber) onward(previous, x []float64, times float64) move {
 	point := make([]float64, len(x))
 	for j := range x {
-		point[j] = min(c.high[j], max(c.low[j], x[j]+share*(target[j]-x[j])))
+		point[j] = min(c.high[j], max(c.low[j], x[j]+times*(x[j]-previous[j])))
 	}
 	return move{x: point, axis: -1}
 }
@@ -151,10 +148,11 @@ func (c *climber) race(at site, moves []move) (winners []move) {
 		}
 		var open []move
 		for i, change := range plan.Compare(c.meter.Share(0.7), c.seed.At(round), units, events) {
-			gain, candidate := float64(c.towards)*change.Share, moves[i]
-			if candidate.gain = gain - certainty*change.StdErr; candidate.gain > 0 {
+			candidate := moves[i]
+			candidate.gain = float64(c.towards) * change.Share
+			if candidate.sureGain = candidate.gain - certainty*change.StdErr; candidate.sureGain > 0 {
 				winners = append(winners, candidate)
-			} else if gain+2*change.StdErr > matters {
+			} else if candidate.gain+2*change.StdErr > matters {
 				open = append(open, candidate)
 			}
 		}
@@ -163,6 +161,6 @@ func (c *climber) race(at site, moves []move) (winners []move) {
 			break
 		}
 	}
-	slices.SortStableFunc(winners, func(a, b move) int { return cmp.Compare(b.gain, a.gain) })
+	slices.SortStableFunc(winners, func(a, b move) int { return cmp.Compare(b.sureGain, a.sureGain) })
 	return winners
 }

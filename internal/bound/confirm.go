@@ -64,11 +64,16 @@ func (r *Result) bounds() iter.Seq2[sense, *Bound] {
 	return func(yield func(sense, *Bound) bool) { _ = yield(highest, &r.Upper) && yield(lowest, &r.Lower) }
 }
 
-// order mends bounds that noise has crossed: they cannot be told apart, so both
-// take the larger estimate, and an interval that covers both.
+// order mends crossed bounds. If noise can explain it they cannot be told apart,
+// and both take the larger estimate with an interval that covers both. If not,
+// each search has ended at the better point for the other.
 func (r *Result) order() {
 	lower, upper := &r.Lower.Estimate, &r.Upper.Estimate
 	if lower.LogP <= upper.LogP {
+		return
+	}
+	if !upper.Unknown() && lower.Excess(*upper) > disagreement {
+		r.Lower, r.Upper = r.Upper, r.Lower
 		return
 	}
 	lower.Low, lower.High = min(lower.Low, upper.Low), max(lower.High, upper.High)

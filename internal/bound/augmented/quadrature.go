@@ -13,6 +13,7 @@ import (
 
 const (
 	maxNodes     = 2048
+	maxDensities = 16_384 // for one sample; it bounds the time of a block
 	minAxisNodes = 9
 	maxGridAxes  = 5 // a grid over more would have too few nodes on each
 )
@@ -30,11 +31,16 @@ type quadrature struct {
 }
 
 func newQuadrature(b box) (group, error) {
-	q := quadrature{parts: b.parts, counts: []int{maxNodes}}
-	points := sobol.Survey(len(b.free), maxNodes)
+	variables := 0
+	for _, p := range b.parts {
+		variables += len(p.Variables)
+	}
+	nodes := min(maxNodes, max(64, maxDensities/variables))
+	q := quadrature{parts: b.parts, counts: []int{nodes}}
+	points := sobol.Survey(len(b.free), nodes)
 	if len(b.free) <= maxGridAxes {
 		var err error
-		if q.counts, err = b.resolution(); err != nil {
+		if q.counts, err = b.resolution(nodes); err != nil {
 			return nil, err
 		}
 		points = grid(q.counts)
@@ -50,8 +56,8 @@ func newQuadrature(b box) (group, error) {
 }
 
 // resolution returns, for each parameter, enough nodes that neighbouring
-// distributions overlap well, as far as the limit on nodes allows.
-func (b box) resolution() ([]int, error) {
+// distributions overlap well, within so many in all.
+func (b box) resolution(nodes int) ([]int, error) {
 	const steps = 32
 	counts, total := make([]int, len(b.free)), 1
 	for axis := range counts {
@@ -66,10 +72,10 @@ func (b box) resolution() ([]int, error) {
 			}
 			travel, previous = travel+distance(previous, laws), laws
 		}
-		counts[axis] = int(min(maxNodes, max(minAxisNodes, 4*travel)))
+		counts[axis] = int(min(float64(nodes), max(minAxisNodes, 4*travel)))
 		total *= counts[axis]
 	}
-	for total > maxNodes {
+	for total > nodes {
 		largest := &counts[slices.Index(counts, slices.Max(counts))]
 		fewer := *largest * 7 / 8
 		total, *largest = total / *largest * fewer, fewer

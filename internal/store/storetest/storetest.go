@@ -18,7 +18,7 @@ import (
 const urlVariable = "PFBOUND_TEST_DATABASE_URL"
 
 // Each runs test in parallel on an empty SQLite and an empty PostgreSQL database.
-// Without a server the second is skipped, except in CI.
+// Without a server the second is skipped, unless PFBOUND_TEST_NO_SKIP is set.
 func Each(t *testing.T, test func(t *testing.T, config store.Config)) {
 	t.Helper()
 	t.Parallel()
@@ -71,8 +71,9 @@ func newDatabase(t *testing.T) string {
 			t.Fatal(err)
 		}
 	}
-	address.Path = "pfbound_test_" + strings.ToLower(rand.Text())
-	execute("CREATE DATABASE " + address.Path)
-	t.Cleanup(func() { execute("DROP DATABASE " + address.Path + " WITH (FORCE)") })
+	name := "pfbound_test_" + strings.ToLower(rand.Text())
+	execute("CREATE DATABASE " + name)
+	t.Cleanup(func() { execute("DROP DATABASE " + name + " WITH (FORCE)") })
+	address.Path = "/" + name
 	return address.String()
 }
