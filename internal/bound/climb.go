@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/pfbound/pfbound/internal/budget"
 	"github.com/pfbound/pfbound/internal/estimate"
 )
@@ -52,6 +54,9 @@ type move struct {
 
 func (c *climber) step(at site, previous []float64) (next site, moved, again bool) {
 	winners := c.race(at, c.moves(at.x, previous))
+	if len(winners) == 0 {
+		winners = c.race(at, c.slants(at.x))
+	}
 	if len(winners) == 0 {
 		return at, false, false
 	}
@@ -103,6 +108,30 @@ func (c *climber) moves(x, previous []float64) (moves []move) {
 	}
 	if previous != nil {
 		moves = append(moves, c.onward(previous, x, 1), c.onward(previous, x, 3))
+	}
+	return moves
+}
+
+// slants lists steps in many directions of the coordinates that are not at an
+// end, since no step along an axis can follow a ridge that runs across them.
+func (c *climber) slants(x []float64) (moves []move) {
+	var inner []int
+	for j := range x {
+		if 0 < x[j] && x[j] < 1 {
+			inner = append(inner, j)
+		}
+	}
+	if len(inner) < 2 {
+		return nil
+	}
+	stream := c.seed.For("slants").Stream()
+	for i := range 64 {
+		from, direction := slices.Clone(x), make([]float64, len(inner))
+		stream.Normals(direction)
+		for k, j := range inner {
+			from[j] -= direction[k] / floats.Norm(direction, 2)
+		}
+		moves = append(moves, c.onward(from, x, []float64{1.0 / 8, 1.0 / 32}[i%2]))
 	}
 	return moves
 }

@@ -142,5 +142,5 @@ func (v view) event(x []float64) estimate.Event {
 type void struct{}
 
 func (void) Dim() int                                  { return 0 }
-func (void) Surfaces() int                             { return 0 }
+func (void) Surfaces() (count, unlikely int)           { return 0, 0 }
 func (void) Margins(_ int, dst []float64, _ vec.Block) { vec.Fill(dst, math.NaN()) }

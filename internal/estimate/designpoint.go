@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/pfbound/pfbound/internal/numeric/gauss"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
 )
 
@@ -19,8 +20,29 @@ type DesignPoint struct {
 
 	alpha   []float64 // the unit normal, away from the origin
 	slope   float64   // how fast the surface's margin falls along alpha
+	depth   float64   // how far failure goes on along alpha, if that is little; 0 until it is measured
 	surface int
 	rough   bool // found at a kink or a jump, and only approximate
+}
+
+func (p DesignPoint) thin() bool { return 0 < p.depth && p.depth < math.Inf(1) }
+
+// holds reports whether u is past the tangent plane, or within slack of it. For
+// a thin mode it must be near the plane.
+func (p DesignPoint) holds(u []float64, slack float64) bool {
+	past := floats.Dot(p.alpha, u) - p.Beta
+	if p.thin() {
+		return math.Abs(past) < 3*p.depth
+	}
+	return past >= -slack
+}
+
+// logP returns the log of the mode's probability to the first order.
+func (p DesignPoint) logP() float64 {
+	if p.thin() {
+		return gauss.LogPDF(p.Beta) + math.Log(p.depth/2)
+	}
+	return gauss.LogCDF(-p.Beta)
 }
 
 func roughPoint(surface int, u []float64) DesignPoint {
@@ -106,7 +128,7 @@ func (f face) smoothPoint(start []float64) (DesignPoint, bool) {
 			const step = 1e-3
 			ridge := !(math.Abs((f.at(stepped(u, -step, alpha))-g)/(step*slope)-1) < 0.1)
 			// A negative index marks the far side of a region.
-			return DesignPoint{stepped(u, gap, alpha), max(0, along+gap), alpha, f.sign * slope, f.surface, ridge}, along+gap > -1e-6
+			return DesignPoint{stepped(u, gap, alpha), max(0, along+gap), alpha, f.sign * slope, 0, f.surface, ridge}, along+gap > -1e-6
 		}
 		if lastU != nil {
 			relax = secant(relax, stepped(u, -1, lastU), stepped(across, -1, lastAcross), alpha)

@@ -18,8 +18,8 @@ import (
 // blackBox is a limit state of two variables that offers no surfaces.
 type blackBox func(x, y float64) float64
 
-func (blackBox) Dim() int      { return 2 }
-func (blackBox) Surfaces() int { return 0 }
+func (blackBox) Dim() int                        { return 2 }
+func (blackBox) Surfaces() (count, unlikely int) { return 0, 0 }
 
 func (g blackBox) Margins(_ int, dst []float64, u vec.Block) {
 	for i := range dst {

@@ -27,8 +27,9 @@ type LimitState interface {
 	// Dim returns the number of standard normal inputs.
 	Dim() int
 	// Surfaces returns how many smoother functions, numbered from 1, the model
-	// offers as candidates for its failure modes. It may be 0.
-	Surfaces() int
+	// offers as candidates for its failure modes. It may be 0. The last so many
+	// are unlikely ones, which only a thorough study tries.
+	Surfaces() (count, unlikely int)
 	// Margins evaluates a surface at each point of u. A margin of Whole is at
 	// most 0 where the structure fails, and NaN where the model has no value.
 	Margins(surface int, dst []float64, u vec.Block)
@@ -56,7 +57,7 @@ type oneSurface struct {
 	surface int
 }
 
-func (oneSurface) Surfaces() int { return 0 }
+func (oneSurface) Surfaces() (count, unlikely int) { return 0, 0 }
 
 func (s oneSurface) Margins(_ int, dst []float64, u vec.Block) {
 	s.LimitState.Margins(s.surface, dst, u)

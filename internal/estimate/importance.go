@@ -17,5 +17,5 @@ func Shifted(e Event, centres [][]float64) *Sampling {
 	for _, centre := range centres {
 		points = append(points, DesignPoint{U: centre})
 	}
-	return newMixture(e.Dim(), points, 1.0/3, 0, 0).plan(e)
+	return newMixture(e.Dim(), points, make([]float64, len(points)), 1.0/3, 0, 0).plan(e)
 }

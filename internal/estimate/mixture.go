@@ -40,36 +40,39 @@ type axis struct {
 	spread    float64
 }
 
-// aroundModes returns the mixture for the given failure modes. Those around a
-// failing origin lie where the structure is safe, and are of no use.
-func aroundModes(dim int, modes Modes) *mixture {
-	if modes.OriginFails || len(modes.Points) == 0 {
-		return newMixture(dim, nil, 1, 0, 0)
+// aroundModes returns the mixture for the given failure modes. logP is what
+// sampling says of their total, or 0 if that is not known yet.
+func aroundModes(dim int, modes Modes, logP float64) *mixture {
+	if len(modes.Points) == 0 {
+		return newMixture(dim, nil, nil, 1, 0, 0)
 	}
-	nearest := modes.Points[0].Beta
-	return newMixture(dim, modes.Relevant(), originShare, math.Sqrt(1+nearest*nearest/float64(dim)), gauss.LogCDF(-nearest))
+	points, logShares, logScale := modes.weighty(logP, 1e-6)
+	beta := max(0, -gauss.Quantile(logScale))
+	return newMixture(dim, points, logShares, originShare, math.Sqrt(1+beta*beta/float64(dim)), logScale)
 }
 
-// newMixture gives the points shares that mostly follow their first-order
-// probabilities, with a floor in case those are far off. The original density
-// keeps the share stay; wide is the spread of the widened one, 0 for none.
-func newMixture(dim int, points []DesignPoint, stay, wide, logScale float64) *mixture {
+// newMixture gives the points shares that mostly follow the given ones, with a
+// floor in case those are far off. The original density keeps the share stay;
+// wide is the spread of the widened one, 0 for none.
+func newMixture(dim int, points []DesignPoint, logShares []float64, stay, wide, logScale float64) *mixture {
 	origin := make([]float64, dim)
-	m := &mixture{components: []component{{origin, 1, stay, nil}}, logScale: logScale}
-	if len(points) > 0 {
-		rest := 1 - stay
-		if wide > 0 {
-			m.components, rest = append(m.components, component{origin, wide, wideShare, nil}), rest-wideShare
+	m, rest := &mixture{components: []component{{origin, 1, stay, nil}}, logScale: logScale}, 1-stay
+	if wide > 0 {
+		m.components, rest = append(m.components, component{origin, wide, wideShare, nil}), rest-wideShare
+	}
+	first, floor := make([]float64, len(points)), make([]float64, len(points))
+	for k, logShare := range logShares {
+		first[k], floor[k] = math.Exp(logShare), math.Exp(logShare/4)
+	}
+	floats.Scale(0.7*rest/floats.Sum(first), first)
+	floats.AddScaled(first, 0.3*rest/floats.Sum(floor), floor)
+	for k, point := range points {
+		c := component{point.U, 1, first[k], nil}
+		if point.thin() { // a unit spread would hardly ever hit it
+			c.share /= 2
+			m.components = append(m.components, component{stepped(point.U, point.depth/4, point.alpha), 1, c.share, []axis{{point.alpha, point.depth / 2}}})
 		}
-		first, floor := make([]float64, len(points)), make([]float64, len(points))
-		for k, point := range points {
-			first[k] = math.Exp(gauss.LogCDF(-point.Beta) - gauss.LogCDF(-points[0].Beta))
-			floor[k] = math.Pow(first[k], 0.25)
-		}
-		for k, point := range points {
-			share := 0.7*first[k]/floats.Sum(first) + 0.3*floor[k]/floats.Sum(floor)
-			m.components = append(m.components, component{point.U, 1, rest * share, nil})
-		}
+		m.components = append(m.components, c)
 	}
 	return m.accumulated()
 }

@@ -66,6 +66,23 @@ func (m Modes) within(share float64) []DesignPoint {
 	return m.Points
 }
 
+// weighty returns the points that may hold at least the given share of the
+// largest one's probability, with the logs of those shares and of that
+// probability. The first order overrates a narrow mode, so none counts for more
+// than the total logP.
+func (m Modes) weighty(logP, share float64) (points []DesignPoint, logShares []float64, logLargest float64) {
+	logLargest = math.Inf(-1)
+	for _, point := range m.Points {
+		logLargest = max(logLargest, min(logP, point.logP()))
+	}
+	for _, point := range m.Points {
+		if logShare := min(logP, point.logP()) - logLargest; logShare >= math.Log(share) {
+			points, logShares = append(points, point), append(logShares, logShare)
+		}
+	}
+	return points, logShares, logLargest
+}
+
 // Relevant returns the points that are worth sampling around.
 func (m Modes) Relevant() []DesignPoint { return m.within(1e-6) }
 

@@ -45,10 +45,10 @@ func (s *scout) probeAll(seed random.Seed, n int) {
 
 // reach returns how far out a mode could lie and still matter.
 func (s *scout) reach() float64 {
-	if len(s.modes.Points) == 0 {
+	if len(s.modes.Points) == 0 && s.index == 0 {
 		return 25
 	}
-	return max(4, 1.5*s.modes.Points[0].Beta)
+	return max(4, 1.5*s.governing())
 }
 
 // probe draws n widened samples and pursues those that are beyond. It reports
@@ -93,7 +93,7 @@ func (s *scout) leads(n int, fill func(block vec.Block, first int)) (leads []lea
 
 // explains reports whether u is past the tangent plane at a known point.
 func (s *scout) explains(u []float64) bool {
-	past := func(p DesignPoint) bool { return floats.Dot(p.alpha, u) >= p.Beta-0.2 }
+	past := func(p DesignPoint) bool { return p.holds(u, 0.2) }
 	return slices.ContainsFunc(s.modes.Points, past) || slices.ContainsFunc(s.visited, past)
 }
 
@@ -134,7 +134,7 @@ func (s *scout) pursue(u []float64) bool {
 	if !ok || point.Beta > edge.Beta+0.1 {
 		point = roughPoint(Whole, s.shrink(start))
 	}
-	return s.add(point) && s.matters(point)
+	return s.add(point) && point.Beta < s.radius()
 }
 
 // pullBack returns the first point beyond on the way from the origin to u.

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/pfbound/pfbound/internal/budget"
 	"github.com/pfbound/pfbound/internal/numeric/random"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
@@ -16,29 +18,35 @@ import (
 // With no probes it only follows the hints, and is then a smooth function of the
 // parameters.
 func Locate(e Event, m *budget.Meter, seed random.Seed, hints Modes, probes int) Modes {
-	s := newScout(e, m, hints, probes > 0)
+	s := &scout{event: e, meter: m}
+	count, unlikely := e.Surfaces()
+	s.search(count-unlikely, hints, probes > 0)
 	s.probe(seed, probes, quick)
 	return s.modes
 }
 
 // scout gathers the modes of one event. "Beyond" is the side of the limit state
-// that the origin is not on.
+// that the origin is not on, or with failureOnly the side that fails.
 type scout struct {
-	event  Event
-	meter  *budget.Meter
-	modes  Modes
+	event Event
+	meter *budget.Meter
+	modes Modes
+
+	failureOnly bool
+	// index, if it is more than the nearest point's, is what sampling says of the
+	// whole event. A thin mode may be near and yet not be the one that matters.
+	index float64
+
 	buffer []float64
 	margin []float64
 	// visited are places from which a search led to nothing new.
 	visited []DesignPoint
 }
 
-// newScout returns a scout that has searched each surface.
-func newScout(e Event, m *budget.Meter, hints Modes, afresh bool) *scout {
-	s := &scout{event: e, meter: m}
-	origin := make([]float64, e.Dim())
-	surfaces := e.Surfaces()
-	if m.Left() < int64(10*(surfaces+1)*(e.Dim()+2)) {
+// search looks on the whole limit state and on so many of its surfaces.
+func (s *scout) search(surfaces int, hints Modes, afresh bool) {
+	origin := make([]float64, s.event.Dim())
+	if s.meter.Left() < int64(10*(surfaces+1)*(len(origin)+2)) {
 		surfaces = 0 // they would leave nothing for the probes
 	}
 	for surface := 0; surface <= surfaces; surface++ {
@@ -46,13 +54,15 @@ func newScout(e Event, m *budget.Meter, hints Modes, afresh bool) *scout {
 		clear(block.Data)
 		g := s.evaluate(surface, block)
 		if g == nil {
-			return s
+			return
 		}
 		f, size, before := face{s, surface, 1}, math.Abs(g[0]), len(s.modes.starts)
 		if g[0] <= 0 {
-			f.sign, s.modes.OriginFails = -1, s.modes.OriginFails || surface == Whole
+			f.sign, s.modes.OriginFails = -1, s.modes.OriginFails || surface == Whole && !s.failureOnly
 		}
-		s.follow(f, hints, origin, afresh)
+		if f.sign > 0 || surface != Whole || !s.failureOnly {
+			s.follow(f, hints, origin, afresh, surfaces == 0)
+		}
 		index := math.Inf(1)
 		for _, point := range s.modes.starts[before:] {
 			index = min(index, point.Beta)
@@ -62,12 +72,26 @@ func newScout(e Event, m *budget.Meter, hints Modes, afresh bool) *scout {
 		}
 		s.modes.indices = append(s.modes.indices, f.sign*index)
 	}
-	return s
+}
+
+// searchUnlikely looks on those of the given surfaces that change sides along
+// their slope within the distance at which a mode matters.
+func (s *scout) searchUnlikely(first, last int) {
+	origin := make([]float64, s.event.Dim())
+	for surface := first; surface <= last && s.meter.Left() > int64(100*len(origin)); surface++ {
+		f := face{s, surface, 1}
+		g := f.at(origin)
+		f.sign = math.Copysign(1, g)
+		if alpha, _, ok := f.normal(origin, math.Abs(g)); ok && !(f.at(scaled(s.radius(), alpha)) > 0) {
+			s.follow(f, Modes{}, origin, true, false)
+		}
+	}
 }
 
 // follow finds the design points of one surface from its hints, and from the
-// origin if they give none or afresh is set.
-func (s *scout) follow(f face, hints Modes, origin []float64, afresh bool) {
+// origin if they give none or afresh is set. With alone, there is no other
+// surface to find a rough hint on.
+func (s *scout) follow(f face, hints Modes, origin []float64, afresh, alone bool) {
 	found := false
 	for _, hint := range hints.starts {
 		switch {
@@ -77,7 +101,7 @@ func (s *scout) follow(f face, hints Modes, origin []float64, afresh bool) {
 				s.add(point)
 				found = true
 			}
-		case f.surface == Whole && s.event.Surfaces() == 0:
+		case alone:
 			s.pursue(scaled(1.5, hint.U))
 		}
 	}
@@ -113,14 +137,19 @@ func (s *scout) beyond(margin float64) bool { return (margin <= 0) != s.modes.Or
 
 // firstBeyond returns the first of the points from + t·direction that is beyond.
 func (s *scout) firstBeyond(from, direction []float64, ts ...float64) (t float64, ok bool) {
+	if i := slices.IndexFunc(s.along(from, direction, ts), s.beyond); i >= 0 {
+		return ts[i], true
+	}
+	return 0, false
+}
+
+// along returns the margins at the points from + t·direction.
+func (s *scout) along(from, direction, ts []float64) []float64 {
 	block := s.points(len(ts))
 	for j := range from {
 		vec.Affine(block.Column(j), ts, direction[j], from[j])
 	}
-	if i := slices.IndexFunc(s.evaluate(Whole, block), s.beyond); i >= 0 {
-		return ts[i], true
-	}
-	return 0, false
+	return s.evaluate(Whole, block)
 }
 
 // add records a design point of some surface. It reports whether that is a new
@@ -139,7 +168,7 @@ func (s *scout) add(point DesignPoint) bool {
 		return false
 	}
 	if point.surface == Whole && loose >= 48+2*len(point.U) { // a sphere has infinitely many
-		s.modes.crowded = s.modes.crowded || s.matters(point)
+		s.modes.crowded = s.modes.crowded || point.Beta < s.radius()
 		return false
 	}
 	s.modes.starts = append(s.modes.starts, point)
@@ -151,9 +180,37 @@ func (s *scout) add(point DesignPoint) bool {
 	return s.modes.insert(point)
 }
 
-// matters reports whether a point is near enough to add to the probability.
-func (s *scout) matters(point DesignPoint) bool {
-	const share = 1e-4 // of the nearest one's
-	points := s.modes.Points
-	return len(points) == 0 || point.Beta*point.Beta < points[0].Beta*points[0].Beta-2*math.Log(share)
+// radius returns how near a mode must be to add to the probability.
+func (s *scout) radius() float64 {
+	const share = 1e-4
+	if len(s.modes.Points) == 0 {
+		return Horizon
+	}
+	return math.Sqrt(s.governing()*s.governing() - 2*math.Log(share))
+}
+
+// governing returns the best guess at the event's reliability index.
+func (s *scout) governing() float64 {
+	if len(s.modes.Points) == 0 {
+		return s.index
+	}
+	return max(s.index, s.modes.Points[0].Beta)
+}
+
+// sound measures how deep the failure region is behind each new design point.
+func (s *scout) sound() {
+	steps := make([]float64, 16)
+	floats.LogSpan(steps, 1e-9, 0.25)
+	for k, point := range s.modes.Points {
+		if point.depth != 0 {
+			continue
+		}
+		s.modes.Points[k].depth = math.Inf(1)
+		margins := s.along(point.U, point.alpha, steps)
+		if entry := slices.IndexFunc(margins, s.beyond); entry >= 0 {
+			if inside := slices.IndexFunc(margins[entry:], func(g float64) bool { return !s.beyond(g) }); inside > 0 {
+				s.modes.Points[k].depth = steps[entry+inside]
+			}
+		}
+	}
 }

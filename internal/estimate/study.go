@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/pfbound/pfbound/internal/budget"
+	"github.com/pfbound/pfbound/internal/numeric/gauss"
 	"github.com/pfbound/pfbound/internal/numeric/random"
 )
 
@@ -35,25 +36,56 @@ type findings struct {
 // mixture's own samples would hide, and the heaviest lead to missed modes.
 func study(e Event, s Setting) findings {
 	m := s.Meter
-	scout := newScout(e, m, s.Hints, true)
-	scout.probeAll(s.Seed.For("probes"), m.Afford(max(s.effort(), 8*e.Dim()), 0.2))
+	scout := &scout{event: e, meter: m, failureOnly: true}
+	count, unlikely := e.Surfaces()
+	scout.search(count-unlikely, s.Hints, true)
+	scout.searchUnlikely(count-unlikely+1, count)
+	probes := m.Afford(max(s.effort(), 8*e.Dim()), 0.2)
+	scout.probeAll(s.Seed.For("probes"), probes)
+
 	var f findings
+	logP := 0.0
 	for round, settled := 0, false; !settled; round++ {
-		f = look(e, s, round, aroundModes(e.Dim(), scout.modes), f.ascent)
+		scout.sound()
+		f = look(e, s, round, aroundModes(e.Dim(), scout.modes, logP), f.ascent)
 		f.importance.modes = scout.modes
-		foundMore := !scout.modes.OriginFails && !scout.modes.crowded && scout.pursueAll(f.leads(), thorough)
-		settled = !foundMore || round == looks-1
-		f.importance.doubtful = foundMore || scout.modes.crowded && !scout.modes.OriginFails
+		known := len(scout.modes.Points)
+		// A probability far below the first order's makes distant modes matter.
+		overrated := round == 0 && known > 0 && !math.IsInf(f.logP(), -1) && f.logP() < f.mixture.logScale-math.Log(30)
+		if !math.IsInf(f.logP(), -1) {
+			logP, scout.index = f.logP(), -gauss.Quantile(f.logP())
+		}
+		if overrated {
+			scout.probeAll(s.Seed.For("further probes"), m.Afford(probes, 0.2))
+		}
+		foundMore := !scout.modes.crowded && scout.pursueAll(f.leads(), thorough)
+		settled = !foundMore && !overrated || round == looks-1
+		f.importance.doubtful = foundMore || scout.modes.crowded
 	}
-	if f.importance.doubtful || len(f.weights) <= e.Dim() || e.Dim() > maxFitted || min(f.importanceCost(), f.plainCost()) < worthFitting {
+	if f.importance.doubtful || e.Dim() > maxFitted || min(f.importanceCost(), f.plainCost()) < worthFitting {
 		return f
 	}
+	return f.refitted(e, s)
+}
+
+// refitted returns the findings with a density fitted to the witnesses that the
+// mixture serves worst, if that helps.
+func (f *findings) refitted(e Event, s Setting) findings {
+	heavy, mean := population{dim: e.Dim()}, floats.Sum(f.weights)/float64(len(f.weights))
+	for i, weight := range f.weights {
+		if weight > mean/100 {
+			heavy.points, heavy.margin = append(heavy.points, f.ascent.witnesses.point(i)...), append(heavy.margin, 0)
+		}
+	}
+	if heavy.len() <= 2*e.Dim() {
+		return *f
+	}
 	// New witnesses judge the fit, since it flatters those that it was made from.
-	fitted := look(e, s, looks, f.mixture.fitted(&f.ascent.witnesses, f.logP()), ascent{logP: math.Inf(-1)})
-	if fitted.importance.modes = scout.modes; len(fitted.weights) > 0 && fitted.importanceCost() < f.importanceCost()/2 {
+	fitted := look(e, s, looks, f.mixture.fitted(&heavy, f.logP()), ascent{logP: math.Inf(-1)})
+	if fitted.importance.modes = f.importance.modes; len(fitted.weights) > 0 && fitted.importanceCost() < f.importanceCost()/2 {
 		return fitted
 	}
-	return f
+	return *f
 }
 
 // look tries a mixture, and runs subset simulation for witnesses against it.
@@ -114,8 +146,7 @@ func (f *findings) logPilot() float64 {
 func (f *findings) logP() float64 { return max(f.logPilot(), f.ascent.logP) }
 
 func (f *findings) anyFailure() bool {
-	modes := f.importance.modes
-	return !math.IsInf(f.logP(), -1) || len(modes.Points) > 0 && !modes.OriginFails
+	return !math.IsInf(f.logP(), -1) || len(f.importance.modes.Points) > 0
 }
 
 func (f *findings) plainCost() float64 { return math.Expm1(-f.logP()) }
@@ -155,13 +186,13 @@ func (f *findings) trapped() bool {
 		return true
 	}
 	// A short run cannot be expected to visit each of many modes.
-	main := f.importance.modes.within(0.1)
+	main, _, _ := f.importance.modes.weighty(f.logP(), 0.05)
 	return len(main) <= 8 && slices.ContainsFunc(main, func(mode DesignPoint) bool {
 		for i := range f.ascent.witnesses.len() {
-			if floats.Dot(mode.alpha, f.ascent.witnesses.point(i)) > mode.Beta/2 {
+			if mode.holds(f.ascent.witnesses.point(i), 0.5) {
 				return false
 			}
 		}
-		return !f.importance.modes.OriginFails
+		return mode.logP() > f.logP()+math.Log(0.02)
 	})
 }

@@ -53,7 +53,7 @@ var functions = map[string]function{
 	"asin": plain(1, opAsin), "acos": plain(1, opAcos), "atan": plain(1, unary(math.Atan)),
 	"sinh": plain(1, unary(math.Sinh)), "cosh": plain(1, unary(math.Cosh)), "tanh": plain(1, unary(math.Tanh)),
 	"erf": plain(1, unary(math.Erf)), "atan2": plain(2, binary(math.Atan2)),
-	"sign": plain(1, opSign), "floor": plain(1, unary(math.Floor)), "ceil": plain(1, unary(math.Ceil)),
+	"sign": plain(1, opSign), "floor": plain(1, opFloor), "ceil": plain(1, opCeil),
 	"min": folded(opMin), "max": folded(opMax),
 	"hypot": {2, 0, false, folded(binary(math.Hypot)).build},
 	"mean": {1, 0, false, func(g *Graph, args []*Node) *Node {

@@ -204,6 +204,8 @@ func TestSurfaces(t *testing.T) {
 		"abs(x) >= 3":                    {1, 5},
 		"(x >= 3 or y >= 4) and x >= -1": {1, -3, 1, -26, -3},
 		"if(x >= 4, -1, 1) <= 0":         {2},
+		"floor(x) >= 5":                  {3, 4},
+		"1/(x - 5) + 1/y^2 >= 1":         {-3},
 		"log(x - 9) <= y":                {-7},
 	} {
 		graph, node, err := build(source, [2]formula.Dependence{formula.OnVariables, formula.OnVariables}, nil)
@@ -211,7 +213,8 @@ func TestSurfaces(t *testing.T) {
 			t.Fatal(err)
 		}
 		var got []float64
-		for _, surface := range graph.Surfaces(node) {
+		surfaces, _ := graph.Surfaces(node)
+		for _, surface := range surfaces {
 			got = append(got, run(surface, at))
 		}
 		if !slices.Equal(got, want) {
@@ -232,7 +235,8 @@ func FuzzFormula(f *testing.F) {
 			}
 			return
 		}
-		for _, n := range append(graph.Surfaces(node), node) {
+		surfaces, _ := graph.Surfaces(node)
+		for _, n := range append(surfaces, node) {
 			run(n, []float64{2, 3})
 		}
 	})

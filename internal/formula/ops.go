@@ -34,6 +34,8 @@ var (
 	opAsin  = unary(math.Asin)
 	opAcos  = unary(math.Acos)
 	opSign  = unary(sign)
+	opFloor = unary(math.Floor)
+	opCeil  = unary(math.Ceil)
 	opMin   = &op{kernel: least}
 	opMax   = &op{kernel: greatest}
 	opIf    = &op{kernel: choose}

@@ -9,31 +9,41 @@ const (
 )
 
 // Surfaces returns smoother functions on whose zeros the boundary of a
-// condition may lie: the condition with one branch of each or, min, max, abs
-// and if in place of the choice; the tests of if and sign; the sides of and; and the edges past
+// condition may lie: the condition with one branch of each or, min, max, abs,
+// floor, ceil and if in place of the choice; the tests of if and sign; the sides of and; and the edges past
 // which a root or a logarithm has no value.
 //
 // They are candidates for failure modes that a search on the whole margin would
 // not see. Some bound nothing, and a very large formula gets only a part of them.
-func (g *Graph) Surfaces(condition *Node) []*Node {
+//
+// The last so many are poles: denominators, beside whose zeros a formula takes
+// every value. Most formulas have some, and they seldom matter.
+func (g *Graph) Surfaces(condition *Node) (surfaces []*Node, poles int) {
 	nodes := walk(condition)
 	s := splitter{graph: g, room: g.Size() + surfaceWork, branches: map[*Node][]*Node{}, nonNegative: map[*Node]bool{}}
-	var edges []*Node
+	var edges, denominators []*Node
 	for _, n := range nodes {
 		s.nonNegative[n] = s.cannotBeNegative(n)
 		s.branches[n] = s.split(n)
 		if len(edges) < surfaceWork {
 			edges = append(edges, s.edge(n)...)
 		}
-	}
-	var surfaces []*Node
-	seen, work := map[*Node]bool{condition: true}, 0
-	for _, n := range slices.Concat(s.branches[condition], edges) {
-		if !seen[n] && n.dependence == OnVariables && len(surfaces) < maxSurfaces && work < surfaceWork {
-			surfaces, seen[n], work = append(surfaces, n), true, work+len(walk(n))
+		if n.op == opDiv && !s.nonNegative[n.args[1]] {
+			denominators = append(denominators, n.args[1])
 		}
 	}
-	return surfaces
+	seen, work := map[*Node]bool{condition: true}, 0
+	list := func(candidates []*Node) (added int) {
+		for _, n := range candidates {
+			if !seen[n] && n.dependence == OnVariables && len(surfaces) < maxSurfaces && work < surfaceWork {
+				surfaces, seen[n], work, added = append(surfaces, n), true, work+len(walk(n)), added+1
+			}
+		}
+		return added
+	}
+	list(slices.Concat(s.branches[condition], edges))
+	poles = list(denominators)
+	return surfaces, poles
 }
 
 type splitter struct {
@@ -65,6 +75,12 @@ func (s *splitter) forms(n *Node) []*Node {
 		return slices.Concat(first, s.branches[n.args[1]])
 	case opIf:
 		return slices.Concat(s.branches[n.args[1]], s.branches[n.args[2]])
+	case opFloor, opCeil: // a staircase lies between two ramps
+		ramps, step := slices.Clone(first), map[*op]float64{opFloor: -1, opCeil: 1}[n.op]
+		for _, branch := range first {
+			ramps = append(ramps, s.graph.apply(opAdd, branch, s.graph.Constant(step)))
+		}
+		return ramps
 	case opAbs:
 		signs := slices.Clone(first)
 		for _, branch := range first {

@@ -22,6 +22,7 @@ type Formulas struct {
 	dim      int
 	program  *formula.Program // the margin, then its surfaces
 	surfaces int
+	poles    int
 	scratch  sync.Pool
 }
 
@@ -37,8 +38,9 @@ func NewFormulas(p *problem.Problem) *Formulas {
 			m.factors, m.dim = append(m.factors, factor), m.dim+len(factor.Variables)
 		}
 	}
-	surfaces := p.Graph.Surfaces(p.Failure)
-	m.program, m.surfaces = formula.Compile(slices.Insert(surfaces, 0, p.Failure)...), len(surfaces)
+	surfaces, poles := p.Graph.Surfaces(p.Failure)
+	m.surfaces, m.poles = len(surfaces), poles
+	m.program = formula.Compile(slices.Insert(surfaces, 0, p.Failure)...)
 	m.scratch.New = func() any { return &scratch{vec.NewBlock(len(p.Variables)), m.program.Scratch()} }
 	return m
 }
@@ -93,8 +95,8 @@ type limitState struct {
 	transform func(x, u vec.Block)
 }
 
-func (l *limitState) Dim() int      { return l.dim }
-func (l *limitState) Surfaces() int { return l.model.surfaces }
+func (l *limitState) Dim() int                        { return l.dim }
+func (l *limitState) Surfaces() (count, unlikely int) { return l.model.surfaces, l.model.poles }
 
 func (l *limitState) Margins(surface int, dst []float64, u vec.Block) {
 	s, _ := l.model.scratch.Get().(*scratch)

@@ -164,6 +164,7 @@ func TestWarnings(t *testing.T) {
 		{"both-conditions", object{"estimator": "form"}, "form_inexact"},
 		{"parallel-six", object{"estimator": "form"}, "form_inexact"}, // it converges right on the ridge
 		{"sphere-10", object{"estimator": "importance_sampling"}, "weights_degenerate"},
+		{"undefined-apart", object{"estimator": "form"}, "undefined_samples"},
 		{"zero-width", object{"estimator": "monte_carlo", "samples": 10}, "no_failure_found"},
 		{"undefined-imprecise", object{"method": "augmented_space", "samples": 100_000}, "undefined_samples"},
 	} {
