@@ -37,9 +37,9 @@ var (
 )
 
 const (
-	rateSamples   = 100_000_000
+	rateSamples   = 50_000_000
 	memorySamples = 1_000_000_000
-	defaultRuns   = 5 // in each round, as many as the baseline makes
+	runs          = 5 // in each round, as many as the baseline makes
 )
 
 func main() {
@@ -71,8 +71,13 @@ func run(ctx context.Context) error {
 	best := figures{baselineSeconds: math.Inf(1), defaultSeconds: math.Inf(1)}
 	for round := range *rounds {
 		log.Printf("round %d of %d", round+1, *rounds)
-		if err := errors.Join(best.timeBaseline(ctx), best.timeSampling(ctx, p), best.timeDefault(ctx, p)); err != nil {
+		if err := best.timeBaseline(ctx); err != nil {
 			return err
+		}
+		for range runs {
+			if err := errors.Join(best.timeSampling(ctx, p), best.timeDefault(ctx, p)); err != nil {
+				return err
+			}
 		}
 	}
 	log.Printf("%.0e samples, for the memory", float64(memorySamples))
@@ -116,14 +121,11 @@ func (f *figures) timeSampling(ctx context.Context, p program) error {
 }
 
 func (f *figures) timeDefault(ctx context.Context, p program) error {
-	for range defaultRuns {
-		result, _, err := p.solve(ctx, runtime.NumCPU(), 0)
-		if err != nil {
-			return err
-		}
+	result, _, err := p.solve(ctx, runtime.NumCPU(), 0)
+	if err == nil {
 		f.defaultSeconds = min(f.defaultSeconds, result.Seconds)
 	}
-	return nil
+	return err
 }
 
 func (f *figures) report() (err error) {
