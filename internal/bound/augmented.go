@@ -131,12 +131,8 @@ func (a *augmentedRun) wanted(bounds []estimate.Tally) float64 {
 
 // fill adds units to a pool, on the way from total to wanted.
 func (a *augmentedRun) fill(pool *augmented.Pool, total estimate.Tally, wanted float64) {
-	units := total.Step(wanted, a.Goal)
-	if a.Goal.Samples > 0 {
-		units = a.Goal.Samples - total.Units
-	}
 	a.run.Wanted = wanted
-	a.spent = !pool.Fill(a.run, units)
+	a.spent = !pool.Fill(a.run, total.Step(wanted, a.Goal))
 }
 
 // explore samples until the goal is met or the pool is full, and returns the

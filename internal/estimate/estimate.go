@@ -113,6 +113,9 @@ func (t Tally) Wanted(goal Goal) float64 {
 // Step returns how many more units to draw on the way to wanted. It goes a
 // little past the forecast to save a round, but not far on a vague one.
 func (t Tally) Step(wanted float64, goal Goal) int64 {
+	if goal.Cov == 0 {
+		return goal.Samples - t.Units // a fixed count needs no forecast
+	}
 	n := float64(t.Units)
 	next := min(max(1.05*wanted, 1.1*n), max(firstUnits, n*min(64, max(4, t.Effective()))))
 	step := int64(min(next-n, 1<<50))/roundUnits*roundUnits + roundUnits

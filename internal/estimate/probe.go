@@ -43,7 +43,7 @@ func (s *scout) probeAll(seed random.Seed, n int) {
 	s.modes.crowded = true
 }
 
-// reach returns how far out a mode could lie and still matter.
+// reach returns the widest spread of the probes.
 func (s *scout) reach() float64 {
 	if len(s.modes.Points) == 0 && s.index == 0 {
 		return 25

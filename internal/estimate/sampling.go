@@ -104,12 +104,8 @@ func (s *Sampling) Estimate(m *budget.Meter, seed random.Seed, goal Goal) Estima
 	var total Tally
 	run, complete := s.Start(m, seed), true
 	for wanted := s.wanted(total, goal); complete && float64(total.Units) < wanted; wanted = s.wanted(total, goal) {
-		step := total.Step(wanted, goal)
-		if goal.Cov == 0 {
-			step = goal.Samples
-		}
 		run.Wanted = wanted
-		complete = Extend(run, step, 1, func() Observer[Tally] { return newCounter(s) }, total.Merge)
+		complete = run.count(total.Step(wanted, goal), &total)
 	}
 	var result Estimate
 	if s.maxWeight == 0 {
@@ -206,6 +202,11 @@ func Extend[T any](r *Run, units int64, overhead int, observer func() Observer[T
 		}
 	}
 	return true
+}
+
+// count is Extend for a tally of the failures.
+func (r *Run) count(units int64, total *Tally) bool {
+	return Extend(r, units, 1, func() Observer[Tally] { return newCounter(r.plan) }, total.Merge)
 }
 
 // counter is the Observer that tallies failures.

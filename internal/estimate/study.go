@@ -49,11 +49,11 @@ func study(e Event, s Setting) findings {
 		scout.sound()
 		f = look(e, s, round, aroundModes(e.Dim(), scout.modes, logP), f.ascent)
 		f.importance.modes = scout.modes
-		known := len(scout.modes.Points)
-		// A probability far below the first order's makes distant modes matter.
-		overrated := round == 0 && known > 0 && !math.IsInf(f.logP(), -1) && f.logP() < f.mixture.logScale-math.Log(30)
-		if !math.IsInf(f.logP(), -1) {
-			logP, scout.index = f.logP(), -gauss.Quantile(f.logP())
+		overrated := false
+		if sampled := f.logP(); !math.IsInf(sampled, -1) {
+			logP, scout.index = sampled, -gauss.Quantile(sampled)
+			// A probability far below the first order's makes distant modes matter.
+			overrated = round == 0 && len(scout.modes.Points) > 0 && logP < f.mixture.logScale-math.Log(30)
 		}
 		if overrated {
 			scout.probeAll(s.Seed.For("further probes"), m.Afford(probes, 0.2))
@@ -107,7 +107,7 @@ func look(e Event, s Setting, round int, mix *mixture, earlier ascent) findings 
 }
 
 func (s *Sampling) pilot(m *budget.Meter, seed random.Seed, units int64) (total Tally) {
-	Extend(s.Start(m, seed), units, 1, func() Observer[Tally] { return newCounter(s) }, total.Merge)
+	s.Start(m, seed).count(units, &total)
 	return total
 }
 

@@ -63,7 +63,7 @@ func (s *Service) work(ctx context.Context, delivery *river.Job[arguments]) erro
 	return unlessLost(write(func(ctx context.Context) error { return s.store.Succeed(ctx, lease, result, evaluations) }))
 }
 
-// unlessLost drops the error for a job that is no longer this worker's concern.
+// unlessLost drops the error for a job that this worker does not hold.
 func unlessLost(err error) error {
 	if errors.Is(err, store.ErrNoLease) {
 		return nil
