@@ -22,6 +22,10 @@ type gamma struct{ shape, scale, logNorm float64 }
 
 func newGamma(shape, scale float64) Distribution { return gamma{shape, scale, logGamma(shape)} }
 
+// ChiSquared returns the distribution of the sum of so many squared standard
+// normal numbers.
+func ChiSquared(dof int) Distribution { return newGamma(float64(dof)/2, 2) }
+
 func (d gamma) LogPDF(x float64) float64 {
 	if x <= 0 {
 		return math.Inf(-1)

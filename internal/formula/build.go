@@ -85,7 +85,7 @@ var operators = map[string]function{
 // equal has a flat margin. With a slope, a solver would follow it to the
 // roundings at which two continuous numbers tie, and report their probability.
 func (g *Graph) equal(a, b *Node) *Node {
-	return g.apply(opAtMost, g.apply(opSign, g.apply(opAbs, g.apply(opSub, a, b))), g.Constant(0))
+	return g.AtMostZero(g.apply(opSign, g.apply(opAbs, g.Difference(a, b))))
 }
 
 // Build adds an expression to the graph. It returns nil if the expression is
@@ -119,6 +119,8 @@ func (b *builder) build(e *Expr) *Node {
 		n = b.name(e)
 	case exprOperator, exprCall:
 		n = b.application(e)
+	case exprIndex:
+		n = b.element(e)
 	}
 	b.built[e] = n
 	return n
@@ -152,7 +154,10 @@ func (b *builder) application(e *Expr) *Node {
 	if !ok || slices.Contains(args, nil) || !b.typesFit(e, f, args) {
 		return nil
 	}
-	return f.build(b.graph, args)
+	if summarise := summaries[strings.ToLower(e.text)]; summarise != nil && len(args) == 1 {
+		return summarise(b.graph, args[0])
+	}
+	return b.elementwise(e, f, args)
 }
 
 func (b *builder) function(e *Expr) (function, bool) {

@@ -13,6 +13,8 @@ const (
 	OnNothing Dependence = iota
 	OnParameters
 	OnVariables
+	OnTime      // the clock of a model
+	OnResponses // a process or an output of a model
 )
 
 // Node is a value in a Graph: a constant, an input, or an operation on nodes.
@@ -20,6 +22,8 @@ type Node struct {
 	key
 	dependence Dependence
 	condition  bool
+	varying    bool    // it has a value at each instant
+	elements   []*Node // of a vector, which is nothing else
 }
 
 // key is what makes two nodes the same.
@@ -42,6 +46,9 @@ func (n *Node) Constant() float64 { return math.Float64frombits(n.value) }
 // IsParameter reports whether n is a parameter and nothing more.
 func (n *Node) IsParameter() bool { return n.leaf == OnParameters }
 
+// Varies reports whether n has a value at each instant, rather than one in all.
+func (n *Node) Varies() bool { return n.varying }
+
 func (n *Node) operands() []*Node {
 	if end := slices.Index(n.args[:], nil); end >= 0 {
 		return n.args[:end]
@@ -50,14 +57,17 @@ func (n *Node) operands() []*Node {
 }
 
 // walk returns the nodes that roots are made of, each after its operands.
-func walk(roots ...*Node) []*Node {
+func walk(roots ...*Node) []*Node { return walkWithin(func(*Node) bool { return true }, roots...) }
+
+// walkWithin is walk for the nodes that are reached through inside ones alone.
+func walkWithin(inside func(*Node) bool, roots ...*Node) []*Node {
 	var (
 		order []*Node
 		seen  = map[*Node]bool{}
 		visit func(*Node)
 	)
 	visit = func(n *Node) {
-		if seen[n] {
+		if seen[n] || !inside(n) {
 			return
 		}
 		seen[n] = true
@@ -72,7 +82,7 @@ func walk(roots ...*Node) []*Node {
 	return order
 }
 
-// Inputs returns the indices of the parameters, or of the variables, that the
+// Inputs returns the indices of the parameters, variables or responses that the
 // nodes use, in ascending order.
 func Inputs(kind Dependence, nodes ...*Node) []int {
 	var indices []int
@@ -100,13 +110,21 @@ func (g *Graph) Constant(value float64) *Node {
 	return g.intern(Node{key: key{value: math.Float64bits(value)}})
 }
 
-// Input returns the node for the parameter or variable with the given index.
+// Input returns the node for the parameter, variable or response with the given
+// index. The one input that is OnTime has the index 0.
 func (g *Graph) Input(kind Dependence, index int) *Node {
-	return g.intern(Node{key: key{leaf: kind, value: uint64(index)}, dependence: kind})
+	return g.intern(Node{key: key{leaf: kind, value: uint64(index)}, dependence: kind, varying: kind >= OnTime})
 }
 
-// Any returns the condition that holds where one of the given ones does.
-func (g *Graph) Any(conditions ...*Node) *Node { return g.reduce(opOr, conditions) }
+// Any returns the condition that holds where one of the given ones does, in any
+// element and at any instant.
+func (g *Graph) Any(conditions ...*Node) *Node {
+	whole := make([]*Node, len(conditions))
+	for i, condition := range conditions {
+		whole[i] = g.overAll(opOr, opEver, condition)
+	}
+	return g.reduce(opOr, whole)
+}
 
 func (g *Graph) intern(n Node) *Node {
 	if known, ok := g.nodes[n.key]; ok {
@@ -118,10 +136,13 @@ func (g *Graph) intern(n Node) *Node {
 
 // apply returns the node for an operation, worked out now if it is constant.
 func (g *Graph) apply(o *op, args ...*Node) *Node {
+	if o.fold != nil && !args[0].varying {
+		return args[0]
+	}
 	n := Node{key: key{op: o}, condition: o.condition || o == opIf && args[1].condition}
 	copy(n.args[:], args)
 	for _, arg := range args {
-		n.dependence = max(n.dependence, arg.dependence)
+		n.dependence, n.varying = max(n.dependence, arg.dependence), n.varying || arg.varying && o.fold == nil
 	}
 	if n.dependence > OnNothing {
 		return g.intern(n)
@@ -145,6 +166,29 @@ func (g *Graph) reduce(o *op, args []*Node) *Node {
 	}
 	return result
 }
+
+// rewrite returns root with each node replaced by what change makes of it. change
+// gets the node, and the same with its operands replaced already.
+func (g *Graph) rewrite(root *Node, done map[*Node]*Node, change func(old, rebuilt *Node) *Node) *Node {
+	for _, n := range walkWithin(func(n *Node) bool { return done[n] == nil }, root) {
+		rebuilt := n
+		if n.op != nil {
+			args := slices.Clone(n.operands())
+			for i, arg := range args {
+				args[i] = done[arg]
+			}
+			rebuilt = g.apply(n.op, args...)
+		}
+		done[n] = change(n, rebuilt)
+	}
+	return done[root]
+}
+
+// Difference returns a − b.
+func (g *Graph) Difference(a, b *Node) *Node { return g.apply(opSub, a, b) }
+
+// AtMostZero returns the condition n ≤ 0.
+func (g *Graph) AtMostZero(n *Node) *Node { return g.apply(opAtMost, n, g.Constant(0)) }
 
 func (g *Graph) negative(n *Node) *Node { return g.apply(opMul, g.Constant(-1), n) }
 

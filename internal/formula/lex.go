@@ -48,7 +48,7 @@ var symbols = map[string]string{
 	"<": "<", ">": ">", "<=": "<=", ">=": ">=", "==": "==", "!=": "!=",
 	"≤": "<=", "≥": ">=", "⩽": "<=", "⩾": ">=", "≦": "<=", "≧": ">=", "≠": "!=", "<>": "!=",
 	"&&": "and", "||": "or", "∧": "and", "∨": "or",
-	"(": "(", ")": ")", ",": ",",
+	"(": "(", ")": ")", "[": "[", "]": "]", ",": ",",
 }
 
 // strays explains the characters that other languages would accept.
@@ -59,7 +59,6 @@ var strays = map[rune]string{
 	'!': "write not(…)",
 	'%': "write a share as a number, such as 0.05",
 	';': "separate arguments with commas",
-	'[': "group with round brackets",
 	'{': "group with round brackets",
 	'.': "to use an interval in a formula, declare it under parameters",
 }

@@ -2,6 +2,9 @@ package formula
 
 import (
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/pfbound/pfbound/internal/numeric/vec"
 )
@@ -14,6 +17,9 @@ type op struct {
 
 	// scalarLeft and scalarRight, if set, spare a block of copies of a scalar.
 	scalarLeft, scalarRight func(dst, a []float64, scalar float64)
+
+	// fold, in place of a kernel, makes one value of those at all instants.
+	fold func(series []float64) float64
 }
 
 var (
@@ -28,7 +34,7 @@ var (
 	opPow   = binary(math.Pow)
 	opSqrt  = &op{kernel: func(dst, a, _, _ []float64) { vec.Sqrt(dst, a) }}
 	opExp   = &op{kernel: func(dst, a, _, _ []float64) { vec.Exp(dst, a) }}
-	opAbs   = unary(math.Abs)
+	opAbs   = &op{kernel: magnitude}
 	opLog   = unary(math.Log)
 	opLog10 = unary(math.Log10)
 	opAsin  = unary(math.Asin)
@@ -43,8 +49,13 @@ var (
 	// opAtMost is the condition a ≤ b, and opNot the one that holds where its argument does not.
 	opAtMost = &op{kernel: opSub.kernel, scalarLeft: opSub.scalarLeft, scalarRight: opSub.scalarRight, condition: true}
 	opNot    = &op{kernel: unary(negate).kernel, condition: true}
-	opOr     = &op{kernel: binary(either).kernel, condition: true}
-	opAnd    = &op{kernel: binary(both).kernel, condition: true}
+	opOr     = &op{kernel: eitherEach, condition: true}
+	opAnd    = &op{kernel: bothEach, condition: true}
+
+	opPeak    = &op{fold: slices.Max[[]float64]}
+	opTrough  = &op{fold: slices.Min[[]float64]}
+	opAverage = &op{fold: func(series []float64) float64 { return stat.Mean(series, nil) }}
+	opEver    = &op{fold: ever, condition: true}
 )
 
 func shift(dst, a []float64, c float64) { vec.Affine(dst, a, 1, c) }
@@ -67,6 +78,12 @@ func binary(f func(a, b float64) float64) *op {
 			dst[i] = f(a[i], b[i])
 		}
 	}}
+}
+
+func magnitude(dst, a, _, _ []float64) {
+	for i := range dst {
+		dst[i] = math.Abs(a[i])
+	}
 }
 
 func least(dst, a, b, _ []float64) {
@@ -108,6 +125,34 @@ func negate(margin float64) float64 {
 		return 0x1p-1022
 	}
 	return -margin
+}
+
+func eitherEach(dst, a, b, _ []float64) {
+	for i := range dst {
+		dst[i] = either(a[i], b[i])
+	}
+}
+
+func bothEach(dst, a, b, _ []float64) {
+	for i := range dst {
+		dst[i] = both(a[i], b[i])
+	}
+}
+
+// ever is either for any number of margins.
+func ever(margins []float64) float64 {
+	least, undefined := math.Inf(1), false
+	for _, margin := range margins {
+		if margin < least {
+			least = margin
+		} else if math.IsNaN(margin) {
+			undefined = true
+		}
+	}
+	if undefined && least > 0 {
+		return math.NaN()
+	}
+	return least
 }
 
 // either holds if one side does, even where the other does not exist.

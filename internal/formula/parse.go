@@ -30,6 +30,7 @@ const (
 	exprName
 	exprOperator
 	exprCall
+	exprIndex
 )
 
 // Number returns the expression for a plain number.
@@ -93,7 +94,7 @@ func (p *parser) expect(kind tokenKind, text string) {
 		p.fail(errorAt(t.column, "a closing bracket is missing"))
 	case t.text == ",":
 		p.fail(errorAt(t.column, "unexpected comma; write decimals with a point, and thousands without a separator"))
-	case t.text == ")":
+	case t.text == ")" || t.text == "]":
 		p.fail(errorAt(t.column, "this closing bracket has no opening one"))
 	default:
 		p.fail(errorAt(t.column, "an operator is missing before %s; write a product with *", suggest.Excerpt(t.text)))
@@ -146,6 +147,10 @@ func (p *parser) signed() *Expr {
 		return operation(sign, p.signed())
 	}
 	base := p.primary()
+	if bracket, ok := p.accept("["); ok {
+		base = &Expr{kind: exprIndex, column: bracket.column, args: []*Expr{base, p.disjunction()}}
+		p.expect(tokenSymbol, "]")
+	}
 	if t := p.tokens[0]; t.kind == tokenExponent {
 		base = operation(token{text: "^", column: t.column}, base, Number(p.next().value))
 	}
@@ -172,6 +177,8 @@ func (p *parser) primary() *Expr {
 		inner := p.disjunction()
 		p.expect(tokenSymbol, ")")
 		return inner
+	case t.text == "[":
+		p.fail(errorAt(t.column, "unexpected '['; group with round brackets"))
 	case t.kind == tokenEnd:
 		p.fail(errorAt(t.column, "the formula ends where a number or a name should follow"))
 	default:

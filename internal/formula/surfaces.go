@@ -1,6 +1,9 @@
 package formula
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 const (
 	maxSurfaces     = 2048
@@ -154,8 +157,37 @@ func (s *splitter) cannotBeNegative(n *Node) bool {
 		return a && b || n.args[0] == n.args[1]
 	case opAdd, opDiv, opMin:
 		return a && b
+	case opPow:
+		return a
 	case opMax:
 		return a || b
 	}
 	return n.dependence == OnNothing && n.Constant() >= 0
+}
+
+// opExists is a condition that never holds, and has no outcome where its operand
+// has no value. Its margin is too large to hide another's.
+var opExists = &op{kernel: unary(func(x float64) float64 { return min(1e100, max(1e100, x)) }).kernel, condition: true}
+
+// Undefined returns a condition that never holds, and has no outcome where n has
+// no value or, with mustNotBeNegative, is below 0. It returns nil if the form of
+// n rules that out, given the inputs that are never negative.
+func (g *Graph) Undefined(n *Node, mustNotBeNegative bool, nonNegative func(kind Dependence, index int) bool) *Node {
+	if mustNotBeNegative {
+		n = g.apply(opSqrt, n)
+	}
+	s, doubtful := splitter{nonNegative: map[*Node]bool{}}, false
+	for _, part := range walk(n) {
+		s.nonNegative[part] = s.cannotBeNegative(part) || part.leaf != OnNothing && nonNegative(part.leaf, int(part.value))
+		switch part.op {
+		case opSqrt, opLog, opLog10, opPow:
+			doubtful = doubtful || !s.nonNegative[part.args[0]]
+		case opAsin, opAcos:
+			doubtful = true
+		}
+	}
+	if !doubtful && !math.IsNaN(n.Constant()) {
+		return nil
+	}
+	return g.apply(opExists, n)
 }

@@ -59,6 +59,9 @@ func (s *Stream) next() (r uint64) {
 	return r
 }
 
+// Fork returns a new stream, and takes one number from s for it.
+func (s *Stream) Fork() Stream { return Seed(s.next()).Stream() }
+
 // Uniform returns a number from the open interval (0, 1).
 func (s *Stream) Uniform() float64 {
 	return (float64(s.next()>>12) + 0.5) / (1 << 52)
