@@ -35,7 +35,7 @@ linters:
       rules:
         solvers-know-no-service:
           files:
-            - "**/internal/{bound,budget,dist,estimate,formula,joint,model,numeric,problem,solve}/**"
+            - "**/internal/{bound,budget,dist,dynamics,estimate,excursion,formula,joint,model,numeric,problem,process,solve}/**"
           deny:
             - {pkg: net/http, desc: the solvers know nothing of HTTP}
             - {pkg: database/sql, desc: the solvers know nothing of SQL}

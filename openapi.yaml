@@ -308,10 +308,10 @@ components:
     Problem:
       type: object
       description: |
-        A reliability problem. Parameters, variables and definitions share one namespace, in which
-        case matters. The order of keys never changes a result, a repeated key is refused, and a key
-        whose value is `null` counts as left out. The values of `distribution`, `method` and
-        `estimator` are also read in another letter case.
+        A reliability problem. Parameters, variables, processes, definitions and outputs share one
+        namespace, in which case matters. The order of keys never changes a result, a repeated key is refused, and a key
+        whose value is `null` counts as left out. Fixed words, such as the values of `distribution`,
+        `type` and `method`, are also read in another letter case.
       required: [failure]
       additionalProperties: false
       properties:
@@ -332,6 +332,12 @@ components:
           description: Entries of a Gaussian copula's matrix. Pairs that are not listed have 0.
           maxItems: 20000
           items: {$ref: '#/components/schemas/Correlation'}
+        processes:
+          type: object
+          description: Gaussian loads, by name. They are independent, and need a `model`.
+          maxProperties: 100
+          additionalProperties: {$ref: '#/components/schemas/Process'}
+        model: {$ref: '#/components/schemas/Model'}
         define:
           type: object
           description: Named numbers, formulas and conditions, in any order.
@@ -339,7 +345,7 @@ components:
           additionalProperties: {$ref: '#/components/schemas/Quantity'}
           examples: [{capacity: wear * strength}]
         failure:
-          description: A condition, or a list of them of which any one is a failure.
+          description: A condition, or a list of them of which any one is a failure. Over time and storeys, it is one if it holds anywhere.
           oneOf:
             - $ref: '#/components/schemas/Formula'
             - {type: array, minItems: 1, items: {$ref: '#/components/schemas/Formula'}}
@@ -354,7 +360,9 @@ components:
       maxLength: 50000
       description: |
         `+ - * / ^`, comparisons, `and`, `or`, `pi`, and the functions `sqrt abs exp log ln log10 sin cos
-        tan asin acos atan atan2 sinh cosh tanh erf sign floor ceil hypot min max mean if not`.
+        tan asin acos atan atan2 sinh cosh tanh erf sign floor ceil hypot min max mean if not`. With a model,
+        `time` is its clock, `drift[3]` picks a storey, and `max`, `min` and `mean` of one argument reduce
+        over storeys and time.
       examples: ['sqrt(sigma^2 + 3*tau^2)']
 
     Quantity:
@@ -456,6 +464,199 @@ components:
       examples:
         - {between: [x, 'y'], rho: 0.7}
 
+    Process:
+      type: object
+      description: |
+        A Gaussian load with mean 0. Spectra are two-sided and per rad/s: the variance is the integral of
+        the density over all frequencies, negative ones too. Numbers may use parameters and variables.
+
+        | `type` | Fields |
+        |---|---|
+        | `white_noise` | `s0` |
+        | `kanai_tajimi` | `s0`; `omega_g` and `zeta_g`, or `soil` |
+        | `clough_penzien` | `s0`; `omega_g`, `zeta_g`, `omega_f` and `zeta_f`, or `soil` |
+        | `spectrum` | `omega`, `density` |
+      required: [type]
+      additionalProperties: false
+      properties:
+        type: {type: string, description: The kind of spectrum., enum: [clough_penzien, kanai_tajimi, spectrum, white_noise]}
+        s0: {$ref: '#/components/schemas/Quantity', description: 'The two-sided density of the white noise, whose autocorrelation is 2π·s0·δ; not negative.'}
+        soil: {type: string, description: Sets the frequencies and damping ratios of the filters., enum: [firm, medium, soft]}
+        omega_g: {$ref: '#/components/schemas/Quantity', description: 'The frequency of the soil, in rad/s; positive.'}
+        zeta_g: {$ref: '#/components/schemas/Quantity', description: The damping ratio of the soil; positive.}
+        omega_f: {$ref: '#/components/schemas/Quantity', description: 'The frequency of the high-pass filter, in rad/s; positive.'}
+        zeta_f: {$ref: '#/components/schemas/Quantity', description: The damping ratio of the high-pass filter; positive.}
+        omega:
+          type: array
+          description: Frequencies in rad/s, ascending from 0 or more. Two equal ones make a jump.
+          minItems: 2
+          maxItems: 10000
+          items: {$ref: '#/components/schemas/Quantity'}
+        density:
+          type: array
+          description: The two-sided density at each frequency. It is linear between them, and 0 outside.
+          minItems: 2
+          maxItems: 10000
+          items: {$ref: '#/components/schemas/Quantity'}
+        envelope: {$ref: '#/components/schemas/Envelope'}
+        unit: {$ref: '#/components/schemas/Unit'}
+        description: {$ref: '#/components/schemas/Description'}
+      examples:
+        - {type: clough_penzien, s0: 0.04, soil: firm, envelope: {type: shinozuka_sato, c1: 0.14, c2: 0.16}}
+
+    Envelope:
+      type: object
+      description: A function of time that multiplies a process. Without one the process is stationary.
+      required: [type]
+      additionalProperties: false
+      properties:
+        type:
+          type: string
+          description: '`shinozuka_sato` is exp(−c1·t) − exp(−c2·t), scaled to a peak of 1; `formula` is any.'
+          enum: [formula, shinozuka_sato]
+        c1: {$ref: '#/components/schemas/Quantity', description: One rate; positive.}
+        c2: {$ref: '#/components/schemas/Quantity', description: 'The other rate, which may be equal; positive.'}
+        formula: {$ref: '#/components/schemas/Quantity', description: 'The envelope, in terms of `time`.'}
+        applies_to:
+          type: string
+          description: After the filters, or before them. A `spectrum` has no filter, and takes only `output`.
+          enum: [noise, output]
+          default: output
+      examples:
+        - {type: formula, formula: 'min(time/2, 1)'}
+
+    Model:
+      description: A linear structure that starts at rest. Its numbers may use parameters and variables.
+      oneOf:
+        - $ref: '#/components/schemas/Oscillator'
+        - $ref: '#/components/schemas/ShearBuilding'
+        - $ref: '#/components/schemas/Modal'
+      discriminator:
+        propertyName: type
+        mapping:
+          oscillator: '#/components/schemas/Oscillator'
+          shear_building: '#/components/schemas/ShearBuilding'
+          modal: '#/components/schemas/Modal'
+
+    Time:
+      type: object
+      description: The instants at which loads are sampled and failure is checked.
+      required: [duration, step]
+      additionalProperties: false
+      properties:
+        duration: {type: number, format: double, exclusiveMinimum: 0, description: 'A multiple of the step, at most a million times.'}
+        step: {type: number, format: double, exclusiveMinimum: 0, description: The time between two instants.}
+        rule:
+          type: string
+          description: '`linear` is exact for a load that is linear between instants; `trapezoid` is that rule for the convolution.'
+          enum: [linear, trapezoid]
+          default: linear
+      examples:
+        - {duration: 20, step: 0.01}
+
+    Load:
+      type: string
+      description: The name of a process, or a sum of constant multiples of processes.
+      examples: [quake, 9.81*quake]
+
+    Oscillator:
+      type: object
+      description: |
+        A mass on a spring, with one load or both. Its outputs are `displacement`, `velocity` and
+        `absolute_acceleration`.
+      required: [type, mass, stiffness, damping_ratio, time]
+      additionalProperties: false
+      properties:
+        type: {type: string, description: The kind of model., enum: [oscillator]}
+        mass: {$ref: '#/components/schemas/Quantity', description: Positive.}
+        stiffness: {$ref: '#/components/schemas/Quantity', description: Positive.}
+        damping_ratio: {$ref: '#/components/schemas/Quantity', description: The share of critical damping; 0 or more.}
+        ground_acceleration: {$ref: '#/components/schemas/Load', description: What moves the support.}
+        force: {$ref: '#/components/schemas/Load', description: What acts on the mass.}
+        time: {$ref: '#/components/schemas/Time'}
+        description: {$ref: '#/components/schemas/Description'}
+      examples:
+        - {type: oscillator, mass: 1, stiffness: 225, damping_ratio: 0.05, ground_acceleration: quake, time: {duration: 20, step: 0.01}}
+
+    ShearBuilding:
+      type: object
+      description: |
+        A chain of storeys, with all its modes. Its outputs are `displacement`, `velocity`,
+        `absolute_acceleration` and `drift`, each with an element for every storey.
+      required: [type, storeys, damping_ratio, ground_acceleration, time]
+      additionalProperties: false
+      properties:
+        type: {type: string, description: The kind of model., enum: [shear_building]}
+        storeys: {type: array, description: From the ground up., minItems: 1, maxItems: 1000, items: {$ref: '#/components/schemas/Storey'}}
+        damping_ratio: {$ref: '#/components/schemas/Quantity', description: That of every mode; 0 or more.}
+        ground_acceleration: {$ref: '#/components/schemas/Load', description: What moves the ground.}
+        time: {$ref: '#/components/schemas/Time'}
+        description: {$ref: '#/components/schemas/Description'}
+
+    Storey:
+      type: object
+      description: A floor, and the columns below it.
+      required: [mass, stiffness]
+      additionalProperties: false
+      properties:
+        mass: {$ref: '#/components/schemas/Quantity', description: Of the floor; positive.}
+        stiffness: {$ref: '#/components/schemas/Quantity', description: The shear force for a unit of drift; positive.}
+
+    Modal:
+      type: object
+      description: 'Mass-normalised modes: q″ + 2·damping_ratio·omega·q′ + omega²·q = Σ participation·process.'
+      required: [type, modes, loads, outputs, time]
+      additionalProperties: false
+      properties:
+        type: {type: string, description: The kind of model., enum: [modal]}
+        modes: {type: array, description: In any order., minItems: 1, maxItems: 1000, items: {$ref: '#/components/schemas/Mode'}}
+        loads: {type: array, description: What drives the modes., minItems: 1, maxItems: 100, items: {$ref: '#/components/schemas/ModalLoad'}}
+        outputs:
+          type: object
+          description: What formulas can read, by name.
+          minProperties: 1
+          maxProperties: 1000
+          additionalProperties: {$ref: '#/components/schemas/ModalOutput'}
+        time: {$ref: '#/components/schemas/Time'}
+        description: {$ref: '#/components/schemas/Description'}
+
+    Mode:
+      type: object
+      description: One mode of vibration.
+      required: [omega, damping_ratio]
+      additionalProperties: false
+      properties:
+        omega: {$ref: '#/components/schemas/Quantity', description: 'The natural frequency, in rad/s; positive.'}
+        damping_ratio: {$ref: '#/components/schemas/Quantity', description: The share of critical damping; 0 or more.}
+
+    ModalLoad:
+      type: object
+      description: A load on the modes.
+      required: [process, participation]
+      additionalProperties: false
+      properties:
+        process: {$ref: '#/components/schemas/Load'}
+        participation:
+          type: array
+          description: For each mode φ, φᵀ·f for a force pattern f, or −φᵀ·M·r for a motion of the ground.
+          items: {$ref: '#/components/schemas/Quantity'}
+
+    ModalOutput:
+      type: object
+      description: A weighted sum of the modes.
+      required: [quantity, shape]
+      additionalProperties: false
+      properties:
+        quantity:
+          type: string
+          description: |
+            `acceleration` is Σ shape·q″, which suits forces. `absolute_acceleration` takes every load to be a
+            motion of the ground, and adds that.
+          enum: [absolute_acceleration, acceleration, displacement, velocity]
+        shape: {type: array, description: The weight of each mode., items: {$ref: '#/components/schemas/Quantity'}}
+        unit: {$ref: '#/components/schemas/Unit'}
+        description: {$ref: '#/components/schemas/Description'}
+
     Analysis:
       type: object
       description: Method, accuracy and budget.
@@ -464,12 +665,12 @@ components:
         method:
           type: string
           description: How the parameters are searched.
-          enum: [auto, augmented_space, double_loop, sobol, vertex]
+          enum: [auto, augmented_space, double_loop, operator_norm, sobol, vertex]
           default: auto
         estimator:
           type: string
           description: How one probability is found.
-          enum: [auto, form, importance_sampling, monte_carlo, subset]
+          enum: [auto, directional_importance_sampling, form, importance_sampling, monte_carlo, subset]
           default: auto
         target_cov:
           type: number
@@ -574,7 +775,8 @@ components:
           type: string
           description: |
             `invalid_distribution`: the solver met a point of the parameters where a distribution does not
-            exist. `invalid_problem`: the worker's version refuses the problem. `worker_lost`: three workers
+            exist. `invalid_model`: it met one where a number of the model or of a process is out of range.
+            `invalid_problem`: the worker's version refuses the problem. `worker_lost`: three workers
             died on it. `internal_error`: a defect in pfbound.
         message: {type: string, description: 'The cause, for people.'}
       examples:
@@ -610,7 +812,14 @@ components:
         lower: {$ref: '#/components/schemas/Bound', description: The least probability.}
         upper: {$ref: '#/components/schemas/Bound', description: 'The greatest. With no interval and no undefined samples, it equals `lower`.'}
         curves: {type: array, description: 'One for each parameter, by name.', items: {$ref: '#/components/schemas/Curve'}}
+        model: {$ref: '#/components/schemas/ModelSummary', description: Present if the problem has a model.}
         warnings: {type: array, description: Each code at most once., items: {$ref: '#/components/schemas/Warning'}}
+
+    ModelSummary:
+      type: object
+      description: The structure at the centre of the parameters, with the variables at their medians.
+      properties:
+        omega: {type: array, description: 'The natural frequencies in rad/s, ascending.', items: {type: number, format: double}}
 
     Bound:
       type: object
@@ -618,24 +827,59 @@ components:
       required: [pf, log10_pf, cov, ci95, beta, at, estimator]
       properties:
         pf: {type: number, format: double, minimum: 0, maximum: 1, description: The failure probability.}
-        log10_pf: {type: [number, 'null'], format: double, description: Its logarithm; null if `pf` is 0.}
+        log10_pf: {type: [number, 'null'], format: double, description: Its logarithm; null if no failure was found. It has a value too where `pf` is too small for a number.}
         cov:
           type: [number, 'null']
           format: double
           minimum: 0
-          description: The standard error over `pf`; null for `form`, and if `pf` is 0.
+          description: The standard error over `pf`; null for `form`, and if no failure was found.
         ci95:
           type: [array, 'null']
           minItems: 2
           maxItems: 2
           items: {type: number, format: double, minimum: 0, maximum: 1}
           description: A 95% confidence interval for the probability at `at`; null for `form`.
-        beta: {type: [number, 'null'], format: double, description: 'The reliability index, −Φ⁻¹(pf); null if `pf` is 0 or 1.'}
+        beta: {type: [number, 'null'], format: double, description: 'The reliability index, −Φ⁻¹(pf); null if no failure was found, or `pf` is 1.'}
         at:
           type: object
           description: The value of each parameter where the bound is reached.
           additionalProperties: {type: number, format: double}
         estimator: {type: string, description: What estimated this bound.}
+        norm:
+          type: number
+          format: double
+          description: |
+            The largest standard deviation of a response over its limit. Present if failure is linear in the
+            outputs of a model, no variable enters it, and every limit is positive.
+        conditions:
+          type: array
+          description: Each condition of `failure`, in order. Present if failure depends on a model.
+          items: {$ref: '#/components/schemas/Share'}
+        response: {$ref: '#/components/schemas/Response', description: The output that governs the condition with the largest share.}
+
+    Share:
+      type: object
+      description: A condition's part in a bound.
+      required: [condition, share]
+      properties:
+        condition: {type: string, description: As it was written.}
+        share:
+          type: [number, 'null']
+          format: double
+          minimum: 0
+          maximum: 1
+          description: |
+            The share of the failures in which this condition is passed the furthest, relative to its limit.
+            The shares sum to 1, and are within a few hundredths. Null if no failure was found or the budget ran out.
+
+    Response:
+      type: object
+      description: The standard deviation of an output over time, with the variables at their medians.
+      required: [output, time, std]
+      properties:
+        output: {type: string, description: Its name., examples: ['drift[3]']}
+        time: {type: array, description: 'At most 202 instants: evenly spaced ones, the last, and that of the peak.', items: {type: number, format: double}}
+        std: {type: array, description: The standard deviation at each., items: {type: number, format: double}}
 
     Curve:
       type: object
@@ -656,6 +900,10 @@ components:
           type: array
           description: The coefficient of variation at each value; null where there is none.
           items: {type: [number, 'null'], format: double, minimum: 0}
+        norm:
+          type: array
+          description: Under `operator_norm`, the norm at each value; null where a limit is not positive, or the time ran out.
+          items: {type: [number, 'null'], format: double, minimum: 0}
 
     Warning:
       type: object
@@ -674,6 +922,8 @@ components:
             | `estimates_disagree` | An independent check contradicts a bound, whose `ci95` is widened to cover both. |
             | `bound_not_extreme` | A curve leaves the bounds, or the search saw too few failures; the true bounds may be wider. |
             | `form_inexact` | FORM met a kink or a jump, or found no design point or too many. |
+            | `norm_not_extreme` | `operator_norm` was asked for, and a point outside its bounds is known. |
+            | `step_too_coarse` | The time step is too long for a load or for the structure. The message names a better one. |
         message: {type: string, description: 'The details, for people.'}
       examples:
         - {code: no_failure_found, message: 'No failure was found for the lower bound: it is given as 0, and is only known to be below 3.5e-06.'}

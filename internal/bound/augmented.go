@@ -85,13 +85,19 @@ func (a *augmentedRun) disputed(bounds []estimate.Tally) bool {
 	return false
 }
 
-// augmentedPlan returns the sampler of the paper's section 3.2, 3.3 or 3.4.
+// augmentedPlan returns the sampler of the paper's section 3.2, 3.3 or 3.4. For a
+// linear structure it is that of Faes, Valdebenito, Yuan, Wei and Beer ("Augmented
+// reliability analysis for estimating imprecise first excursion probabilities in
+// stochastic linear dynamics", eqs. 33–35).
 func (s *study) augmentedPlan(m *budget.Meter, space *augmented.Space) *estimate.Sampling {
 	event := estimate.Event{LimitState: space.LimitState(), UndefinedFails: true}
-	switch s.Estimator.Name {
-	case estimate.NameMonteCarlo:
+	setting := estimate.Setting{Meter: m, Seed: s.Seed.For("levels"), Goal: s.Goal}
+	switch name := s.Estimator.Name; {
+	case name == estimate.NameMonteCarlo:
 		return estimate.Plain(event)
-	case estimate.NameImportance:
+	case event.IsLinear() && name != estimate.NameSubset:
+		return estimate.Unshifted(cmp.Or(name, estimate.NameDirectional), event, setting)
+	case name == estimate.NameImportance:
 		var centres [][]float64
 		if modes := s.view(highest).probe(m, site{x: s.centre()}).modes; !modes.OriginFails {
 			for _, point := range modes.Relevant() {
@@ -100,7 +106,7 @@ func (s *study) augmentedPlan(m *budget.Meter, space *augmented.Space) *estimate
 		}
 		return estimate.Shifted(event, centres)
 	default:
-		return estimate.Levels(event, estimate.Setting{Meter: m, Seed: s.Seed.For("levels"), Goal: s.Goal})
+		return estimate.Levels(event, setting)
 	}
 }
 
@@ -132,7 +138,7 @@ func (a *augmentedRun) wanted(bounds []estimate.Tally) float64 {
 // fill adds units to a pool, on the way from total to wanted.
 func (a *augmentedRun) fill(pool *augmented.Pool, total estimate.Tally, wanted float64) {
 	a.run.Wanted = wanted
-	a.spent = !pool.Fill(a.run, total.Step(wanted, a.Goal))
+	a.spent = !pool.Fill(a.run, a.plan.Step(total, wanted, a.Goal))
 }
 
 // explore samples until the goal is met or the pool is full, and returns the

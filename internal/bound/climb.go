@@ -19,7 +19,7 @@ const certainty = 3
 // measures the most promising afresh before it takes it.
 func (g gauge) climb(m *budget.Meter, at site, towards sense) site {
 	c := climber{gauge: g, meter: m, towards: towards, low: make([]float64, len(at.x)), high: slices.Repeat([]float64{1}, len(at.x))}
-	if _, sampled := at.plan.(*estimate.Sampling); !sampled {
+	if _, sampled := at.plan.(estimate.Sampled); !sampled {
 		at = g.measure(m.Share(0.3), at)
 	}
 	var previous []float64
@@ -94,9 +94,13 @@ func (c *climber) holds(next, at site) bool {
 
 // moves lists steps along each axis, long and short, and on along the last move.
 func (c *climber) moves(x, previous []float64) (moves []move) {
+	lengths := []float64{1, 0.75, 0.5, 0.375, 0.25, 1.0 / 8, 1.0 / 16, 1.0 / 32, 1.0 / 128}
+	if c.Model.Cost() > 0 {
+		lengths = []float64{1, 1.0 / 4, 1.0 / 16}
+	}
 	for j := range x {
 		tried := []float64{x[j]}
-		for _, length := range []float64{1, 0.75, 0.5, 0.375, 0.25, 1.0 / 8, 1.0 / 16, 1.0 / 32, 1.0 / 128} {
+		for _, length := range lengths {
 			for _, to := range []float64{x[j] - length*(c.high[j]-c.low[j]), x[j] + length*(c.high[j]-c.low[j])} {
 				if to = min(c.high[j], max(c.low[j], to)); !slices.Contains(tried, to) {
 					point := slices.Clone(x)
@@ -124,8 +128,11 @@ func (c *climber) slants(x []float64) (moves []move) {
 	if len(inner) < 2 {
 		return nil
 	}
-	stream := c.seed.For("slants").Stream()
-	for i := range 64 {
+	stream, count := c.seed.For("slants").Stream(), 64
+	if c.Model.Cost() > 0 {
+		count = 4 * len(inner)
+	}
+	for i := range count {
 		from, direction := slices.Clone(x), make([]float64, len(inner))
 		stream.Normals(direction)
 		for k, j := range inner {
@@ -163,7 +170,7 @@ func together(x []float64, winners []move) []move {
 // race returns the moves that surely gain, the best first. While none does, it
 // draws more samples for those that still might gain enough to matter.
 func (c *climber) race(at site, moves []move) (winners []move) {
-	plan, ok := at.plan.(*estimate.Sampling)
+	plan, ok := at.plan.(estimate.Sampled)
 	if !ok || at.estimate.Zero() || len(moves) == 0 {
 		return nil
 	}

@@ -45,14 +45,14 @@ func (s *study) searchThenConfirm(start searcher, mend bool) Result {
 		outlier, found := outside(samples, *bound, towards)
 		if found && mend {
 			m := s.Meter.Share(0.5)
-			better := s.confirm(m, s.view(towards).searchGauge(Automatic).climb(m.Share(0.5), outlier, towards), towards)
+			better := s.confirm(m, s.view(towards).searchGauge(Automatic).improve(m.Share(0.5), outlier, towards), towards)
 			if !better.Short && float64(towards)*better.Excess(bound.Estimate) > 0 {
 				*bound = better
 			}
 			outlier, found = outside(samples, *bound, towards)
 		}
 		if found {
-			result.Outlier = &Bound{Estimate: outlier.estimate, At: s.theta(outlier.x)}
+			result.Outliers = append(result.Outliers, Bound{Estimate: outlier.estimate, At: s.theta(outlier.x)})
 		}
 	}
 	result.order()

@@ -17,7 +17,9 @@ import (
 // It scans the box with the first-order probability, which costs little, and
 // runs a local search from each hill that the scan shows. Sampling then judges
 // the summits, and climbs on from the best. Where sampling shows that the first
-// order misleads, the scan is repeated by sampling.
+// order misleads, the scan is repeated by sampling. For a linear structure the
+// first order is that of its exits; a model without design points is scanned by
+// sampling alone.
 func Probed(settings Settings) Result {
 	s := newStudy(settings)
 	return s.searchThenConfirm(func(v view, m *budget.Meter) search { return newScan(v, m).extreme }, !s.Estimator.Analytic)
@@ -25,29 +27,53 @@ func Probed(settings Settings) Result {
 
 const (
 	scanProbes = 128 // widened samples at each point of the scan
-	// measureCost is about the fewest evaluations with which sampling tells
-	// more than the first order.
-	measureCost = 5000
+
+	// These are about the seconds that a costly model's scan may take, and each
+	// further part of the search that is there for safety.
+	scanSeconds  = 3
+	extraSeconds = 6
 )
 
 // scan is the first look at the box.
 type scan struct {
 	gauge
-	sites    []site // the centre first, each with its design points
+	sites    []site // the centre first, each with its design points if there are any to find
 	unitCost int64  // evaluations that the design points of the centre took
+
+	indexed bool // the model has design points
+	linear  bool // they are those of its exits
+	// measureCost is about the fewest evaluations with which sampling tells more
+	// than the first order.
+	measureCost int64
+	// The first order misleads if it is off by a larger factor than mostBias, or by
+	// factors whose ratio passes mostSpread.
+	mostBias, mostSpread float64
 
 	measuredCentre, measuredSites []site // filled when first needed
 }
 
 func newScan(v view, m *budget.Meter) *scan {
-	s := &scan{gauge: v.searchGauge(Automatic)}
+	event, dim := v.event(v.centre()), len(v.free)
+	s := &scan{gauge: v.searchGauge(Automatic), indexed: event.HasIndex(), linear: event.IsLinear(), measureCost: 5000, mostBias: 3, mostSpread: 1.5}
+	if s.linear { // exits overrate by the size of a clump, which polish allows for
+		s.measureCost, s.mostBias, s.mostSpread = 100, math.Inf(1), 2.5
+	}
+	if !s.indexed {
+		s.sites = sitesAt(sobol.Survey(dim, s.measurable(m)), estimate.Modes{})
+		return s
+	}
 	centre := v.probe(m, site{x: v.centre()})
 	s.unitCost = max(1, m.Used())
-	dim := len(v.free)
-	count := min(int64(min(64+16*dim, 512)), 1+m.Left()/(3*s.unitCost))
+	count := min(int64(min(64+16*dim, 512)), 1+m.Left()/(3*s.unitCost), max(12, v.within(scanSeconds)/s.unitCost))
 	others := eachSite(m.Optional(1).Within(m, 0, 1), sitesAt(sobol.Survey(dim, int(count))[1:], centre.modes), v.probe)
-	s.sites = slices.Concat([]site{centre}, s.unmask(m.Optional(0.7), centre, others), others)
+	s.sites = slices.Concat([]site{centre}, s.unmask(m.Optional(0.7).Capped(v.within(extraSeconds)), centre, others), others)
 	return s
+}
+
+// measurable returns at how many sites of a scan sampling can be afforded.
+func (s *scan) measurable(m *budget.Meter) int {
+	each := 4 * s.measureCost
+	return int(max(1, min(int64(32+4*len(s.free)), m.Left()/2/each, max(12, s.within(2*extraSeconds)/each))))
 }
 
 // unmask returns, for each surface of the model, the point at which it comes
@@ -92,16 +118,24 @@ func byIndex(sites []site, towards sense) []site {
 	return sorted
 }
 
-func (s *scan) extreme(m *budget.Meter, towards sense) site {
-	dim := int64(len(s.free))
-	hills := min(6, max(2, 128/dim), max(1, m.Left()/(100*dim*s.unitCost)))
+// summits returns the extremes of the first order, the best first.
+func (s *scan) summits(m *budget.Meter, towards sense) []site {
+	each := 100 * int64(len(s.free)) * s.unitCost
+	hills := min(6, max(2, 128/int64(len(s.free))), max(1, m.Left()/each), max(2, 4*s.within(extraSeconds)/each))
 	starts := peaks(byIndex(s.sites, towards), int(hills))
 	summits := eachSite(m, starts, func(m *budget.Meter, start site) site { return s.descend(m, start, towards) })
-	summits = distinct(byIndex(summits, towards), 0.01)
+	return distinct(byIndex(summits, towards), 0.01)
+}
+
+func (s *scan) extreme(m *budget.Meter, towards sense) site {
+	if !s.indexed {
+		return s.bySampling(m, nil, towards)
+	}
+	summits := s.summits(m, towards)
 	if s.Estimator.Analytic {
 		return summits[0]
 	}
-	if m.Left() < int64(4*measureCost*(len(summits)+1)) {
+	if m.Left() < 4*s.measureCost*int64(len(summits)+1) {
 		if summits[0].modes.Rough() {
 			m.Starve() // only sampling could have told
 		}
@@ -113,23 +147,35 @@ func (s *scan) extreme(m *budget.Meter, towards sense) site {
 		s.measuredCentre = s.measureAll(spare.Share(0.2), s.sites[:1])
 	}
 	measured := s.measureAll(spare.Share(0.4), summits)
-	if !misleads(slices.Concat(s.sites[:1], summits), slices.Concat(s.measuredCentre, measured)) {
-		return s.climb(spare, s.best(spare, measured, towards), towards)
+	if s.misleads(slices.Concat(s.sites[:1], summits), slices.Concat(s.measuredCentre, measured)) {
+		return s.bySampling(m, measured, towards)
 	}
+	return s.improve(spare, s.best(spare, measured, towards), towards)
+}
 
+// bySampling repeats the scan by sampling, and climbs from the best of its sites
+// and of those that are measured already.
+func (s *scan) bySampling(m *budget.Meter, measured []site, towards sense) site {
 	if s.measuredSites == nil {
-		count := m.Afford(min(len(s.sites), 32+4*int(dim))*4*measureCost, 0.5) / (4 * measureCost)
-		s.measuredSites = append(s.measureAll(m.Share(0.5), s.sites[1:max(1, count)]), s.measuredCentre...)
+		others := s.sites[len(s.measuredCentre):min(len(s.sites), s.measurable(m))]
+		s.measuredSites = append(s.measureAll(m.Share(0.5), others), s.measuredCentre...)
 	}
-	starts = peaks(ranked(slices.Concat(measured, s.measuredSites), towards), 3)
-	climbed := eachSite(m.Share(0.8), starts, func(m *budget.Meter, start site) site { return s.climb(m, start, towards) })
+	hills := 3
+	if !s.indexed {
+		hills = 2
+	}
+	starts := peaks(ranked(slices.Concat(measured, s.measuredSites), towards), hills)
+	if s.linear && !starts[0].modes.Rough() { // no bias hides a hill that begins far lower
+		starts = slices.DeleteFunc(slices.Clone(starts), func(at site) bool { return at.merit(towards) < starts[0].merit(towards)-2 })
+	}
+	climbed := eachSite(m.Share(0.8), starts, func(m *budget.Meter, start site) site { return s.improve(m, start, towards) })
 	return s.best(m, distinct(ranked(climbed, towards), 0.01), towards)
 }
 
 // misleads reports whether the first-order probabilities of sites are unfit to
 // steer a search, given the same sites measured. A constant factor does no
 // harm, but a large one is unlikely to be constant.
-func misleads(sites, measured []site) bool {
+func (s *scan) misleads(sites, measured []site) bool {
 	least, most := math.Inf(1), math.Inf(-1)
 	for i, at := range sites {
 		if at.modes.Rough() || measured[i].estimate.Zero() {
@@ -138,5 +184,5 @@ func misleads(sites, measured []site) bool {
 		bias := measured[i].estimate.LogP - gauss.LogCDF(-at.index)
 		least, most = min(least, bias), max(most, bias)
 	}
-	return most-least > math.Log(1.5) || max(-least, most) > math.Log(3)
+	return most-least > math.Log(s.mostSpread) || max(-least, most) > math.Log(s.mostBias)
 }

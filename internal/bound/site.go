@@ -99,14 +99,15 @@ const (
 	firstLook     = 3
 	refinements   = 4
 	maxContenders = 8
-	// refinementCost bounds the evaluations of one refinement, times the square
+	// These bound the evaluations and the time of one refinement, times the square
 	// of the first look's cov.
-	refinementCost = 5e5
+	refinementCost    = 5e5
+	refinementSeconds = 0.25
 )
 
 // affords reports whether a refinement of the given cost is worth making.
 func (g gauge) affords(m *budget.Meter, cost int64) bool {
-	return g.goal.Cov > 0 && float64(cost) <= min(refinementCost/(g.goal.Cov*g.goal.Cov), float64(m.Left())/4)
+	return g.goal.Cov > 0 && float64(cost) <= min(min(refinementCost, float64(g.within(refinementSeconds)))/(g.goal.Cov*g.goal.Cov), float64(m.Left())/4)
 }
 
 // settle is best, but returns all that stayed in contention, in order.
@@ -115,7 +116,7 @@ func (g gauge) settle(m *budget.Meter, sites []site, towards sense) []site {
 	for round := range refinements {
 		leader, contenders, cost := sites[0].estimate, 0, int64(0)
 		for _, at := range sites[:min(maxContenders, len(sites))] {
-			plan, sampled := at.plan.(*estimate.Sampling)
+			plan, sampled := at.plan.(estimate.Sampled)
 			if !sampled || !(float64(towards)*leader.Excess(at.estimate) < 2.5) {
 				break
 			}

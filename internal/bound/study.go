@@ -22,6 +22,9 @@ type Model interface {
 	At(theta []float64) (estimate.LimitState, error)
 	// Uses reports whether a parameter can change the probability.
 	Uses(parameter int) bool
+	// Cost returns about how many nanoseconds an evaluation takes, or 0 if that is
+	// too little to plan for. It must not depend on the clock.
+	Cost() float64
 }
 
 // Estimator is a way to find one probability, with what methods need to know of it.
@@ -62,8 +65,8 @@ type Result struct {
 	SearchCut bool
 	// SearchBlind is set if the search saw no failure at a point that has some.
 	SearchBlind bool
-	// Outlier is a point of a curve that clearly lies outside the bounds.
-	Outlier *Bound
+	// Outliers are points, at most one for each bound, that clearly lie outside it.
+	Outliers []Bound
 }
 
 // Bound is a probability at one value of the parameters.
@@ -102,6 +105,12 @@ func newStudy(settings Settings) *study {
 		}
 	}
 	return s
+}
+
+// within returns how many evaluations take about so many seconds of one core. It
+// scales the part of a search that is there for safety to what the model costs.
+func (s *study) within(seconds float64) int64 {
+	return int64(min(1<<60, seconds*1e9/s.Model.Cost()))
 }
 
 func (s *study) centre() []float64 {

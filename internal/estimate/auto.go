@@ -7,11 +7,17 @@ package estimate
 // sampling misses what no design point explains; subset simulation misses a
 // mode that the margin does not lead to. Each is checked by the other.
 func Auto(e Event, s Setting) Plan {
+	if e.IsLinear() {
+		return Directional(e, s)
+	}
 	direct := Plain(e)
 	size := int64(s.Meter.Afford(pilotSize/4, 0.1))
 	if pilot := direct.pilot(s.Meter, s.Seed.For("direct"), size); pilot.Sum >= 10 && pilot.Sum >= 0.1*float64(size) {
 		direct.modes = s.Hints
 		return direct
+	}
+	if !e.HasIndex() {
+		return Subset(e, s)
 	}
 	found := study(e, s)
 	if !found.anyFailure() {

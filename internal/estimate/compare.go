@@ -11,12 +11,20 @@ import (
 // Change is by what share another event's probability exceeds the planned one's.
 type Change struct{ Share, StdErr float64 }
 
+// Sampled is a Plan that draws samples.
+type Sampled interface {
+	Plan
+	// Compare returns the changes to other events, as so many units show them. It
+	// returns nil if the budget ended first, or if no sample failed.
+	Compare(m *budget.Meter, seed random.Seed, units int64, others []Event) []Change
+	// Cost returns roughly how many evaluations so many units take.
+	Cost(units int64) int64
+}
+
 // Compare runs other events on the plan's own samples. Most of the noise is
 // then common, so a small change shows in far fewer samples than two estimates
 // would need. Failures where the plan rarely samples go unseen: the more an
 // event differs, the more its probability may be understated.
-//
-// It returns nil if the budget ended first, or if no sample failed.
 func (s *Sampling) Compare(m *budget.Meter, seed random.Seed, units int64, others []Event) []Change {
 	sums := make([]Tally, 1+len(others))
 	complete := Extend(s.Start(m, seed), units, len(sums), func() Observer[[]Tally] {
@@ -68,7 +76,7 @@ func (c *comparer) Close(units int) []Tally {
 	return tallies
 }
 
-// Cost returns roughly how many evaluations so many units take.
+// Cost implements Sampled.
 func (s *Sampling) Cost(units int64) int64 {
 	_, cost := s.sampler.shape()
 	return units * int64(cost)

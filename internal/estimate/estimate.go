@@ -110,17 +110,17 @@ func (t Tally) Wanted(goal Goal) float64 {
 	return wanted
 }
 
-// Step returns how many more units to draw on the way to wanted. It goes a
-// little past the forecast to save a round, but not far on a vague one.
-func (t Tally) Step(wanted float64, goal Goal) int64 {
+// step returns how many more units to draw on the way to wanted, in whole grains.
+// It goes a little past the forecast to save a round, but not far on a vague one.
+func (t Tally) step(wanted float64, goal Goal, grain int64) int64 {
 	if goal.Cov == 0 {
 		return goal.Samples - t.Units // a fixed count needs no forecast
 	}
-	n := float64(t.Units)
-	next := min(max(1.05*wanted, 1.1*n), max(firstUnits, n*min(64, max(4, t.Effective()))))
-	step := int64(min(next-n, 1<<50))/roundUnits*roundUnits + roundUnits
+	n, first := float64(t.Units), firstGrains*grain
+	next := min(max(1.05*wanted, 1.1*n), max(float64(first), n*min(64, max(4, t.Effective()))))
+	step := int64(min(next-n, 1<<50))/grain*grain + grain
 	if t.Units == 0 {
-		step = firstUnits
+		step = first
 	}
 	if goal.Samples > 0 {
 		return min(step, goal.Samples-t.Units)

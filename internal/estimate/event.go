@@ -42,11 +42,14 @@ type Event struct {
 	UndefinedFails bool
 	// SawUndefined, if not nil, is set when such a sample is met.
 	SawUndefined *atomic.Bool
+
+	branch int // of a Linear limit state: if not Whole, the only one that is located
 }
 
 // Alone returns the event whose whole limit state is one surface of e.
 func (e Event) Alone(surface int) Event {
-	if surface == Whole {
+	if e.IsLinear() || surface == Whole {
+		e.branch = surface
 		return e
 	}
 	return Event{LimitState: oneSurface{e.LimitState, surface}, UndefinedFails: e.UndefinedFails}
@@ -78,15 +81,21 @@ func (e Event) margins(m *budget.Meter, surface int, dst []float64, u vec.Block)
 	e.Margins(surface, dst[:u.Len], u)
 	for i, g := range dst[:u.Len] {
 		if math.IsNaN(g) {
-			if dst[i] = undefined; e.UndefinedFails {
-				dst[i] = -undefined
-			}
-			if surface == Whole && e.SawUndefined != nil && !e.SawUndefined.Load() {
-				e.SawUndefined.Store(true)
-			}
+			dst[i] = e.noValue(surface)
 		}
 	}
 	return true
+}
+
+// noValue returns the margin that stands for NaN on a surface, and takes note of it.
+func (e Event) noValue(surface int) float64 {
+	if surface == Whole && e.SawUndefined != nil && !e.SawUndefined.Load() {
+		e.SawUndefined.Store(true)
+	}
+	if e.UndefinedFails {
+		return -undefined
+	}
+	return undefined
 }
 
 // Goal says when sampling stops: at whichever of Cov and Samples is set and is
@@ -137,4 +146,6 @@ const (
 	NameImportance = "importance_sampling"
 	NameSubset     = "subset"
 	NameFORM       = "form"
+
+	NameDirectional = "directional_importance_sampling"
 )

@@ -1,8 +1,12 @@
 package estimate
 
 // Importance is the Estimator that samples from a mixture of normal densities
-// around the design points.
+// around the design points. For a Linear limit state it is Directional without
+// the directions.
 func Importance(e Event, s Setting) Plan {
+	if e.IsLinear() {
+		return planExcursions(NameImportance, e, s)
+	}
 	found := study(e, s)
 	if !found.anyFailure() {
 		return blank(e, NameImportance)

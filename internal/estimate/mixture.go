@@ -123,6 +123,16 @@ func (m *mixture) plan(e Event) *Sampling {
 func (*mixture) shape() (batchUnits, unitCost int) { return vec.BlockSize, 1 }
 
 func (m *mixture) draw(w *workspace, n int, observe func(Samples)) bool {
+	s := m.points(w, n)
+	if !w.evaluate(s) {
+		return false
+	}
+	observe(s)
+	return true
+}
+
+// points returns n weighted points, without their margins.
+func (m *mixture) points(w *workspace, n int) Samples {
 	s := w.normals(0, n)
 	for i := range n {
 		k, _ := slices.BinarySearch(m.cumulative, w.stream.Uniform())
@@ -140,12 +150,8 @@ func (m *mixture) draw(w *workspace, n int, observe func(Samples)) bool {
 			s.U.Data[j*n+i] = centre + c.spread*s.U.Data[j*n+i]
 		}
 	}
-	if !w.evaluate(s) {
-		return false
-	}
 	m.weigh(w, s)
-	observe(s)
-	return true
+	return s
 }
 
 // weigh sets the weights to the standard normal density over the mixture's, in units of

@@ -21,11 +21,20 @@ type Modes struct {
 	starts  []DesignPoint // of every surface, also those that bound nothing here
 	indices []float64     // of each surface on its own
 	crowded bool          // the search ended while it was still finding modes
+
+	// branches are the modes of each branch of a Linear limit state, which has no
+	// Points of its own.
+	branches  []Modes
+	coherence [][]float64 // of the channels among them, at the origin
+	exact     bool        // of such a branch: there are no variables, and its index needs no search
 }
 
 // With returns m, and as further hints those of other.
 func (m Modes) With(other Modes) Modes {
-	m.starts = slices.Concat(m.starts, other.starts)
+	m.starts, m.branches = slices.Concat(m.starts, other.starts), slices.Clone(m.branches)
+	for i := range min(len(m.branches), len(other.branches)) {
+		m.branches[i] = m.branches[i].With(other.branches[i])
+	}
 	return m
 }
 
@@ -89,6 +98,10 @@ func (m Modes) Relevant() []DesignPoint { return m.within(1e-6) }
 // Rough reports whether Index is no more than a hint: no design point was found,
 // or one that matters is only approximate.
 func (m Modes) Rough() bool {
+	if m.branches != nil {
+		negligible := gauss.LogCDF(-m.Index()) + math.Log(0.01)
+		return slices.ContainsFunc(m.branches, func(b Modes) bool { return !b.exact && b.Rough() && gauss.LogCDF(-b.Index()) >= negligible })
+	}
 	return len(m.Points) == 0 || slices.ContainsFunc(m.within(0.01), func(p DesignPoint) bool { return p.rough })
 }
 
@@ -127,6 +140,9 @@ func (m Modes) Surfaces() int { return max(0, len(m.indices)-1) }
 // m belongs to, for one evaluation a mode: each tangent plane moves by the
 // change of the margin at its design point. m must not be Rough.
 func (m Modes) IndexFor(e Event, meter *budget.Meter) float64 {
+	if e.IsLinear() {
+		return newGuide(e, meter).indexNear(m)
+	}
 	s := scout{event: e, meter: meter}
 	m.Points = slices.Clone(m.within(1e-7))
 	for i, point := range m.Points {

@@ -11,9 +11,8 @@ import (
 )
 
 const (
-	firstUnits   = 1024          // no estimate that the budget allows rests on fewer
-	roundUnits   = vec.BlockSize // steps are whole blocks
-	roundBatches = 1 << 15       // bounds the memory for results that wait to be summed
+	firstGrains  = 4       // no estimate that the budget allows rests on fewer
+	roundBatches = 1 << 15 // bounds the memory for results that wait to be summed
 )
 
 // Samples is a block of weighted points with their margins. Summed over a
@@ -23,6 +22,7 @@ type Samples struct {
 	Margin []float64
 	Weight []float64 // in units of exp(LogScale)
 	Unit   []int     // which of the batch's units each point belongs to
+	Cause  []int     // the condition by which each fails most, if the sampler knows
 }
 
 // sampler is a way to draw units.
@@ -73,7 +73,7 @@ func (w *workspace) normals(first, n int) Samples {
 }
 
 func (w *workspace) samples(n int) Samples {
-	return Samples{w.block.Resized(n), w.margin[:n], w.weight[:n], w.unit[:n]}
+	return Samples{U: w.block.Resized(n), Margin: w.margin[:n], Weight: w.weight[:n], Unit: w.unit[:n]}
 }
 
 func (w *workspace) evaluate(s Samples) bool { return w.event.margins(w.meter, Whole, s.Margin, s.U) }
@@ -91,6 +91,9 @@ type Sampling struct {
 	// variance is what the study expects of cov² times the number of units. A
 	// sample that has not met its rare, heavy weights yet shows less.
 	variance float64
+	// overlap bounds how many times the mean a unit may typically be worth, where
+	// that is the unit of the weights.
+	overlap float64
 	// patience is how many units may pass without a failure; 0 for any number.
 	patience int64
 	doubtful bool // the study saw a failure mode that this plan may miss
@@ -105,7 +108,7 @@ func (s *Sampling) Estimate(m *budget.Meter, seed random.Seed, goal Goal) Estima
 	run, complete := s.Start(m, seed), true
 	for wanted := s.wanted(total, goal); complete && float64(total.Units) < wanted; wanted = s.wanted(total, goal) {
 		run.Wanted = wanted
-		complete = run.count(total.Step(wanted, goal), &total)
+		complete = run.count(s.Step(total, wanted, goal), &total)
 	}
 	var result Estimate
 	if s.maxWeight == 0 {
@@ -118,11 +121,21 @@ func (s *Sampling) Estimate(m *budget.Meter, seed random.Seed, goal Goal) Estima
 	return result
 }
 
+// Step returns how many more units to draw on the way from a tally to wanted.
+func (s *Sampling) Step(t Tally, wanted float64, goal Goal) int64 {
+	batch, _ := s.sampler.shape()
+	return t.step(wanted, goal, int64(min(2*batch, vec.BlockSize)))
+}
+
 func (s *Sampling) wanted(t Tally, goal Goal) float64 {
 	if goal.Cov == 0 {
 		return float64(goal.Samples)
 	}
 	wanted := max(t.Wanted(goal), s.variance/(goal.Cov*goal.Cov))
+	if t.Sum > 0 {
+		// A part of the probability as large as its error must be met three times.
+		wanted = max(wanted, 3*min(s.overlap, float64(t.Units)/t.Sum)/goal.Cov)
+	}
 	if t.Sum == 0 && s.patience > 0 {
 		if wanted = float64(s.patience); goal.Rough {
 			wanted /= 256

@@ -18,6 +18,9 @@ import (
 // With no probes it only follows the hints, and is then a smooth function of the
 // parameters.
 func Locate(e Event, m *budget.Meter, seed random.Seed, hints Modes, probes int) Modes {
+	if e.IsLinear() {
+		return newGuide(e, m).locate(seed, hints, probes)
+	}
 	s := &scout{event: e, meter: m}
 	count, unlikely := e.Surfaces()
 	s.search(count-unlikely, hints, probes > 0)

@@ -19,6 +19,9 @@ func Subset(e Event, s Setting) Plan { return Levels(e, s) }
 // Levels returns the plan of subset simulation.
 func Levels(e Event, s Setting) *Sampling {
 	size := 2 * pilotSize
+	if _, long := e.LimitState.(Paths); long {
+		size = min(pilotSize, s.effort()) // every sample of a pilot is kept
+	}
 	if s.Goal.Samples > 0 {
 		size = int(min(int64(size), max(vec.BlockSize, s.Goal.Samples)))
 	}
@@ -146,6 +149,7 @@ func (w *workspace) firstLevel(n int, visit func(Samples)) bool {
 // decides (Papaioannou, Betz, Zwirglmaier and Straub, "MCMC algorithms for subset
 // simulation", 2015). visit may retune step.spread.
 func (w *workspace) chains(seeds *population, step level, visit func(s Samples, accepted float64)) bool {
+	accepted := make([]int, 0, vec.BlockSize)
 	for from := 0; from < seeds.len(); from += vec.BlockSize {
 		state := w.load(seeds, from)
 		n := state.U.Len
@@ -161,17 +165,19 @@ func (w *workspace) chains(seeds *population, step level, visit func(s Samples, 
 			if !w.evaluate(trial) {
 				return false
 			}
-			accepted := 0
+			accepted = accepted[:0]
 			for i, g := range trial.Margin {
 				if g <= step.threshold {
-					state.Margin[i] = g
-					for k := i; k < len(trial.U.Data); k += n {
-						state.U.Data[k] = trial.U.Data[k]
-					}
-					accepted++
+					state.Margin[i], accepted = g, append(accepted, i)
 				}
 			}
-			visit(state, float64(accepted)/float64(n))
+			for j := range step.spread {
+				present, moved := state.U.Column(j), trial.U.Column(j)
+				for _, i := range accepted {
+					present[i] = moved[i]
+				}
+			}
+			visit(state, float64(len(accepted))/float64(n))
 		}
 	}
 	return true

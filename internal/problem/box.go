@@ -24,8 +24,8 @@ func (r *resolver) across(parameters []int, cost int) iter.Seq[[]float64] {
 		if slices.ContainsFunc(parameters, func(j int) bool { return math.IsNaN(all[j].Lower) }) {
 			return
 		}
-		theta := make([]float64, len(all))
-		for _, point := range sobol.Survey(dim, max(3, min(64<<min(dim/2, 5), checkWork/len(r.problem.Factors)/cost))) {
+		theta := r.problem.Centre()
+		for _, point := range sobol.Survey(dim, max(3, min(64<<min(dim/2, 5), checkWork/max(1, len(r.problem.Factors))/cost))) {
 			for i, j := range parameters {
 				theta[j] = all[j].At(point[i])
 			}

@@ -53,6 +53,29 @@ func decode(v *value, target reflect.Value, faults *Faults) bool {
 	}
 }
 
+// decoded returns v as a T. It reports false if v is nil or has the wrong shape.
+func decoded[T any](v *value, faults *Faults) (target T, ok bool) {
+	ok = v != nil && decode(v, reflect.ValueOf(&target).Elem(), faults)
+	return target, ok
+}
+
+// typeOf returns the entry of types that the member "type" of an object names.
+func typeOf[T any](v *value, what string, types map[string]T, faults *Faults) (entry T, ok bool) {
+	header, _ := decoded[struct {
+		Type   Keyword           `json:"type"`
+		Others map[string]*value `json:"*"`
+	}](v, faults)
+	entry, ok = types[string(header.Type)]
+	switch pointer := child(v.pointer, "type"); {
+	case ok || faults.has(v.pointer):
+	case header.Type == "":
+		faults.Add(pointer, "type is missing; use %s", suggest.List(sortedKeys(types), "or"))
+	default:
+		faults.Add(pointer, "unknown type of %s %s%s", what, suggest.Excerpt(string(header.Type)), suggest.Choice(string(header.Type), sortedKeys(types)))
+	}
+	return entry, ok
+}
+
 // as passes the content of v to use if it is a T, and records a fault if not.
 func as[T any](v *value, wanted string, faults *Faults, use func(T)) bool {
 	content, ok := v.content.(T)
@@ -99,8 +122,10 @@ func decodeEntry(key string, v *value, target reflect.Value, faults *Faults) {
 
 func decodeStruct(pointer string, members object, target reflect.Value, faults *Faults) {
 	fields := map[string]reflect.Value{}
-	for field, content := range target.Fields() {
-		fields[field.Tag.Get("json")] = content
+	for _, field := range reflect.VisibleFields(target.Type()) {
+		if !field.Anonymous {
+			fields[field.Tag.Get("json")] = target.FieldByIndex(field.Index)
+		}
 	}
 	others, open := fields["*"]
 	delete(fields, "*")

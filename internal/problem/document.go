@@ -11,6 +11,8 @@ type document struct {
 	Parameters   map[string]parameter `json:"parameters"`
 	Variables    map[string]variable  `json:"variables" validate:"max=1000"`
 	Correlations []correlation        `json:"correlations" validate:"max=20000"`
+	Processes    map[string]*value    `json:"processes" validate:"max=100"`
+	Model        *value               `json:"model"`
 	Define       map[string]*value    `json:"define" validate:"max=5000"`
 	Failure      *value               `json:"failure" validate:"required"`
 	Analysis     Analysis             `json:"analysis" validate:"-"`

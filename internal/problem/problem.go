@@ -8,11 +8,14 @@ package problem
 
 import (
 	"fmt"
+	"math"
 	"reflect"
+	"slices"
 	"strings"
 
 	"github.com/pfbound/pfbound/internal/formula"
 	"github.com/pfbound/pfbound/internal/joint"
+	"github.com/pfbound/pfbound/internal/numeric/vec"
 )
 
 // Problem is a document with its names resolved.
@@ -22,9 +25,26 @@ type Problem struct {
 	Parameters []Parameter // by name
 	Variables  []string    // in order
 	Factors    []*joint.Factor
+	Processes  []Process  // by name; they are the first responses
+	Model      *Structure // nil if the formulas are the model
 	Graph      *formula.Graph
-	Failure    *formula.Node
+	Conditions []Condition
+	Failure    *formula.Node // any of the conditions
 	Analysis   Analysis
+
+	// Linear is set if each condition is a union of planes in the responses of a
+	// model, provided that none of the Guards is negative.
+	Linear bool
+	Guards []*formula.Node
+
+	modelSound bool
+}
+
+// Condition is one way to fail. It holds if it does for any element at any instant.
+type Condition struct {
+	Text   string
+	Node   *formula.Node
+	Planes []formula.Plane // if the problem is Linear
 }
 
 // Parameter is a number that is fixed, but known only to lie in an interval.
@@ -74,6 +94,49 @@ func (p *Problem) Describe(theta []float64, parameters []int) string {
 		parts[i] = fmt.Sprintf("%s = %.6g", p.Parameters[j].Name, theta[j])
 	}
 	return strings.Join(parts, ", ")
+}
+
+// Centre returns the middle of the parameters' box.
+func (p *Problem) Centre() []float64 {
+	theta := make([]float64, len(p.Parameters))
+	for j, parameter := range p.Parameters {
+		theta[j] = parameter.At(0.5)
+	}
+	return theta
+}
+
+// Medians returns those of the variables at theta, and NaN for one that has no
+// distribution there.
+func (p *Problem) Medians(theta []float64) []float64 {
+	x := vec.Block{Len: 1, Dim: len(p.Variables), Data: slices.Repeat([]float64{math.NaN()}, len(p.Variables))}
+	for _, factor := range p.Factors {
+		if law, err := factor.At(theta); err == nil {
+			law.Transform(x, vec.Block{Len: 1, Dim: len(factor.Variables), Data: make([]float64, len(factor.Variables))})
+		}
+	}
+	return x.Data
+}
+
+// FactorsOf returns the distributions of the variables that nodes depend on.
+func (p *Problem) FactorsOf(nodes ...*formula.Node) (factors []*joint.Factor) {
+	used := formula.Inputs(formula.OnVariables, nodes...)
+	for _, factor := range p.Factors {
+		if slices.ContainsFunc(factor.Variables, func(i int) bool { return slices.Contains(used, i) }) {
+			factors = append(factors, factor)
+		}
+	}
+	return factors
+}
+
+// ParametersOf returns the parameters that nodes depend on, directly or through
+// the distribution of a variable.
+func (p *Problem) ParametersOf(nodes ...*formula.Node) []int {
+	parameters := formula.Inputs(formula.OnParameters, nodes...)
+	for _, factor := range p.FactorsOf(nodes...) {
+		parameters = append(parameters, factor.Parameters...)
+	}
+	slices.Sort(parameters)
+	return slices.Compact(parameters)
 }
 
 // At returns the value a share of the way through the interval, the ends exactly.

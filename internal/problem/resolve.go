@@ -27,7 +27,7 @@ func (d *document) tooLarge(faults *Faults) bool {
 		return true
 	}
 	return faults.full() || slices.ContainsFunc(*faults, func(f Fault) bool {
-		return f.Pointer == "/variables" || f.Pointer == "/define" || f.Pointer == "/parameters"
+		return f.Pointer == "/variables" || f.Pointer == "/define" || f.Pointer == "/parameters" || f.Pointer == "/processes"
 	})
 }
 
@@ -65,6 +65,7 @@ type resolver struct {
 	faults  *Faults
 
 	symbols    map[string]*symbol       // by canonical name
+	builtIn    map[string]*formula.Node // the model's names, which the user's hide; nil if it is faulty
 	parameters map[*value]*formula.Node // by the interval that declares them
 	building   []*symbol                // the definitions that wait for each other
 	hints      int
@@ -72,7 +73,7 @@ type resolver struct {
 }
 
 func newResolver(doc *document, p *Problem, faults *Faults) *resolver {
-	return &resolver{doc: doc, problem: p, faults: faults, symbols: map[string]*symbol{}, parameters: map[*value]*formula.Node{}}
+	return &resolver{doc: doc, problem: p, faults: faults, symbols: map[string]*symbol{}, builtIn: map[string]*formula.Node{}, parameters: map[*value]*formula.Node{}}
 }
 
 func (r *resolver) resolve() {
@@ -91,6 +92,10 @@ func (r *resolver) resolve() {
 	for _, name := range sortedKeys(r.doc.Define) {
 		r.declare(&symbol{name: name, pointer: child("/define", name), definition: r.doc.Define[name]})
 	}
+	for i, name := range sortedKeys(r.doc.Processes) {
+		r.declare(&symbol{name: name, pointer: child("/processes", name), node: graph.Input(formula.OnResponses, i)})
+	}
+	finishModel := r.declareModel()
 
 	for _, name := range sortedKeys(r.doc.Define) {
 		r.Lookup(formula.Canonical(name))
@@ -99,7 +104,10 @@ func (r *resolver) resolve() {
 		r.problem.Parameters = append(r.problem.Parameters, r.parameter(name, intervals[name]))
 	}
 	r.distribution()
+	r.processes()
+	finishModel()
 	r.failure()
+	r.checkDynamics()
 }
 
 func (r *resolver) declare(s *symbol) {
@@ -118,7 +126,8 @@ func (r *resolver) declare(s *symbol) {
 func (r *resolver) Lookup(name string) (*formula.Node, bool) {
 	s := r.symbols[name]
 	if s == nil {
-		return nil, false
+		node, known := r.builtIn[name]
+		return node, known
 	}
 	if s.definition == nil {
 		return s.node, true
@@ -146,12 +155,16 @@ func (r *resolver) Hint(name string) string {
 	if r.hints++; r.hints > maxHints {
 		return ""
 	}
-	hint := suggest.Hint(name, sortedKeys(r.symbols))
+	names := slices.Concat(sortedKeys(r.symbols), sortedKeys(r.builtIn))
+	slices.Sort(names)
+	hint := suggest.Hint(name, slices.Compact(names))
 	switch {
 	case strings.HasSuffix(hint, "?"):
 		return hint
 	case name == "e":
 		return "; write exp(x) for a power of e"
+	case r.problem.Model != nil:
+		return "; the model's outputs are " + r.problem.Model.outputNames() + ", and other names must be declared"
 	}
 	return "; declare it under variables, parameters or define" + strings.Replace(hint, "; use", ", or use", 1)
 }
@@ -212,6 +225,10 @@ func (r *resolver) number(v *value, most formula.Dependence) *formula.Node {
 		r.faults.Add(v.pointer, "%s must be a number, not a condition", v.label())
 	case node.Dependence() > most && most == formula.OnNothing:
 		r.faults.Add(v.pointer, "the ends of an interval must be constants; they cannot use parameters or variables")
+	case node.Dependence() > most && node.Dependence() == formula.OnResponses:
+		r.faults.Add(v.pointer, "%s cannot depend on a process or on an output of the model", v.label())
+	case node.Dependence() > most && node.Dependence() == formula.OnTime:
+		r.faults.Add(v.pointer, "%s cannot depend on time", v.label())
 	case node.Dependence() > most:
 		random := r.problem.Variables[formula.Inputs(formula.OnVariables, node)[0]]
 		r.faults.Add(v.pointer, "%s may use parameters but not variables, and it uses the variable %s", v.label(), random)
@@ -246,31 +263,4 @@ func (r *resolver) parameter(name string, given parameter) Parameter {
 		return Parameter{name, given.Unit, a, b}
 	}
 	return faulty
-}
-
-func (r *resolver) failure() {
-	given := r.doc.Failure
-	if given == nil {
-		return
-	}
-	items, isList := given.content.(list)
-	if !isList {
-		items = list{given}
-	}
-	if len(items) == 0 {
-		r.faults.Add(given.pointer, "failure needs at least one condition, such as %s", examples["failure"])
-		return
-	}
-	conditions := make([]*formula.Node, len(items))
-	for i, item := range items {
-		as(item, "a condition in quotes, such as "+examples["failure"], r.faults, func(source string) {
-			if conditions[i] = r.expression(item); conditions[i] != nil && !conditions[i].IsCondition() {
-				r.faults.Add(item.pointer, `failure must be a condition, but this is a number; for a limit state function write "%s <= 0"`, suggest.Excerpt(source))
-				conditions[i] = nil
-			}
-		})
-	}
-	if !slices.Contains(conditions, nil) {
-		r.problem.Failure = r.problem.Graph.Any(conditions...)
-	}
 }

@@ -22,6 +22,16 @@ var examples = map[string]string{
 	"distribution": `"normal"`,
 	"between":      `["x", "y"]`,
 	"rho":          `0.7`,
+
+	"s0": `0.04`, "omega": `[0, 10, 50]`, "density": `[0.02, 0.04, 0]`,
+	"c1": `0.14`, "c2": `0.16`, "formula": `"min(time/2, 1)"`,
+
+	"time": `{"duration": 20, "step": 0.01}`, "duration": `20`, "step": `0.01`,
+	"mass": `1e4`, "stiffness": `1e6`, "damping_ratio": `0.05`, "ground_acceleration": `"quake"`,
+	"storeys": `[{"mass": 3e5, "stiffness": 1e9}]`,
+	"modes":   `[{"omega": 15, "damping_ratio": 0.05}]`,
+	"loads":   `[{"process": "quake", "participation": [-1]}]`, "process": `"quake"`, "participation": `[-1]`,
+	"outputs": `{"tip": {"quantity": "displacement", "shape": [1]}}`, "quantity": `"displacement"`, "shape": `[1]`,
 }
 
 var comparisons = map[string]string{"gt": "more than", "gte": "at least", "lte": "at most"}
@@ -40,7 +50,13 @@ func checkTags(pointer string, decoded any, faults *Faults) {
 		}
 		switch v.Tag() {
 		case "required":
-			faults.Add(place, "%s is missing; add it, as in %[1]q: %s", key, examples[key])
+			example := examples[key]
+			if key == "omega" && v.Kind() != reflect.Slice {
+				example = `15`
+			}
+			faults.Add(place, "%s is missing; add it, as in %[1]q: %s", key, example)
+		case "min":
+			faults.Add(place, "%s needs %s or more entries, as in %s", key, v.Param(), examples[key])
 		case "len":
 			faults.Add(place, "%s must have exactly %s items, as in %s", key, v.Param(), examples[key])
 		case "max":

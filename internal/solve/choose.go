@@ -13,7 +13,9 @@ import (
 )
 
 const (
-	auto = "auto"
+	auto           = "auto"
+	augmentedSpace = "augmented_space"
+	operatorNorm   = "operator_norm"
 
 	// These bound the memory for points of the box.
 	maxCurvePoints = 30_000
@@ -28,19 +30,21 @@ type method struct {
 }
 
 var methods = map[string]method{
-	auto:              {run: bound.Probed},
-	"augmented_space": {run: bound.AugmentedSpace, check: checkAugmentedSpace},
-	"double_loop":     {run: bound.DoubleLoop},
-	"sobol":           {run: bound.Sobol, check: checkSobol},
-	"vertex":          {run: bound.Vertex, check: checkVertex},
+	auto:           {run: bound.Probed},
+	augmentedSpace: {run: bound.AugmentedSpace, check: checkAugmentedSpace},
+	"double_loop":  {run: bound.DoubleLoop},
+	operatorNorm:   {run: bound.OperatorNorm, check: checkOperatorNorm},
+	"sobol":        {run: bound.Sobol, check: checkSobol},
+	"vertex":       {run: bound.Vertex, check: checkVertex},
 }
 
 var estimators = map[string]bound.Estimator{
-	auto:                    bound.Automatic,
-	estimate.NameFORM:       {Name: estimate.NameFORM, Plan: estimate.FORM, Analytic: true},
-	estimate.NameImportance: {Name: estimate.NameImportance, Plan: estimate.Importance},
-	estimate.NameMonteCarlo: {Name: estimate.NameMonteCarlo, Plan: estimate.MonteCarlo},
-	estimate.NameSubset:     {Name: estimate.NameSubset, Plan: estimate.Subset, Unguarded: true},
+	auto:                     bound.Automatic,
+	estimate.NameDirectional: {Name: estimate.NameDirectional, Plan: estimate.Directional},
+	estimate.NameFORM:        {Name: estimate.NameFORM, Plan: estimate.FORM, Analytic: true},
+	estimate.NameImportance:  {Name: estimate.NameImportance, Plan: estimate.Importance},
+	estimate.NameMonteCarlo:  {Name: estimate.NameMonteCarlo, Plan: estimate.MonteCarlo},
+	estimate.NameSubset:      {Name: estimate.NameSubset, Plan: estimate.Subset, Unguarded: true},
 }
 
 func (t Task) methodKey() string    { return cmp.Or(string(t.Analysis.Method), auto) }
@@ -60,7 +64,11 @@ func (t Task) Method() string {
 // Estimator returns the name of the estimator that will run, or "auto" if that
 // is decided only once the limit state has been studied.
 func (t Task) Estimator() string {
-	if t.estimatorKey() == auto && t.methodKey() == "augmented_space" {
+	switch {
+	case t.estimatorKey() != auto:
+	case t.Linear:
+		return estimate.NameDirectional
+	case t.methodKey() == augmentedSpace:
 		return estimate.NameSubset
 	}
 	return t.estimatorKey()
@@ -91,6 +99,7 @@ func checkAnalysis(p *problem.Problem, faults *problem.Faults) {
 	if !known {
 		faults.Add("/analysis/estimator", "unknown estimator %s%s", suggest.Excerpt(t.estimatorKey()), hint(t.estimatorKey(), estimators))
 	}
+	checkEstimatorFits(p, faults)
 	switch {
 	case estimator.Analytic && a.Samples != nil:
 		faults.Add("/analysis/samples", "%s draws no samples; remove samples, or use the estimator auto", estimator.Name)
@@ -124,13 +133,13 @@ func checkAugmentedSpace(p *problem.Problem, faults *problem.Faults) {
 	if estimator := estimators[Task{p}.estimatorKey()]; estimator.Analytic {
 		faults.Add("/analysis/estimator", "augmented_space reweights samples, and %s draws none; use monte_carlo, importance_sampling or subset", estimator.Name)
 	}
-	if p.Failure == nil {
+	if !p.Resolved() {
 		return
 	}
-	for _, j := range formula.Inputs(formula.OnParameters, p.Failure) {
+	for _, j := range formula.Inputs(formula.OnParameters, p.Roots()...) {
 		if parameter := p.Parameters[j]; parameter.Lower < parameter.Upper {
 			faults.Add("/analysis/method", "augmented_space reweights distributions, so it cannot serve the parameter %s, "+
-				"which enters the failure condition directly; use the method auto", parameter.Name)
+				"which enters the failure condition directly, or the model; use the method auto", parameter.Name)
 		}
 	}
 }

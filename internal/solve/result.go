@@ -20,6 +20,7 @@ type Result struct {
 	Lower       Bound     `json:"lower"`
 	Upper       Bound     `json:"upper"`
 	Curves      []Curve   `json:"curves"`
+	Model       *Model    `json:"model,omitempty"`
 	Warnings    []Warning `json:"warnings"`
 }
 
@@ -32,6 +33,11 @@ type Bound struct {
 	Beta      *float64           `json:"beta"`
 	At        map[string]float64 `json:"at"`
 	Estimator string             `json:"estimator"`
+
+	// These are those of a dynamic model.
+	Norm       *float64  `json:"norm,omitempty"`
+	Conditions []Share   `json:"conditions,omitempty"`
+	Response   *Response `json:"response,omitempty"`
 }
 
 // Curve is the failure probability along one parameter.
@@ -41,6 +47,7 @@ type Curve struct {
 	Values    []float64          `json:"values"`
 	PF        []*float64         `json:"pf"`
 	Cov       []*float64         `json:"cov"`
+	Norm      []*float64         `json:"norm,omitempty"`
 }
 
 func (t *Task) report(found bound.Result, settings bound.Settings) *Result {
@@ -55,6 +62,9 @@ func (t *Task) report(found bound.Result, settings bound.Settings) *Result {
 	}
 	for j, curve := range found.Curves {
 		r.Curves = append(r.Curves, t.curve(j, curve))
+	}
+	if t.Model != nil {
+		t.describe(r, found, settings)
 	}
 	return r
 }

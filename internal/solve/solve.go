@@ -4,6 +4,7 @@ package solve
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"runtime/debug"
@@ -61,6 +62,7 @@ func (f *Failure) Error() string { return f.Message }
 // The codes of a Failure.
 const (
 	CodeInvalidDistribution = "invalid_distribution"
+	CodeInvalidModel        = "invalid_model"
 	CodeInternal            = "internal_error"
 )
 
@@ -81,16 +83,30 @@ func (t *Task) Run(ctx context.Context, gauge *budget.Gauge) (result *Result, er
 	defer cancel(nil)
 
 	settings := t.settings()
-	settings.Model = model.NewFormulas(t.Problem)
+	if t.Dynamic() {
+		settings.Model = model.NewDynamic(ctx, t.Problem)
+	} else {
+		settings.Model = model.NewFormulas(t.Problem, t.Failure)
+	}
 	settings.Meter = t.meter(ctx, gauge)
-	settings.Abort = func(err error) { cancel(&Failure{Code: CodeInvalidDistribution, Message: err.Error()}) }
+	settings.Abort = func(err error) { cancel(invalid(err)) }
 	found := methods[t.methodKey()].run(settings)
+	if ctx.Err() == nil {
+		result = t.report(found, settings)
+	}
 	if ctx.Err() != nil {
 		return nil, context.Cause(ctx)
 	}
-	result = t.report(found, settings)
 	result.Seconds = time.Since(started).Seconds()
 	return result, nil
+}
+
+// invalid returns the Failure for a point of the box where the model does not exist.
+func invalid(err error) *Failure {
+	if _, ofField := errors.AsType[problem.Faults](err); ofField {
+		return &Failure{Code: CodeInvalidModel, Message: err.Error()}
+	}
+	return &Failure{Code: CodeInvalidDistribution, Message: err.Error()}
 }
 
 func (t *Task) settings() bound.Settings {

@@ -37,6 +37,8 @@ const (
 	estimatesDisagree = "estimates_disagree"
 	boundNotExtreme   = "bound_not_extreme"
 	formInexact       = "form_inexact"
+	normNotExtreme    = "norm_not_extreme"
+	stepTooCoarse     = "step_too_coarse"
 )
 
 func (t *Task) warnings(found bound.Result, goal estimate.Goal) []Warning {
@@ -66,14 +68,22 @@ func (t *Task) warnings(found bound.Result, goal estimate.Goal) []Warning {
 	if found.SearchBlind {
 		w.add(boundNotExtreme, "The search had too few samples to see the failures at the point that it chose, so the true bounds may be wider.")
 	}
-	if outlier := found.Outlier; outlier != nil {
-		w.add(boundNotExtreme, "A curve reaches %.3g at %s, outside these bounds, so the true ones are wider.",
-			outlier.P(), t.Describe(outlier.At, intervals(t.Problem)))
-		if t.methodKey() != auto {
-			w.add(boundNotExtreme, "The method auto searches the whole box.")
-		}
-	}
+	t.aboutOutliers(&w, found.Outliers)
 	return w
+}
+
+func (t *Task) aboutOutliers(w *warnings, outliers []bound.Bound) {
+	code, finding := boundNotExtreme, "A curve reaches"
+	if t.methodKey() == operatorNorm {
+		code, finding = normNotExtreme, "The norm's points are not those of the bounds: the probability is"
+	}
+	for _, outlier := range outliers {
+		w.add(code, "%s %.3g at %s, outside these bounds, so the true ones are wider.", finding, outlier.P(), t.Describe(outlier.At, intervals(t.Problem)))
+		finding = "It also is"
+	}
+	if outliers != nil && t.methodKey() != auto {
+		w.add(code, "The method auto searches the whole box.")
+	}
 }
 
 func (w *warnings) aboutBound(what string, b bound.Bound, goal estimate.Goal) {
@@ -88,6 +98,9 @@ func (w *warnings) aboutBound(what string, b bound.Bound, goal estimate.Goal) {
 	}
 	if b.Zero() {
 		w.add(noFailureFound, "No failure was found for %s: it is given as 0, and is only known to be below %.2g.", what, b.High)
+	}
+	if b.P() == 0 && !b.Zero() {
+		w.add(noFailureFound, "At about 1e%.0f, %s is too small for a number and is given as 0; log10_pf and beta have it.", b.LogP/math.Ln10, what)
 	}
 	if b.HasUndefined() {
 		w.add(undefinedSamples, "The model has no value with a probability of about %.2g at %s.", b.Undefined, what)

@@ -12,6 +12,7 @@ import (
 
 	"github.com/pfbound/pfbound/internal/problem"
 	"github.com/pfbound/pfbound/internal/solve"
+	"github.com/pfbound/pfbound/internal/suggest"
 )
 
 const (
@@ -28,11 +29,14 @@ func Text(p *problem.Problem, r *solve.Result) string {
 	bounds, header := []solve.Bound{r.Lower, r.Upper}, []string{"", "lower", "upper"}
 	if len(p.Parameters) == 0 && r.Lower.PF == r.Upper.PF {
 		bounds, header = bounds[:1], nil
-		fmt.Fprintf(&out, "p_F = %s\n\n", probability(r.Lower.PF))
+		fmt.Fprintf(&out, "p_F = %s\n\n", pf(r.Lower))
 	} else {
-		fmt.Fprintf(&out, "p_F lies in [%s, %s]\n\n", probability(r.Lower.PF), probability(r.Upper.PF))
+		fmt.Fprintf(&out, "p_F lies in [%s, %s]\n\n", pf(r.Lower), pf(r.Upper))
 	}
 	table(&out, boundRows(p, bounds, header))
+	if r.Model != nil {
+		fmt.Fprintf(&out, "\nNatural frequencies at the centre: %s rad/s\n", frequencies(r.Model.Omega))
+	}
 	if len(r.Curves) > 0 {
 		out.WriteString("\nAlong each parameter, with the others at their centres:\n")
 		table(&out, curveRows(r.Curves))
@@ -56,7 +60,7 @@ func boundRows(p *problem.Problem, bounds []solve.Bound, header []string) (rows 
 		}
 		rows = append(rows, row)
 	}
-	add("p_F", func(b solve.Bound) string { return probability(b.PF) })
+	add("p_F", pf)
 	add("95% interval", func(b solve.Bound) string {
 		return optional(b.CI95, func(ci [2]float64) string { return probability(ci[0]) + " to " + probability(ci[1]) })
 	})
@@ -69,7 +73,38 @@ func boundRows(p *problem.Problem, bounds []solve.Bound, header []string) (rows 
 			return fmt.Sprintf("%.5g %s", b.At[parameter.Name], oneLine(parameter.Unit))
 		})
 	}
+	if bounds[0].Norm != nil {
+		add("norm", func(b solve.Bound) string {
+			return optional(b.Norm, func(norm float64) string { return fmt.Sprintf("%.4g", norm) })
+		})
+	}
+	for i := 0; i < len(bounds[0].Conditions) && len(bounds[0].Conditions) > 1; i++ {
+		add("share of "+suggest.Excerpt(oneLine(bounds[0].Conditions[i].Condition)), func(b solve.Bound) string {
+			return optional(b.Conditions[i].Share, func(share float64) string { return fmt.Sprintf("%.0f%%", 100*share) })
+		})
+	}
+	if bounds[0].Response != nil {
+		add("largest std", func(b solve.Bound) string { return optional(b.Response, peak) })
+	}
 	return rows
+}
+
+func peak(r solve.Response) string {
+	k := slices.Index(r.Std, slices.Max(r.Std))
+	return fmt.Sprintf("%s: %.3g at time %.4g", r.Output, r.Std[k], r.Time[k])
+}
+
+// frequencies lists the lowest few.
+func frequencies(omega []float64) string {
+	const most = 6
+	var words []string
+	for _, x := range omega[:min(most, len(omega))] {
+		words = append(words, fmt.Sprintf("%.4g", x))
+	}
+	if len(omega) > most {
+		words = append(words, "…")
+	}
+	return strings.Join(words, ", ")
 }
 
 // curveRows gives each curve's ends, and the span between if it is not monotone.
@@ -128,6 +163,14 @@ func optional[T any](value *T, format func(T) string) string {
 		return absent
 	}
 	return format(*value)
+}
+
+// pf writes a bound, also one that is too small for a number.
+func pf(b solve.Bound) string {
+	if b.PF == 0 && b.Log10PF != nil {
+		return fmt.Sprintf("10^%.4g", *b.Log10PF)
+	}
+	return probability(b.PF)
 }
 
 func probability(p float64) string {

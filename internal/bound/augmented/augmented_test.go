@@ -41,7 +41,7 @@ func TestWeightsIntegrateToOne(t *testing.T) {
 			if len(free) > 1 {
 				units = 1500 // each costs a sum over many nodes
 			}
-			space, err := augmented.NewSpace(model.NewFormulas(p), p.Parameters, free)
+			space, err := augmented.NewSpace(model.NewFormulas(p, p.Failure), p.Parameters, free)
 			if err != nil {
 				t.Fatal(err)
 			}

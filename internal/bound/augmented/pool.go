@@ -93,7 +93,7 @@ func (c *collector) Observe(s estimate.Samples) {
 	}
 	u, x := c.u.Resized(len(c.failed)), c.x.Resized(len(c.failed))
 	for k, i := range c.failed {
-		c.point = s.U.AppendPoint(c.point[:0], i)
+		c.point = s.U.Columns(0, c.dim).AppendPoint(c.point[:0], i) // the noise of loads follows
 		u.SetPoint(k, c.point)
 	}
 	c.transformImprecise(x, u)

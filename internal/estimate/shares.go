@@ -1,0 +1,72 @@
+package estimate
+
+import (
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/pfbound/pfbound/internal/budget"
+	"github.com/pfbound/pfbound/internal/numeric/vec"
+)
+
+// Shares returns the share of the probability of Paths in which each of so many
+// conditions has the least margin. They sum to 1, and come from samples of their
+// own. It returns nil if those show no failure, or the budget ends first.
+func Shares(e Event, s Setting, conditions int) []float64 {
+	const units = 1024
+	arena := vec.NewArena()
+	defer arena.Close()
+	var plan *Sampling
+	switch p := Auto(e, s).(type) {
+	case *excursions:
+		plan = p.sampling(arena)
+	case *Sampling:
+		plan = p
+	}
+	paths, _ := e.LimitState.(Paths)
+	observer := func() Observer[[]float64] {
+		return &attributor{paths: paths, meter: s.Meter, sums: make([]float64, conditions)}
+	}
+	count, overhead := int64(units), 1
+	if !e.IsLinear() {
+		count, overhead = 4*units, 2
+	}
+	sums := make([]float64, conditions)
+	if !Extend(plan.Start(s.Meter, s.Seed.For("shares")), count, overhead, observer, func(batch []float64) { floats.Add(sums, batch) }) {
+		return nil
+	}
+	total := floats.Sum(sums)
+	if total == 0 {
+		return nil
+	}
+	for i := range sums {
+		sums[i] /= total
+	}
+	return sums
+}
+
+// attributor is the Observer that sums the failures by their cause.
+type attributor struct {
+	paths Paths
+	meter *budget.Meter
+	sums  []float64
+	point []float64
+}
+
+func (a *attributor) Observe(s Samples) {
+	for i, g := range s.Margin {
+		if g > 0 || IsUndefined(g) || s.Weight[i] == 0 {
+			continue
+		}
+		if s.Cause != nil {
+			a.sums[s.Cause[i]] += s.Weight[i]
+		} else if a.meter.Take(1) {
+			a.point = s.U.AppendPoint(a.point[:0], i)
+			a.sums[a.paths.Cause(a.point)] += s.Weight[i]
+		}
+	}
+}
+
+func (a *attributor) Close(int) []float64 {
+	sums := a.sums
+	a.sums = make([]float64, len(sums))
+	return sums
+}

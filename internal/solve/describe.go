@@ -1,0 +1,128 @@
+package solve
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/pfbound/pfbound/internal/bound"
+	"github.com/pfbound/pfbound/internal/estimate"
+	"github.com/pfbound/pfbound/internal/model"
+)
+
+// Model is what a result says of the structure.
+type Model struct {
+	Omega []float64 `json:"omega"`
+}
+
+// Share is the part of a bound's probability in which one condition is passed the furthest.
+type Share struct {
+	Condition string   `json:"condition"`
+	Share     *float64 `json:"share"`
+}
+
+// Response is the standard deviation of an output over time.
+type Response struct {
+	Output string    `json:"output"`
+	Time   []float64 `json:"time"`
+	Std    []float64 `json:"std"`
+}
+
+// describe adds to a result what explains the bounds of a structure.
+func (t *Task) describe(r *Result, found bound.Result, settings bound.Settings) {
+	r.Model = &Model{model.Frequencies(t.Problem, t.Centre())}
+	m, dynamic := settings.Model.(*model.Dynamic)
+	if !dynamic {
+		return
+	}
+	reasons := t.explain(&r.Upper, found.Upper, m, settings)
+	if slices.Equal(found.Lower.At, found.Upper.At) && found.Lower.LogP == found.Upper.LogP {
+		r.Lower.Norm, r.Lower.Conditions, r.Lower.Response = r.Upper.Norm, r.Upper.Conditions, r.Upper.Response
+	} else {
+		reasons = append(reasons, t.explain(&r.Lower, found.Lower, m, settings)...)
+	}
+	t.aboutStep((*warnings)(&r.Warnings), reasons)
+	if t.methodKey() != operatorNorm {
+		return
+	}
+	for j := range r.Curves {
+		curve, theta := &r.Curves[j], t.Centre()
+		curve.Norm = make([]*float64, len(curve.Values))
+		for k := 0; k < len(curve.Values) && !settings.Meter.Stopped(); k++ {
+			theta[j] = curve.Values[k]
+			curve.Norm[k] = number(floats.Max(m.Norms(theta)))
+		}
+	}
+}
+
+// explain fills in a bound's norm, conditions and response, and returns what is
+// wrong with the time step there.
+func (t *Task) explain(b *Bound, found bound.Bound, m *model.Dynamic, settings bound.Settings) []model.Coarseness {
+	if m.HasNorm() {
+		b.Norm = number(floats.Max(m.Norms(found.At)))
+	}
+	shares, leading := t.shares(found, settings), 0
+	for i, condition := range t.Conditions {
+		b.Conditions = append(b.Conditions, Share{Condition: condition.Text})
+		if shares != nil {
+			b.Conditions[i].Share, leading = &shares[i], floats.MaxIdx(shares)
+		}
+	}
+	governing := m.Governing(found.At, leading)
+	if governing != nil {
+		b.Response = thinned(governing)
+	}
+	return m.Coarseness(found.At, governing)
+}
+
+// shares returns each condition's at a bound, or nil if they are not known.
+func (t *Task) shares(found bound.Bound, settings bound.Settings) []float64 {
+	if found.Zero() {
+		return nil
+	}
+	if len(t.Conditions) == 1 {
+		return []float64{1}
+	}
+	state, err := settings.Model.At(found.At)
+	if err != nil || settings.Meter.Stopped() {
+		return nil
+	}
+	setting := estimate.Setting{Meter: settings.Meter.Optional(1), Seed: settings.Seed.For("shares"), Goal: estimate.Goal{Cov: defaultCov, Rough: true}}
+	return estimate.Shares(estimate.Event{LimitState: state}, setting, len(t.Conditions))
+}
+
+// thinned keeps about 200 evenly spaced instants, with the last and the peak.
+func thinned(d *model.Deviation) *Response {
+	const points = 200
+	r, last, peak := &Response{Output: d.Name}, len(d.Std)-1, floats.MaxIdx(d.Std)
+	stride := int(math.Ceil(float64(last) / points))
+	for k, std := range d.Std {
+		if k%stride == 0 || k == last || k == peak {
+			r.Time, r.Std = append(r.Time, d.Time[k]), append(r.Std, std)
+		}
+	}
+	return r
+}
+
+// aboutStep words the worst of each kind of reason, and names one step for all.
+func (t *Task) aboutStep(w *warnings, reasons []model.Coarseness) {
+	if reasons == nil {
+		return
+	}
+	step, better := t.Model.Grid.Step, math.Inf(1)
+	w.add(stepTooCoarse, "The step %g is too long, and the probabilities are those of this grid, not of the structure.", step)
+	for i, reason := range reasons {
+		better = min(better, reason.Better)
+		switch {
+		case slices.ContainsFunc(reasons[:i], func(r model.Coarseness) bool { return r.Process == reason.Process && r.Output == reason.Output }):
+		case reason.Process != "":
+			w.add(stepTooCoarse, "Of the variance of %s, %.0f%% lies above the %.3g rad/s that it can show.", reason.Process, 100*reason.Share, math.Pi/step)
+		case reason.Output != "":
+			w.add(stepTooCoarse, "Halving it changes the standard deviation of %s by %.1f%%.", reason.Output, 100*reason.Share)
+		default:
+			w.add(stepTooCoarse, "The rule trapezoid cannot follow the mode at %.4g rad/s; the rule linear is exact for any mode.", reason.Omega)
+		}
+	}
+	w.add(stepTooCoarse, "Use a step of %.6g or less.", better)
+}

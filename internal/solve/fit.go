@@ -1,0 +1,49 @@
+package solve
+
+import (
+	"github.com/pfbound/pfbound/internal/estimate"
+	"github.com/pfbound/pfbound/internal/formula"
+	"github.com/pfbound/pfbound/internal/problem"
+)
+
+// maxNoise bounds the normal numbers of one sample for the estimators that keep
+// hundreds of whole samples.
+const maxNoise = 25_000
+
+// notLinear says what the estimators and methods for linear structures need.
+const notLinear = "needs a model whose failure conditions are limits on its outputs, or on weighted sums of them"
+
+// checkEstimatorFits refuses an estimator that cannot serve the kind of model.
+func checkEstimatorFits(p *problem.Problem, faults *problem.Faults) {
+	const pointer = "/analysis/estimator"
+	switch name := (Task{p}).estimatorKey(); {
+	case !p.Resolved():
+	case name == estimate.NameDirectional && !p.Linear:
+		faults.Add(pointer, "%s %s; use the estimator auto", name, notLinear)
+	case !p.Dynamic():
+	case name == estimate.NameFORM:
+		faults.Add(pointer, "form needs a few design points, and a history has one at every instant; use the estimator auto")
+	case name == estimate.NameImportance && !p.Linear:
+		faults.Add(pointer, "over time, %s %s; use subset, monte_carlo or auto", name, notLinear)
+	case p.Linear && name != estimate.NameMonteCarlo && name != estimate.NameSubset:
+	case p.Noise() <= maxNoise:
+	case p.Linear:
+		faults.Add(pointer, "a sample of the loads takes %d random numbers, and the limit for %s is %d; use the estimator auto", p.Noise(), name, maxNoise)
+	default:
+		faults.Add("/model/time/step", "a sample of the loads takes %d random numbers, and the limit for a failure condition that is not linear in the outputs is %d; "+
+			"use a longer step or a shorter duration", p.Noise(), maxNoise)
+	}
+}
+
+func checkOperatorNorm(p *problem.Problem, faults *problem.Faults) {
+	const pointer = "/analysis/method"
+	if !p.Resolved() {
+		return
+	}
+	if !p.Linear {
+		faults.Add(pointer, "operator_norm %s; use the method auto", notLinear)
+	} else if random := formula.Inputs(formula.OnVariables, p.Roots()...); random != nil {
+		faults.Add(pointer, "operator_norm needs a response that is Gaussian, and the variable %s makes the structure, its loads or a limit random; use the method auto",
+			p.Variables[random[0]])
+	}
+}
