@@ -190,3 +190,14 @@ func BenchmarkTransform(b *testing.B) {
 		})
 	}
 }
+
+func TestChiSquaredFarPastUnderflow(t *testing.T) {
+	// With one degree it is a squared normal number; with four the tail is (1 + x/2)·exp(−x/2).
+	for _, x := range []float64{1200, 1400, 3000, 1e8} {
+		for dof, want := range map[int]float64{1: math.Ln2 + gauss.LogCDF(-math.Sqrt(x)), 4: math.Log1p(x/2) - x/2} {
+			if got := dist.ChiSquared(dof).Tails(x).Above; math.Abs(got/want-1) > 1e-12 {
+				t.Errorf("with %d degrees the log tail at %g is %g, want %g", dof, x, got, want)
+			}
+		}
+	}
+}

@@ -46,7 +46,15 @@ func (d gamma) standardTails(z float64) Tails {
 	case z < d.shape:
 		return fromBelow(math.Log(mathext.GammaIncReg(d.shape, z)))
 	}
-	return fromAbove(math.Log(mathext.GammaIncRegComp(d.shape, z)))
+	if above := mathext.GammaIncRegComp(d.shape, z); above > 1e-280 {
+		return fromAbove(math.Log(above))
+	}
+	// Where the tail would underflow, Legendre's continued fraction needs few terms.
+	fraction := 0.0
+	for k := 20.0; k > 0; k-- {
+		fraction = k * (k - d.shape) / (z + 2*k + 1 - d.shape - fraction)
+	}
+	return fromAbove(d.shape*math.Log(z) - z - d.logNorm - math.Log(z+1-d.shape-fraction))
 }
 
 // saddlepointScore returns the normal score of z as r + log(q/r)/r, which gives

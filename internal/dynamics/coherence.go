@@ -52,7 +52,7 @@ func coherence(joint *mat.Dense) [][]float64 {
 	for i := range result {
 		result[i] = make([]float64, n)
 		for j := range n {
-			result[i][j] = math.Sqrt(min(1, squared(i, j)+(squared(i, n+j)+squared(n+i, j))/2))
+			result[i][j] = math.Sqrt(min(1, squared(i, j)+max(squared(i, n+j), squared(n+i, j))))
 		}
 	}
 	return result

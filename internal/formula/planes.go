@@ -118,6 +118,9 @@ func (l *Linearizer) split(n *Node, greatest bool) []Plane {
 // only one way round.
 func (l *Linearizer) choice(n *Node, greatest bool) []Plane {
 	a, b := n.args[0], n.args[1]
+	if greatest && n.op == opAnd { // under a not
+		return union(l.planes(a, true), l.planes(b, true))
+	}
 	if greatest != (n.op == opAbs || n.op == opMax || n.op == opPeak) {
 		return nil
 	}

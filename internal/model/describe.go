@@ -10,6 +10,7 @@ import (
 	"github.com/pfbound/pfbound/internal/formula"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
 	"github.com/pfbound/pfbound/internal/problem"
+	"github.com/pfbound/pfbound/internal/process"
 )
 
 // What is described here is that of the structure with its variables at their medians.
@@ -103,7 +104,9 @@ type Coarseness struct {
 	Output  string
 	Share   float64
 
-	Better float64 // a step that is short enough, and divides this one
+	// Better is a step that is short enough, and divides this one. It is 0 for an
+	// Output that has white noise in it, whose variance grows without end.
+	Better float64
 }
 
 // Coarseness returns what is wrong with the step at theta, where the given
@@ -112,7 +115,6 @@ func (m *Dynamic) Coarseness(theta []float64, governing *Deviation) (reasons []C
 	const (
 		mostAliased = 0.1         // of a load's variance
 		widestAngle = math.Pi / 2 // the trapezoid rule's static response is then 21% low
-		mostChange  = 0.01        // of the deviation
 	)
 	arena := vec.NewArena()
 	defer arena.Close()
@@ -135,23 +137,34 @@ func (m *Dynamic) Coarseness(theta []float64, governing *Deviation) (reasons []C
 	if m.problem.Model.Rule == dynamics.Trapezoid && fastest*step > widestAngle {
 		reasons = append(reasons, Coarseness{Omega: fastest, Better: shorter(step, func(step float64) bool { return fastest*step <= widestAngle/4 })})
 	}
-	if governing == nil {
-		return reasons
-	}
-	halved := m.grid
-	halved.Step, halved.Count = step/2, 2*halved.Count-1
-	finer := newDynamic(m.ctx, m.problem, halved).deviations(theta, x, []*formula.Combination{governing.response}, arena)
-	if finer == nil {
-		return reasons
-	}
-	if change := math.Abs(floats.Max(finer[0])/floats.Max(governing.Std) - 1); change > mostChange && finite(change) {
-		// Both rules err in the second order of the step, if it is short at all.
-		fine := func(shorter float64) bool {
-			return change*shorter*shorter <= mostChange/4*step*step && (change < 0.2 || fastest*shorter <= 0.2)
+	if governing != nil {
+		if reason, found := in.onHalving(governing, fastest, arena); found {
+			reasons = append(reasons, reason)
 		}
-		reasons = append(reasons, Coarseness{Output: governing.Name, Share: change, Better: shorter(step, fine)})
 	}
 	return reasons
+}
+
+// onHalving reports whether half the step gives another deviation.
+func (in *instance) onHalving(governing *Deviation, fastest float64, arena *vec.Arena) (Coarseness, bool) {
+	const mostChange = 0.01
+	output, step, halved := []*formula.Combination{governing.response}, in.grid.Step, in.grid
+	for l, direct := range in.response(output).Channels[0].Direct {
+		if filter, ok := in.loads[l].Spectrum(in.trace).(process.Filter); ok && filter.OmegaG == 0 && filter.S0*direct != 0 {
+			return Coarseness{Output: governing.Name}, true
+		}
+	}
+	halved.Step, halved.Count = step/2, 2*halved.Count-1
+	finer := newDynamic(in.ctx, in.problem, halved).deviations(in.theta, in.x, output, arena)
+	if finer == nil {
+		return Coarseness{}, false
+	}
+	change := math.Abs(floats.Max(finer[0])/floats.Max(governing.Std) - 1)
+	// Both rules err in the second order of the step, if it is short at all.
+	better := shorter(step, func(shorter float64) bool {
+		return change*shorter*shorter <= mostChange/4*step*step && (change < 0.2 || fastest*shorter <= 0.2)
+	})
+	return Coarseness{Output: governing.Name, Share: change, Better: better}, change > mostChange && finite(change)
 }
 
 // shorter returns the longest of step/2, step/5, step/10, step/20 … that is enough.

@@ -16,7 +16,10 @@ import (
 var seeds = flag.Int("seeds", 0, "measure the error and the coverage of every case over so many seeds")
 
 // slowCases take seconds, and minutes under the race detector.
-var slowCases = []string{"sphere-means", "moving-band", "named-double_loop-monte_carlo", "named-vertex-monte_carlo", "named-auto-monte_carlo"}
+var slowCases = []string{
+	"sphere-means", "moving-band", "named-double_loop-monte_carlo", "named-vertex-monte_carlo", "named-auto-monte_carlo",
+	"thirteen-intervals", "imprecise-stiffness", "imprecise-stiffness-augmented", "imprecise-load-and-stiffness", "oscillator-linear-rule",
+}
 
 // verification is a problem whose answer comes from a closed form, from
 // quadrature, or where it says so from long runs of separate code.
@@ -82,14 +85,14 @@ func eachCase(t *testing.T, test func(*testing.T, verification)) {
 	}
 }
 
-// checkEstimate allows four standard errors.
+// checkEstimate allows four standard errors, and the rounding of a reference to five digits.
 func checkEstimate(t *testing.T, what string, pf float64, cov *float64, want, se float64) {
 	t.Helper()
 	switch {
 	case want == 0 && pf == 0:
 	case cov == nil || *cov > 0.05:
 		t.Errorf("%s is %g with a cov that misses the target", what, pf)
-	case !(math.Abs(math.Log(pf/want)) <= 4*math.Hypot(*cov, se)):
+	case !(math.Abs(math.Log(pf/want)) <= 4*math.Hypot(*cov, se)+1e-4):
 		t.Errorf("%s is %g with cov %.3f, want %g", what, pf, *cov, want)
 	}
 }

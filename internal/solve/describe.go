@@ -107,7 +107,11 @@ func thinned(d *model.Deviation) *Response {
 
 // aboutStep words the worst of each kind of reason, and names one step for all.
 func (t *Task) aboutStep(w *warnings, reasons []model.Coarseness) {
-	if reasons == nil {
+	endless := func(r model.Coarseness) bool { return r.Better == 0 }
+	if i := slices.IndexFunc(reasons, endless); i >= 0 {
+		w.add(stepTooCoarse, "%s has white noise in it, whose variance is 2π·s0/step, so no step is short enough; give the load a spectrum that ends.", reasons[i].Output)
+	}
+	if reasons = slices.DeleteFunc(reasons, endless); len(reasons) == 0 {
 		return
 	}
 	step, better := t.Model.Grid.Step, math.Inf(1)

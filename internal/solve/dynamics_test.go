@@ -1,0 +1,332 @@
+package solve_test
+
+import (
+	"context"
+	"errors"
+	"maps"
+	"math"
+	"math/rand/v2"
+	"regexp"
+	"runtime"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat/distmv"
+
+	"github.com/pfbound/pfbound/internal/budget"
+	"github.com/pfbound/pfbound/internal/problem"
+	"github.com/pfbound/pfbound/internal/solve"
+)
+
+// changed returns an object with some members replaced.
+func changed(original, changes object) object {
+	result := maps.Clone(original)
+	maps.Copy(result, changes)
+	return result
+}
+
+var (
+	soil  = object{"type": "kanai_tajimi", "s0": 0.05, "omega_g": 10, "zeta_g": 0.5, "envelope": object{"type": "formula", "formula": "min(0.2 + time, 1)"}}
+	frame = object{"type": "oscillator", "mass": 2, "stiffness": 128, "damping_ratio": 0.1, "ground_acceleration": "quake", "time": object{"duration": 3, "step": 0.03}}
+	brief = object{"processes": object{"quake": soil}, "model": frame, "failure": "abs(displacement) >= 0.18"}
+)
+
+// steppedFrame is brief by other means: the load comes from the Cholesky factor of
+// its covariance in closed form, and the frame is stepped by central differences.
+// It calls judge with the displacement and the velocity of each sample.
+func steppedFrame(samples int, judge func(u, v []float64)) {
+	const instants, step, substeps, omegaG, zetaG = 101, 0.03, 20, 10.0, 0.5
+	damped, covariance := omegaG*math.Sqrt(1-zetaG*zetaG), mat.NewSymDense(instants, nil)
+	envelope := func(k int) float64 { return min(0.2+float64(k)*step, 1) }
+	for k := range instants {
+		for j := range k + 1 {
+			lag := float64(k-j) * step
+			shape := (1+4*zetaG*zetaG)*math.Cos(damped*lag) + zetaG*omegaG/damped*(1-4*zetaG*zetaG)*math.Sin(damped*lag)
+			covariance.SetSym(k, j, envelope(k)*envelope(j)*math.Pi*0.05*omegaG/(2*zetaG)*math.Exp(-zetaG*omegaG*lag)*shape)
+		}
+	}
+	loads, _ := distmv.NewNormal(make([]float64, instants), covariance, rand.NewPCG(5, 5))
+	p, u, v := make([]float64, instants), make([]float64, instants), make([]float64, instants)
+	for range samples {
+		loads.Rand(p)
+		x, speed, h := 0.0, 0.0, step/substeps
+		for k := 1; k < instants; k++ {
+			for s := range substeps {
+				x += h / 2 * speed
+				ground := p[k-1] + (p[k]-p[k-1])*(float64(s)+0.5)/substeps
+				speed = (speed*(1-0.8*h) - h*(ground+64*x)) / (1 + 0.8*h)
+				x += h / 2 * speed
+			}
+			u[k], v[k] = x, speed
+		}
+		judge(u, v)
+	}
+}
+
+func TestEstimatorsAgainstASeparatelySteppedModel(t *testing.T) {
+	t.Parallel()
+	anywhere := func(holds func(u, v, time float64) bool) func(u, v []float64) bool {
+		return func(u, v []float64) bool {
+			for k := range u {
+				if holds(u[k], v[k], 0.03*float64(k)) {
+					return true
+				}
+			}
+			return false
+		}
+	}
+	tests := []struct {
+		failure    string
+		estimators []string
+		fails      func(u, v []float64) bool
+		count      float64
+	}{
+		{failure: "abs(displacement) >= 0.16", estimators: []string{"directional_importance_sampling", "importance_sampling", "subset", "monte_carlo"},
+			fails: anywhere(func(u, _, _ float64) bool { return math.Abs(u) >= 0.16 })},
+		{failure: "displacement >= 0.2 - time/50 or velocity <= -1.2", estimators: []string{"auto"},
+			fails: anywhere(func(u, v, time float64) bool { return u >= 0.2-time/50 || v <= -1.2 })},
+		{failure: "abs(displacement)/0.2 + abs(velocity)/2 >= 1", estimators: []string{"directional_importance_sampling"},
+			fails: anywhere(func(u, v, _ float64) bool { return math.Abs(u)/0.2+math.Abs(v)/2 >= 1 })},
+		{failure: "abs(displacement) >= 0.06", estimators: []string{"auto"},
+			fails: anywhere(func(u, _, _ float64) bool { return math.Abs(u) >= 0.06 })},
+		{failure: "displacement > 0.1 and velocity > 0.7", estimators: []string{"auto"},
+			fails: anywhere(func(u, v, _ float64) bool { return u > 0.1 && v > 0.7 })},
+		{failure: "max(displacement) - min(displacement) > 0.28", estimators: []string{"auto"},
+			fails: func(u, _ []float64) bool { return slices.Max(u)-slices.Min(u) > 0.28 }},
+	}
+	samples := 200_000
+	if testing.Short() {
+		samples /= 10
+	}
+	steppedFrame(samples, func(u, v []float64) {
+		for i := range tests {
+			if tests[i].fails(u, v) {
+				tests[i].count++
+			}
+		}
+	})
+	for _, test := range tests {
+		for _, estimator := range test.estimators {
+			r := run(t, prepare(t, with(changed(brief, object{"failure": test.failure}), object{"estimator": estimator, "target_cov": 0.02})))
+			want := test.count / float64(samples)
+			checkEstimate(t, test.failure+" by "+estimator, r.Upper.PF, r.Upper.Cov, want, math.Sqrt((1-want)/test.count))
+			if estimator != "auto" && r.Estimator != estimator {
+				t.Errorf("%s ran for %s", r.Estimator, estimator)
+			}
+		}
+	}
+}
+
+func TestResultDescribesTheStructure(t *testing.T) {
+	t.Parallel()
+	// Two equal, independent modes; the second has twice the load and twice the limit.
+	noise := object{"type": "white_noise", "s0": 0.1}
+	modes := []object{{"omega": 8, "damping_ratio": 0.1}, {"omega": 8, "damping_ratio": 0.1}, {"omega": "w", "damping_ratio": 1}}
+	r := run(t, prepare(t, object{
+		"parameters": object{"w": object{"interval": []int{2, 4}}, "limit": object{"interval": []float64{0.3, 0.6}}},
+		"processes":  object{"a": noise, "b": noise},
+		"model": object{
+			"type": "modal", "modes": modes, "time": object{"duration": 10, "step": 0.01},
+			"loads":   []object{{"process": "a", "participation": []int{1, 0, 0}}, {"process": "2*b", "participation": []int{0, 1, 0}}},
+			"outputs": object{"u": object{"quantity": "displacement", "shape": []int{1, 0, 0}}, "v": object{"quantity": "displacement", "shape": []int{0, 1, 0}}},
+		},
+		"failure":  []string{"abs(u) >= limit", "v >= 0.6"},
+		"analysis": object{"curve_points": 0},
+	}))
+	std := math.Sqrt(math.Pi * 0.1 / (2 * 0.1 * 512))
+	near := func(got *float64, want, tolerance float64) bool { return got != nil && math.Abs(*got/want-1) < tolerance }
+	if !slices.Equal(r.Model.Omega, []float64{3, 8, 8}) {
+		t.Errorf("the frequencies are %v", r.Model.Omega)
+	}
+	if !near(r.Upper.Norm, std/0.3, 1e-3) {
+		t.Errorf("the norm is %s, want %g", encode(t, r.Upper.Norm), std/0.3)
+	}
+	// At the upper bound, the limit on both sides of u is passed about twice as often.
+	if shares := r.Upper.Conditions; shares[0].Condition != "abs(u) >= limit" || !near(shares[0].Share, 2.0/3, 0.15) || !near(shares[1].Share, 1-*shares[0].Share, 1e-9) {
+		t.Errorf("the shares are %s", encode(t, shares))
+	}
+	for output, response := range map[string]*solve.Response{"u": r.Upper.Response, "v": r.Lower.Response} {
+		last, want := len(response.Std)-1, map[string]float64{"u": std, "v": 2 * std}[output]
+		if response.Output != output || last > 201 || response.Time[last] != 10 || response.Std[0] != 0 || !near(&response.Std[last], want, 1e-3) {
+			t.Errorf("want %s to settle at %g, got %s", output, want, encode(t, response))
+		}
+	}
+}
+
+func TestOperatorNormReportsTheNormAlongTheCurves(t *testing.T) {
+	t.Parallel()
+	r := run(t, prepare(t, with(load(t, "noise-far-tail").Problem, object{"method": "operator_norm", "curve_points": 3})))
+	norms := slices.Concat(r.Curves[0].Norm, []*float64{r.Upper.Norm, r.Lower.Norm})
+	for i, limit := range []float64{20, 28.6, 37.2, 20, 37.2} { // of noise with unit variance
+		if math.Abs(*norms[i]*limit-1) > 1e-9 {
+			t.Errorf("at the limit %g the norm is %g", limit, *norms[i])
+		}
+	}
+}
+
+func TestStepTooCoarseNamesOneThatIsNot(t *testing.T) {
+	t.Parallel()
+	stepped := func(process object, stiffness, step float64, rule string) string {
+		model := changed(frame, object{"stiffness": stiffness, "time": object{"duration": 4, "step": step, "rule": rule}})
+		r := run(t, prepare(t, with(changed(brief, object{"processes": object{"quake": process}, "model": model}), object{"samples": 16})))
+		if i := slices.Index(codes(r), "step_too_coarse"); i >= 0 {
+			return r.Warnings[i].Message
+		}
+		return ""
+	}
+	for _, test := range []struct {
+		process         object
+		stiffness, step float64
+		rule, mentions  string
+	}{
+		{soil, 2, 0.2, "linear", "Of the variance of quake"},
+		{object{"type": "spectrum", "omega": []int{0, 900}, "density": []int{1, 1}}, 2, 0.01, "linear", "65% lies above the 314 rad/s"},
+		{soil, 2e5, 0.01, "trapezoid", "the mode at 316.2 rad/s"},
+		{object{"type": "white_noise", "s0": 1}, 2e4, 0.01, "linear", "Halving it changes the standard deviation of displacement"},
+	} {
+		message := stepped(test.process, test.stiffness, test.step, test.rule)
+		named := regexp.MustCompile(`Use a step of (\S+) or less`).FindStringSubmatch(message)
+		if named == nil || !strings.Contains(message, test.mentions) {
+			t.Fatalf("want %q, got %q", test.mentions, message)
+		}
+		better, _ := strconv.ParseFloat(named[1], 64)
+		if again := stepped(test.process, test.stiffness, better, test.rule); again != "" {
+			t.Errorf("after %q comes %q", message, again)
+		}
+	}
+	if message := stepped(soil, 2e7, 0.01, "linear"); message != "" {
+		t.Errorf("the rule linear suits any mode, but got %q", message)
+	}
+}
+
+func TestAProbabilityTooSmallForANumberKeepsItsLogarithm(t *testing.T) {
+	t.Parallel()
+	noise := load(t, "noise-far-tail").Problem
+	r := run(t, prepare(t, changed(noise, object{"failure": "abs(w) >= 100"})))
+	want := math.Log10(2*41/(100*math.Sqrt(2*math.Pi))) - 5000/math.Ln10
+	if b := r.Upper; b.PF != 0 || b.Log10PF == nil || math.Abs(*b.Log10PF-want) > 1e-3 || !slices.Contains(codes(r), "no_failure_found") {
+		t.Errorf("want 10^%g, got %s", want, encode(t, r))
+	}
+}
+
+func TestNoLoadCannotFail(t *testing.T) {
+	t.Parallel()
+	r := run(t, prepare(t, changed(brief, object{
+		"parameters": object{"s0": object{"interval": []float64{0, 0.05}}}, "processes": object{"quake": changed(soil, object{"s0": "s0"})},
+	})))
+	if r.Lower.PF != 0 || r.Lower.CI95[1] > 1e-300 || r.Upper.At["s0"] != 0.05 || !slices.Contains(codes(r), "no_failure_found") {
+		t.Errorf("got %s", encode(t, r))
+	}
+}
+
+func TestAModelThatOnlyTheSolverFindsWrongFailsTheJob(t *testing.T) {
+	t.Parallel()
+	_, err := prepare(t, changed(brief, object{
+		"parameters": object{"p": object{"interval": []int{0, 1}}}, "model": changed(frame, object{"stiffness": "if(abs(p - 0.3) < 1e-9, -1, 128)"}),
+	})).Run(t.Context(), new(budget.Gauge))
+	if failure, ok := errors.AsType[*solve.Failure](err); !ok || failure.Code != "invalid_model" || !strings.Contains(failure.Message, "/model/stiffness: stiffness must be positive, but is -1 at p = 0.3") {
+		t.Errorf("got %v", err)
+	}
+}
+
+var (
+	intervalFrame = changed(brief, object{"parameters": object{"k": object{"interval": []int{100, 160}}}, "model": changed(frame, object{"stiffness": "k"})})
+	randomFrame   = changed(brief, object{
+		"variables": object{"k": normal([]int{100, 160}, 20)}, "model": changed(frame, object{"stiffness": "k"}),
+		"failure": []string{"abs(displacement) >= 0.18", "abs(absolute_acceleration) >= 12"},
+	})
+	nonlinearFrame = changed(randomFrame, object{"failure": []string{"displacement^2 >= 0.02", "displacement > 0.1 and velocity > 0.7"}})
+)
+
+// dynamicRoutes lists problems with each way to solve them.
+func dynamicRoutes() (problems []object) {
+	add := func(problem object, method string, estimators ...string) {
+		for _, estimator := range estimators {
+			problems = append(problems, with(problem, object{"method": method, "estimator": estimator, "points": 4, "curve_points": 2, "target_cov": 0.2}))
+		}
+	}
+	add(intervalFrame, "auto", "auto", "importance_sampling", "subset")
+	add(intervalFrame, "operator_norm", "auto")
+	add(intervalFrame, "double_loop", "auto")
+	add(randomFrame, "auto", "auto")
+	add(randomFrame, "vertex", "auto")
+	add(randomFrame, "sobol", "auto")
+	add(randomFrame, "augmented_space", "auto", "subset")
+	add(nonlinearFrame, "auto", "auto")
+	add(nonlinearFrame, "augmented_space", "monte_carlo")
+	return problems
+}
+
+func TestThreadsChangeNoNumberOfAStructure(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
+	for _, problem := range dynamicRoutes() {
+		problem = with(problem, object{"max_evaluations": 20_000})
+		runtime.GOMAXPROCS(1)
+		one := numbers(t, problem)
+		runtime.GOMAXPROCS(8)
+		if one != numbers(t, problem) {
+			t.Errorf("they differ for %v", problem["analysis"])
+		}
+	}
+}
+
+func TestBudgetsHoldForAStructure(t *testing.T) {
+	t.Parallel()
+	for _, problem := range dynamicRoutes() {
+		for _, limit := range []object{{"max_evaluations": 1}, {"max_evaluations": 3}, {"max_evaluations": 20}, {"max_evaluations": 150}, {"max_evaluations": 2000}, {"max_seconds": 1e-9}} {
+			limited := with(problem, limit)
+			r := run(t, prepare(t, limited))
+			checkSane(t, limited["analysis"], r)
+			met := r.Lower.Cov != nil && *r.Lower.Cov <= 0.2 && r.Upper.Cov != nil && *r.Upper.Cov <= 0.2
+			if most, counted := limit["max_evaluations"].(int); counted && r.Evaluations > int64(most) || !met && !slices.Contains(codes(r), "target_not_met") {
+				t.Errorf("%v: %d evaluations, and the warnings %v", limited["analysis"], r.Evaluations, r.Warnings)
+			}
+		}
+	}
+}
+
+func TestCancellationOfAStructure(t *testing.T) {
+	t.Parallel()
+	for _, problem := range dynamicRoutes() {
+		task, stop := prepare(t, with(problem, object{"target_cov": nil, "samples": 1e12})), errors.New("stop")
+		ctx, cancel := context.WithCancelCause(t.Context())
+		var gauge budget.Gauge
+		go func() {
+			for gauge.Read().Evaluations < 500 && ctx.Err() == nil {
+				time.Sleep(time.Millisecond)
+			}
+			cancel(stop)
+		}()
+		if _, err := task.Run(ctx, &gauge); !errors.Is(err, stop) {
+			t.Errorf("%v: got %v", problem["analysis"], err)
+		}
+	}
+}
+
+func TestChoicesThatCannotServeAStructureAreRefused(t *testing.T) {
+	t.Parallel()
+	long := object{"model": changed(frame, object{"time": object{"duration": 300, "step": 0.01}})}
+	for _, test := range []struct {
+		problem, settings object
+		pointer, mentions string
+	}{
+		{small, object{"method": "operator_norm"}, "/analysis/method", "needs a model"},
+		{small, object{"estimator": "directional_importance_sampling"}, "/analysis/estimator", "needs a model"},
+		{randomFrame, object{"method": "operator_norm"}, "/analysis/method", "the variable k"},
+		{intervalFrame, object{"method": "augmented_space"}, "/analysis/method", "the parameter k"},
+		{brief, object{"estimator": "form"}, "/analysis/estimator", "at every instant"},
+		{nonlinearFrame, object{"estimator": "directional_importance_sampling"}, "/analysis/estimator", "limits on its outputs"},
+		{nonlinearFrame, object{"estimator": "importance_sampling"}, "/analysis/estimator", "use subset"},
+		{changed(brief, long), object{"estimator": "subset"}, "/analysis/estimator", "30001 random numbers"},
+		{changed(nonlinearFrame, long), nil, "/model/time/step", "the limit"},
+	} {
+		_, err := solve.Prepare(encode(t, with(test.problem, test.settings)))
+		if faults, _ := errors.AsType[problem.Faults](err); len(faults) != 1 || faults[0].Pointer != test.pointer || !strings.Contains(faults[0].Message, test.mentions) {
+			t.Errorf("want %q, got %v", test.mentions, err)
+		}
+	}
+}
