@@ -22,11 +22,13 @@ var filters = map[string]process.Filter{
 	"past_critical":  {S0: 0.1, OmegaG: 9, ZetaG: 1.8, OmegaF: 2, ZetaF: 3},
 }
 
+func square(x float64) float64 { return x * x }
+
 // density is the two-sided spectrum as the textbooks print it.
 func density(f process.Filter, w float64) float64 {
-	soil := math.Pow(2*f.ZetaG*f.OmegaG*w, 2)
-	s := f.S0 * (math.Pow(f.OmegaG, 4) + soil) / (math.Pow(f.OmegaG*f.OmegaG-w*w, 2) + soil)
-	return s * math.Pow(w, 4) / (math.Pow(f.OmegaF*f.OmegaF-w*w, 2) + math.Pow(2*f.ZetaF*f.OmegaF*w, 2))
+	soil := square(2 * f.ZetaG * f.OmegaG * w)
+	s := f.S0 * (math.Pow(f.OmegaG, 4) + soil) / (square(f.OmegaG*f.OmegaG-w*w) + soil)
+	return s * math.Pow(w, 4) / (square(f.OmegaF*f.OmegaF-w*w) + square(2*f.ZetaF*f.OmegaF*w))
 }
 
 // fourier returns 2∫ S(ω)·cos(ωτ) dω over panels of width 1.
@@ -45,7 +47,7 @@ func fourier(s func(float64) float64, from, to int, lag float64) (sum float64) {
 // autocorrelation integrates a filter's spectrum. Its tail c/(1 + ω²) is taken out
 // first, since that has the known transform π·c·exp(−τ).
 func autocorrelation(f process.Filter, lag float64) float64 {
-	c := f.S0 * math.Pow(2*f.ZetaG*f.OmegaG, 2)
+	c := f.S0 * square(2*f.ZetaG*f.OmegaG)
 	rest := func(w float64) float64 { return density(f, w) - c/(1+w*w) }
 	return fourier(rest, 0, 5000, lag) + math.Pi*c*math.Exp(-lag)
 }

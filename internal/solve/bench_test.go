@@ -18,3 +18,20 @@ func BenchmarkFrontAxle(b *testing.B) {
 		})
 	}
 }
+
+func BenchmarkFirstExcursion(b *testing.B) {
+	for name, settings := range map[string]object{
+		"oscillator":          {"target_cov": nil, "samples": 500},
+		"imprecise-load":      {"curve_points": 0},
+		"imprecise-stiffness": {"curve_points": 0},
+		"thirteen-intervals":  {},
+	} {
+		b.Run(name, func(b *testing.B) {
+			task := prepare(b, with(load(b, name).Problem, settings))
+			b.ReportAllocs()
+			for b.Loop() {
+				run(b, task)
+			}
+		})
+	}
+}

@@ -85,18 +85,30 @@ func TestEstimatorsAgainstASeparatelySteppedModel(t *testing.T) {
 		fails      func(u, v []float64) bool
 		count      float64
 	}{
-		{failure: "abs(displacement) >= 0.16", estimators: []string{"directional_importance_sampling", "importance_sampling", "subset", "monte_carlo"},
-			fails: anywhere(func(u, _, _ float64) bool { return math.Abs(u) >= 0.16 })},
-		{failure: "displacement >= 0.2 - time/50 or velocity <= -1.2", estimators: []string{"auto"},
-			fails: anywhere(func(u, v, time float64) bool { return u >= 0.2-time/50 || v <= -1.2 })},
-		{failure: "abs(displacement)/0.2 + abs(velocity)/2 >= 1", estimators: []string{"directional_importance_sampling"},
-			fails: anywhere(func(u, v, _ float64) bool { return math.Abs(u)/0.2+math.Abs(v)/2 >= 1 })},
-		{failure: "abs(displacement) >= 0.06", estimators: []string{"auto"},
-			fails: anywhere(func(u, _, _ float64) bool { return math.Abs(u) >= 0.06 })},
-		{failure: "displacement > 0.1 and velocity > 0.7", estimators: []string{"auto"},
-			fails: anywhere(func(u, v, _ float64) bool { return u > 0.1 && v > 0.7 })},
-		{failure: "max(displacement) - min(displacement) > 0.28", estimators: []string{"auto"},
-			fails: func(u, _ []float64) bool { return slices.Max(u)-slices.Min(u) > 0.28 }},
+		{
+			failure: "abs(displacement) >= 0.16", estimators: []string{"directional_importance_sampling", "importance_sampling", "subset", "monte_carlo"},
+			fails: anywhere(func(u, _, _ float64) bool { return math.Abs(u) >= 0.16 }),
+		},
+		{
+			failure: "displacement >= 0.2 - time/50 or velocity <= -1.2", estimators: []string{"auto"},
+			fails: anywhere(func(u, v, time float64) bool { return u >= 0.2-time/50 || v <= -1.2 }),
+		},
+		{
+			failure: "abs(displacement)/0.2 + abs(velocity)/2 >= 1", estimators: []string{"directional_importance_sampling"},
+			fails: anywhere(func(u, v, _ float64) bool { return math.Abs(u)/0.2+math.Abs(v)/2 >= 1 }),
+		},
+		{
+			failure: "abs(displacement) >= 0.06", estimators: []string{"auto"},
+			fails: anywhere(func(u, _, _ float64) bool { return math.Abs(u) >= 0.06 }),
+		},
+		{
+			failure: "displacement > 0.1 and velocity > 0.7", estimators: []string{"auto"},
+			fails: anywhere(func(u, v, _ float64) bool { return u > 0.1 && v > 0.7 }),
+		},
+		{
+			failure: "max(displacement) - min(displacement) > 0.28", estimators: []string{"auto"},
+			fails: func(u, _ []float64) bool { return slices.Max(u)-slices.Min(u) > 0.28 },
+		},
 	}
 	samples := 200_000
 	if testing.Short() {
@@ -138,7 +150,9 @@ func TestResultDescribesTheStructure(t *testing.T) {
 		"analysis": object{"curve_points": 0},
 	}))
 	std := math.Sqrt(math.Pi * 0.1 / (2 * 0.1 * 512))
-	near := func(got *float64, want, tolerance float64) bool { return got != nil && math.Abs(*got/want-1) < tolerance }
+	near := func(got *float64, want, tolerance float64) bool {
+		return got != nil && math.Abs(*got/want-1) < tolerance
+	}
 	if !slices.Equal(r.Model.Omega, []float64{3, 8, 8}) {
 		t.Errorf("the frequencies are %v", r.Model.Omega)
 	}
