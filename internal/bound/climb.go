@@ -53,7 +53,15 @@ type move struct {
 }
 
 func (c *climber) step(at site, previous []float64) (next site, moved, again bool) {
-	winners := c.race(at, c.moves(at.x, previous))
+	// A costly model takes the lengths in two turns, and fewer of them.
+	turns := [][]float64{{1, 0.75, 0.5, 0.375, 0.25, 1.0 / 8, 1.0 / 16, 1.0 / 32, 1.0 / 128}}
+	if c.Model.Cost() > 0 {
+		turns = [][]float64{{1, 1.0 / 4, 1.0 / 16}, {1.0 / 64, 1.0 / 256}}
+	}
+	var winners []move
+	for turn := 0; turn < len(turns) && len(winners) == 0; turn, previous = turn+1, nil {
+		winners = c.race(at, c.moves(at.x, previous, turns[turn]))
+	}
 	if len(winners) == 0 {
 		winners = c.race(at, c.slants(at.x))
 	}
@@ -92,12 +100,8 @@ func (c *climber) holds(next, at site) bool {
 	return slices.Equal(order[0].x, next.x) || len(order) > 1 && float64(c.towards)*order[0].estimate.Excess(order[1].estimate) < 1
 }
 
-// moves lists steps along each axis, long and short, and on along the last move.
-func (c *climber) moves(x, previous []float64) (moves []move) {
-	lengths := []float64{1, 0.75, 0.5, 0.375, 0.25, 1.0 / 8, 1.0 / 16, 1.0 / 32, 1.0 / 128}
-	if c.Model.Cost() > 0 {
-		lengths = []float64{1, 1.0 / 4, 1.0 / 16}
-	}
+// moves lists steps of the given lengths along each axis, and on along the last move.
+func (c *climber) moves(x, previous, lengths []float64) (moves []move) {
 	for j := range x {
 		tried := []float64{x[j]}
 		for _, length := range lengths {

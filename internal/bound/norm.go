@@ -1,16 +1,10 @@
 package bound
 
 import (
-	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/pfbound/pfbound/internal/budget"
-	"github.com/pfbound/pfbound/internal/estimate"
 	"github.com/pfbound/pfbound/internal/numeric/gauss"
-	"github.com/pfbound/pfbound/internal/numeric/optimize"
-	"github.com/pfbound/pfbound/internal/numeric/sobol"
 )
 
 // Normed is a Model of a linear structure that only the loads make random.
@@ -32,9 +26,17 @@ func OperatorNorm(settings Settings) Result {
 	s := newStudy(settings)
 	chosen := map[sense]site{}
 	result := s.searchThenConfirm(func(v view, m *budget.Meter) search {
-		sites := v.surveyNorm(m)
+		model, _ := v.Model.(Normed)
+		norms := landscape{v, model.Norms}
+		survey := norms.survey(m)
 		return func(m *budget.Meter, towards sense) site {
-			chosen[towards] = v.extremeNorm(m, sites, towards)
+			// The least norm is mostly at a kink where two responses tie, which a
+			// smoothed norm leads up to.
+			stages := []summary{powerMean(100), powerMean(2000), slices.Max[[]float64]}
+			if towards == highest {
+				stages = stages[2:]
+			}
+			chosen[towards] = norms.extreme(m, survey, towards, 4, stages...)
 			return chosen[towards]
 		}
 	}, false)
@@ -51,53 +53,6 @@ func OperatorNorm(settings Settings) Result {
 		}
 	}
 	return result
-}
-
-// inverseNorm returns the reliability index of the likeliest single excursion,
-// which is the reciprocal of the norm. With a finite power the responses' norms
-// are joined smoothly, and not by their maximum.
-func (v view) inverseNorm(m *budget.Meter, x []float64, power float64) float64 {
-	if !m.Take(1) {
-		return math.NaN()
-	}
-	model, _ := v.Model.(Normed)
-	v.event(x) // ends the study if there is no model here
-	norms := model.Norms(v.theta(x))
-	largest := floats.Max(norms)
-	if largest == 0 || math.IsInf(largest, 1) {
-		return min(1e100, 1/largest)
-	}
-	floats.Scale(1/largest, norms)
-	return 1 / (largest * floats.Norm(norms, power))
-}
-
-func (v view) surveyNorm(m *budget.Meter) []site {
-	count := min(int64(min(64+16*len(v.free), 512)), 1+m.Left()/2, max(12, v.within(scanSeconds)))
-	return eachSite(m, sitesAt(sobol.Survey(len(v.free), int(count)), estimate.Modes{}), func(m *budget.Meter, at site) site {
-		at.index = v.inverseNorm(m, at.x, math.Inf(1))
-		at.located = !math.IsNaN(at.index)
-		return at
-	})
-}
-
-// extremeNorm solves eq. 44 or 45 from the hills of a survey. The least norm is
-// mostly at a kink where two responses tie, which a smoothed norm leads up to.
-func (v view) extremeNorm(m *budget.Meter, sites []site, towards sense) site {
-	powers := []float64{math.Inf(1)}
-	if towards == lowest {
-		powers = []float64{100, 2000, math.Inf(1)}
-	}
-	hills := min(4, max(1, v.within(extraSeconds)/int64(100*len(v.free))))
-	summits := eachSite(m, peaks(byIndex(sites, towards), int(hills)), func(m *budget.Meter, at site) site {
-		for _, power := range powers {
-			objective := func(x []float64) float64 { return float64(towards) * v.inverseNorm(m, x, power) }
-			if x, value := optimize.Minimize(optimize.Objective{Func: objective}, at.x, 1e-6); !math.IsNaN(value) {
-				at.x, at.index = x, float64(towards)*value
-			}
-		}
-		return at
-	})
-	return byIndex(summits, towards)[0]
 }
 
 // betterThan returns the extreme of the exits, if sampling shows it to be more

@@ -37,7 +37,7 @@ const (
 // scan is the first look at the box.
 type scan struct {
 	gauge
-	sites    []site // the centre first, each with its design points if there are any to find
+	sites    []site // if there are design points: the centre first, and each with its own
 	unitCost int64  // evaluations that the design points of the centre took
 
 	indexed bool // the model has design points
@@ -59,7 +59,8 @@ func newScan(v view, m *budget.Meter) *scan {
 		s.measureCost, s.mostBias, s.mostSpread = 100, math.Inf(1), 2.5
 	}
 	if !s.indexed {
-		s.sites = sitesAt(sobol.Survey(dim, s.measurable(m)), estimate.Modes{})
+		s.sites = slices.Concat(v.resonances(m.Optional(0.1)), sitesAt(sobol.Survey(dim, s.measurable(m)), estimate.Modes{}))
+		s.sites = distinct(s.sites, 1e-3)
 		return s
 	}
 	centre := v.probe(m, site{x: v.centre()})
@@ -157,7 +158,10 @@ func (s *scan) extreme(m *budget.Meter, towards sense) site {
 // and of those that are measured already.
 func (s *scan) bySampling(m *budget.Meter, measured []site, towards sense) site {
 	if s.measuredSites == nil {
-		others := s.sites[len(s.measuredCentre):min(len(s.sites), s.measurable(m))]
+		others := s.sites
+		if s.indexed {
+			others = s.sites[1:min(len(s.sites), s.measurable(m))]
+		}
 		s.measuredSites = append(s.measureAll(m.Share(0.5), others), s.measuredCentre...)
 	}
 	hills := 3

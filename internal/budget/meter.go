@@ -60,6 +60,15 @@ func (m *Meter) Cancelled() bool {
 	}
 }
 
+// GaveUp is Cancelled for work that was under way, which counts as left undone.
+func (m *Meter) GaveUp() bool {
+	cancelled := m.Cancelled()
+	if cancelled {
+		m.Starve()
+	}
+	return cancelled
+}
+
 // Stopped reports whether the job was cancelled or the meter's time is up.
 func (m *Meter) Stopped() bool { return m.Cancelled() || m.late() }
 

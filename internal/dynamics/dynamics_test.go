@@ -146,6 +146,18 @@ func TestTrapezoidRuleAgainstDuhamelsSum(t *testing.T) {
 	}
 }
 
+func TestAVeryStiffModeFollowsItsLoad(t *testing.T) {
+	p := normals(rand.New(rand.NewPCG(2, 2)), grid.Count)
+	for _, mode := range []dynamics.Mode{{Omega: 1e20, Damping: 0.05}, {Omega: 1e12, Damping: 1}, {Omega: 1e30, Damping: 5}} {
+		system := dynamics.System{Modes: []dynamics.Mode{mode}, Participation: [][]float64{{mode.Omega * mode.Omega}}}
+		system.Channels = []dynamics.Channel{system.NewChannel()}
+		system.Read(system.Channels[0], 1, dynamics.Displacement, []float64{1}, nil)
+		if got := system.Under([]process.Load{given}, grid, dynamics.Linear).Respond(p, nil)[0]; !floats.EqualApprox(got[1:], p[1:], 1e-8) {
+			t.Errorf("%v: it is %g off", mode, floats.Distance(got[1:], p[1:], math.Inf(1)))
+		}
+	}
+}
+
 func TestUniformBuildingHasItsKnownFrequencies(t *testing.T) {
 	const n = 200
 	modal, ok := dynamics.ShearBuilding(n).Modal(append([]float64{0}, slices.Repeat([]float64{4, 900}, n)...), nil)

@@ -21,6 +21,7 @@ type DesignPoint struct {
 	alpha   []float64 // the unit normal, away from the origin
 	slope   float64   // how fast the surface's margin falls along alpha
 	depth   float64   // how far failure goes on along alpha, if that is little; 0 until it is measured
+	across  []float64 // of a thin point of a Linear limit state: its normal in the variables
 	surface int
 	rough   bool // found at a kink or a jump, and only approximate
 }
@@ -128,7 +129,8 @@ func (f face) smoothPoint(start []float64) (DesignPoint, bool) {
 			const step = 1e-3
 			ridge := !(math.Abs((f.at(stepped(u, -step, alpha))-g)/(step*slope)-1) < 0.1)
 			// A negative index marks the far side of a region.
-			return DesignPoint{stepped(u, gap, alpha), max(0, along+gap), alpha, f.sign * slope, 0, f.surface, ridge}, along+gap > -1e-6
+			point := DesignPoint{U: stepped(u, gap, alpha), Beta: max(0, along+gap), alpha: alpha, slope: f.sign * slope, surface: f.surface, rough: ridge}
+			return point, along+gap > -1e-6
 		}
 		if lastU != nil {
 			relax = secant(relax, stepped(u, -1, lastU), stepped(across, -1, lastAcross), alpha)

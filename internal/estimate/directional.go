@@ -113,7 +113,7 @@ func prepare(linear Linear, u []float64, arena *vec.Arena) prepared {
 	const plainExits = 1.2
 	c := prepared{Conditional: linear.Given(u, arena)}
 	if c.Event != nil {
-		if sampler := c.Event.Sampler(arena); sampler.LogScale < math.Log(plainExits) {
+		if sampler := c.Event.Sampler(arena); sampler != nil && sampler.LogScale < math.Log(plainExits) {
 			c.sampler = sampler
 		}
 	}
@@ -141,14 +141,15 @@ func (d *loadSampler) draw(w *workspace, n int, observe func(Samples)) bool {
 	valueless, mark := arena.Take(n), arena.Mark()
 	s.Cause = make([]int, n)
 	for i, weight := range s.Weight {
-		if arena.Rewind(mark); w.meter.Cancelled() {
-			return false
-		}
+		arena.Rewind(mark)
 		c := d.fixed
 		if c == nil {
 			c = new(prepare(d.linear, s.U.AppendPoint(nil, i), arena))
 		}
 		logFailed, undefined, cause := d.run(c, z, new(w.stream.Fork()), arena)
+		if w.meter.GaveUp() {
+			return false
+		}
 		s.Margin[i], s.Weight[i], s.Cause[i] = -1, d.scaled(weight, logFailed), cause
 		if undefined {
 			valueless[i] = d.scaled(weight, math.Log(max(0, -math.Expm1(logFailed))))

@@ -72,8 +72,8 @@ const undefined = math.MaxFloat64
 // IsUndefined reports whether a margin that an Event gave stands for no value.
 func IsUndefined(margin float64) bool { return math.Abs(margin) == undefined }
 
-// margins is Margins on a budget, with NaN replaced. It reports false, and
-// leaves dst alone, if the budget is spent.
+// margins is Margins on a budget, with NaN replaced. It reports false if the
+// budget is spent, or if the job ended meanwhile and the model may have given up.
 func (e Event) margins(m *budget.Meter, surface int, dst []float64, u vec.Block) bool {
 	if !m.Take(u.Len) {
 		return false
@@ -84,7 +84,7 @@ func (e Event) margins(m *budget.Meter, surface int, dst []float64, u vec.Block)
 			dst[i] = e.noValue(surface)
 		}
 	}
-	return true
+	return !m.GaveUp()
 }
 
 // noValue returns the margin that stands for NaN on a surface, and takes note of it.

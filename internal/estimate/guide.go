@@ -113,7 +113,9 @@ func (g *guide) locate(seed random.Seed, hints Modes, probes int) Modes {
 		case b == g.Channels():
 			found[b] = Locate(e, g.meter, seed, hints.branches[b], probes)
 		case g.Variables() == 0:
-			found[b] = exactly(g.index(b, nil))
+			if found[b] = exactly(g.index(b, nil)); g.meter.GaveUp() {
+				return Modes{}
+			}
 		default:
 			s := &scout{event: e, meter: g.meter}
 			s.search(0, hints.branches[b], probes > 0)
@@ -123,75 +125,17 @@ func (g *guide) locate(seed random.Seed, hints Modes, probes int) Modes {
 	// The first order has set the radius within which a mode can matter.
 	radius := min(Horizon, math.Hypot(max(0, united(found, g.coherence).Index()), math.Sqrt(-2*math.Log(1e-4))))
 	shared := g.probes(seed, probes/8, radius)
+	var edges []DesignPoint
+	if probes > 0 && len(scouts) > 0 {
+		edges = g.edges(seed, probes/4)
+	}
 	for _, s := range scouts {
 		c, _ := s.event.LimitState.(channel)
-		g.sweep(s, slices.Concat(shared, g.line(s.modes, probes/8, radius), g.hinted(hints.branches[c.number])), radius)
+		cross(s, edges, radius)
+		sweep(s, slices.Concat(shared, g.line(s.modes, probes/8, radius), g.hinted(hints.branches[c.number])), radius)
 		found[c.number] = s.modes
 	}
 	return united(found, g.coherence)
-}
-
-// probes returns the origin, and about n points within the radius: on the axes,
-// where one variable does harm by itself, and in random directions.
-func (g *guide) probes(seed random.Seed, n int, radius float64) [][]float64 {
-	dim, stream := g.Variables(), seed.Stream()
-	points := [][]float64{make([]float64, dim)}
-	for i := 0; i < n && dim > 0; i++ {
-		u := make([]float64, dim)
-		if perAxis := n / 2 / dim; i < perAxis*dim {
-			u[i%dim] = radius * (2*(float64(i/dim)+stream.Uniform())/float64(perAxis) - 1)
-		} else {
-			stream.Normals(u)
-			floats.Scale(radius*stream.Uniform()/floats.Norm(u, 2), u)
-		}
-		points = append(points, u)
-	}
-	return points
-}
-
-// line returns n points on the line through the origin and the nearest design
-// point. The variables act mostly through a frequency, and another resonance lies
-// along the same line, on either side.
-func (g *guide) line(modes Modes, n int, radius float64) (points [][]float64) {
-	if len(modes.Points) == 0 {
-		return nil
-	}
-	direction := modes.Points[0].alpha[:g.Variables()]
-	for i, length := 0, floats.Norm(direction, 2); i < n && length > 0; i++ {
-		points = append(points, scaled(radius*(float64(2*i+1)/float64(n)-1)/length, direction))
-	}
-	return points
-}
-
-func (g *guide) hinted(hints Modes) (points [][]float64) {
-	for _, hint := range hints.starts {
-		if hint.rough {
-			points = append(points, hint.U[:g.Variables()])
-		}
-	}
-	return points
-}
-
-// sweep looks for further design points from some values of the variables. Unlike
-// an ordinary probe each is of use, since β(u) tells the v that makes it fail.
-func (g *guide) sweep(s *scout, points [][]float64, radius float64) {
-	side, origin := 1.0, make([]float64, g.Variables()+1)
-	if s.modes.OriginFails {
-		side = -1
-	}
-	var leads []lead
-	for _, u := range points {
-		u = append(slices.Clone(u), 0)
-		index := s.along(u, origin, []float64{0})
-		if index == nil {
-			return
-		}
-		u[len(u)-1] = side * (max(0, side*index[0]) + 1e-6)
-		if distance := floats.Norm(u, 2); distance < radius && !s.explains(u) {
-			leads = append(leads, lead{u, distance})
-		}
-	}
-	s.pursueAll(leads, quick)
 }
 
 // united returns the modes of all branches as one.
@@ -249,6 +193,9 @@ func (m Modes) inVariables(dim int) (all Modes) {
 	}
 	for _, branch := range m.branches {
 		for _, point := range branch.Points {
+			if point.across != nil {
+				point.alpha = point.across
+			}
 			if point.U = point.U[:dim]; !branch.OriginFails {
 				all.Points = append(all.Points, point)
 			}

@@ -31,6 +31,9 @@ type Linear interface {
 	// Static returns the limit state, in the variables alone, of failing or having
 	// no value whatever the loads do. It is nil if that cannot happen.
 	Static() LimitState
+	// Switches returns limit states in the variables alone, across whose boundaries
+	// the exits may jump or bend.
+	Switches() []LimitState
 }
 
 // Exits says how often the channels of a Linear limit state pass their limits.
@@ -41,8 +44,8 @@ type Exits struct {
 
 // Conditional is a Linear limit state at one value of its variables.
 type Conditional struct {
-	// Event is the failure, with positive limits and a Stride of 1. It is nil if
-	// there is no such form, as when the structure fails at rest.
+	// Event is the failure, with a Stride of 1. It is nil if the outcome does not
+	// depend on the loads.
 	Event *excursion.Event
 	// Loose is set if failure is only a part of the Event.
 	Loose bool

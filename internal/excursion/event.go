@@ -41,6 +41,7 @@ type Barrier struct {
 	Condition int // to which of the user's conditions it belongs
 	Side      Side
 	Limit     []float64 // at each instant, or one for all; infinite where there is none
+	Strict    bool      // a response that equals the limit does not pass it
 }
 
 func (b *Barrier) limit(instant int) float64 { return b.Limit[min(instant, len(b.Limit)-1)] }
@@ -71,7 +72,8 @@ func Stride(instants int) int { return max(1, instants/256) }
 // Norm returns the largest standard deviation over its limit. That is the norm of
 // the map from the noise's length to the largest demand (Faes, Valdebenito, Moens
 // and Beer, "Bounding the first excursion probability of linear structures
-// subjected to imprecise stochastic loading", eq. 41).
+// subjected to imprecise stochastic loading", eq. 41). It is infinite if a response
+// of 0 passes the limit, or as good as does.
 func (e *Event) Norm(b *Barrier) (norm float64) {
 	if len(b.Limit) == 1 && b.Limit[0] > 0 {
 		largest := 0.0
@@ -83,10 +85,12 @@ func (e *Event) Norm(b *Barrier) (norm float64) {
 		return math.Sqrt(largest) / b.Limit[0]
 	}
 	for k, variance := range e.Variance[b.Channel] {
-		if b.limit(k) <= 0 {
+		switch limit := b.limit(k); {
+		case limit > 0:
+			norm = max(norm, math.Sqrt(variance)/limit)
+		case limit < 0 || variance > 0 || !b.Strict:
 			return math.Inf(1)
 		}
-		norm = max(norm, math.Sqrt(variance)/b.limit(k))
 	}
 	return norm
 }

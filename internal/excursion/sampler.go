@@ -37,14 +37,17 @@ type target struct {
 	weight     float64   // the exits for each instant that is past the limit
 }
 
-// Sampler returns the sampler of an event whose limits are positive and whose
-// Stride is 1. It lives in the arena.
+// Sampler returns the sampler of an event whose Stride is 1, or nil if a norm is
+// infinite. It lives in the arena.
 func (e *Event) Sampler(arena *vec.Arena) *Sampler {
 	s := &Sampler{LogScale: math.Inf(-1), event: e}
 	norms, largest := make([]float64, len(e.Barriers)), 0.0
 	for i := range e.Barriers {
 		norms[i] = e.Norm(&e.Barriers[i])
 		largest = max(largest, norms[i])
+	}
+	if math.IsInf(largest, 1) {
+		return nil
 	}
 	if largest < 1e-100 {
 		return s
@@ -169,7 +172,7 @@ func (b *Barrier) demands(dst, response []float64, least float64) []float64 {
 		} else {
 			x *= float64(b.Side)
 		}
-		if limit := b.limit(k); x >= least*limit {
+		if limit := b.limit(k); x >= least*limit && limit > 0 {
 			dst = append(dst, x/limit)
 		}
 	}

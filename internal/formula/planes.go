@@ -15,10 +15,11 @@ type Combination struct {
 }
 
 // Plane is the condition Gain·Combination + Offset ≤ 0, at any instant. Without
-// a Combination it is Offset ≤ 0, and does not depend on time.
+// a Combination it is Offset ≤ 0, and depends on time or on variables, not on both.
 type Plane struct {
 	*Combination
 	Gain, Offset *Node
+	Strict       bool // it does not hold at 0
 
 	folded bool // its instant was chosen by a reduction, and is not that of other values
 }
@@ -52,7 +53,9 @@ func (g *Graph) Linearizer(positive func(*Node) bool) *Linearizer {
 // if it has no such form.
 func (l *Linearizer) Planes(condition *Node) []Plane {
 	planes := l.planes(condition, false)
-	if slices.ContainsFunc(planes, func(p Plane) bool { return p.Combination == nil && p.Offset.dependence == OnTime }) {
+	if slices.ContainsFunc(planes, func(p Plane) bool {
+		return p.Combination == nil && p.Offset.dependence == OnTime && Inputs(OnVariables, p.Offset) != nil
+	}) {
 		return nil
 	}
 	return planes
@@ -102,7 +105,10 @@ func (l *Linearizer) split(n *Node, greatest bool) []Plane {
 	case opSub, opAtMost:
 		return l.sums(l.planes(a, greatest), l.scaled(b, g.Constant(-1), greatest))
 	case opNot:
-		return l.scaled(a, g.Constant(-1), greatest)
+		return each(l.scaled(a, g.Constant(-1), greatest), func(p *Plane) bool {
+			p.Strict = !p.Strict
+			return true
+		})
 	case opMul:
 		if a.dependence < OnResponses {
 			a, b = b, a
@@ -192,7 +198,10 @@ func (l *Linearizer) product(factor, n *Node) *Node {
 
 // gated returns the planes of a condition that counts only while gate holds.
 func (l *Linearizer) gated(condition, gate *Node) []Plane {
-	if gate.dependence == OnResponses || len(Inputs(OnVariables, gate)) > 0 {
+	// Beside a condition that does not hold, a gate without a value does no harm.
+	// A plane cannot say that.
+	doubtful := l.graph.Undefined(gate, false, func(Dependence, int) bool { return false }) != nil
+	if doubtful || gate.dependence == OnResponses || gate.dependence == OnTime && Inputs(OnVariables, gate) != nil {
 		return nil
 	}
 	return each(l.planes(condition, false), func(p *Plane) bool {
@@ -224,7 +233,7 @@ func (l *Linearizer) sum(p, q Plane) (sum Plane, ok bool) {
 		return sum, false // two instants
 	}
 	g := l.graph
-	sum = Plane{p.Combination, p.Gain, g.apply(opAdd, p.Offset, q.Offset), p.folded && varies(p) || q.folded && varies(q)}
+	sum = Plane{p.Combination, p.Gain, g.apply(opAdd, p.Offset, q.Offset), false, p.folded && varies(p) || q.folded && varies(q)}
 	switch {
 	case q.Combination == nil:
 	case p.Combination == nil:

@@ -133,9 +133,9 @@ func TestPlanesAreTheCondition(t *testing.T) {
 		"abs(a) >= 1.5": 1, "a > 2 or -a > 1": 1, "abs(v) > 2": 3, "max(abs(v)) > p + 1": 3, "min(pair) <= -2*x": 2,
 		"abs(a - b)/x >= 2 + time/10": 1, "abs(a)/(1 + time) > 1": 1, "abs(a)/2 + abs(b)/p > 2": 4, "-x*abs(a) + 2 < 0": 1,
 		"time >= 2 and abs(a) > 1": 1, "max(a, 2*b, x) >= 2.2": 2, "not(-1.5 < a < 1.5)": 1, "(time - 1.5)*a > 1": 1,
-		"a + a*time > 3": 1, "max(a) + max(time) > 4": 1, "x > 1.8 or a > 2": 1,
+		"a + a*time > 3": 1, "max(a) + max(time) > 4": 1, "x > 1.8 or a > 2": 1, "time > 5 or a > 1": 1, "a > 1 and x > 1": 1,
 
-		"abs(a) <= 1": -1, "a*b > 1": -1, "a^2 > 1": -1, "1/a > 1": -1, "a > 1 and b > 1": -1, "a > 1 and x > 1": -1,
+		"abs(a) <= 1": -1, "a*b > 1": -1, "a^2 > 1": -1, "1/a > 1": -1, "a > 1 and b > 1": -1, "a > 1 and time > x": -1, "a > 1 and sqrt(x) > 1": -1,
 		"max(a) - min(a) > 3": -1, "a - max(b) > 1": -1, "max(a) > time": -1, "mean(a) > 1": -1, "a + time*b > 1": -1,
 		"max(a)*time > 1": -1, "min(a) > 0": -1, "time > x or a > 2": -1, "time > 1 and max(a) > 1": -1,
 	} {

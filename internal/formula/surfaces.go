@@ -165,6 +165,30 @@ func (s *splitter) cannotBeNegative(n *Node) bool {
 	return n.dependence == OnNothing && n.Constant() >= 0
 }
 
+// Switches returns conditions on the variables at whose boundaries the values of
+// some nodes jump or bend, the jumps first.
+func (g *Graph) Switches(nodes ...*Node) []*Node {
+	var jumps, bends []*Node
+	for _, n := range walk(nodes...) {
+		switch a := n.args[0]; n.op {
+		case opIf:
+			jumps = append(jumps, a)
+		case opSign:
+			jumps = append(jumps, g.AtMostZero(a))
+		case opAbs:
+			bends = append(bends, g.AtMostZero(a))
+		case opMin, opMax:
+			bends = append(bends, g.apply(opAtMost, a, n.args[1]))
+		}
+	}
+	seen := map[*Node]bool{}
+	return slices.DeleteFunc(append(jumps, bends...), func(n *Node) bool {
+		drop := seen[n] || n.dependence != OnVariables
+		seen[n] = true
+		return drop
+	})
+}
+
 // opExists is a condition that never holds, and has no outcome where its operand
 // has no value. Its margin is too large to hide another's.
 var opExists = &op{kernel: unary(func(x float64) float64 { return min(1e100, max(1e100, x)) }).kernel, condition: true}

@@ -39,6 +39,7 @@ type Dynamic struct {
 	channels []*formula.Combination
 	channel  map[*formula.Combination]int
 	static   *Formulas
+	switches []*Formulas
 	radius   func() *excursion.Radius
 }
 
@@ -61,7 +62,7 @@ func NewDynamic(ctx context.Context, p *problem.Problem) *Dynamic {
 	m.conditions = p.Graph.Balanced(m.conditions, len(p.Variables))
 	m.margins = formula.CompileSeries(m.conditions...)
 	if p.Linear {
-		m.static = m.staticPart()
+		m.static, m.switches = m.staticPart(), m.switchParts()
 	}
 	return m
 }
@@ -117,7 +118,7 @@ func (m *Dynamic) Cost() float64 {
 	if m.structure {
 		modes = m.problem.Model.Size()
 	}
-	return float64(max(1, len(m.loads))) * dynamics.Cost(modes, len(m.channels), m.grid.Count)
+	return float64(max(1, len(m.loads)))*dynamics.Cost(modes, len(m.channels), m.grid.Count) + 20*float64(m.problem.Periods)
 }
 
 // At returns the limit state at theta. It is an error if, with the variables at

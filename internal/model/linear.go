@@ -13,7 +13,6 @@ import (
 	"github.com/pfbound/pfbound/internal/formula"
 	"github.com/pfbound/pfbound/internal/numeric/logspace"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
-	"github.com/pfbound/pfbound/internal/problem"
 )
 
 // linear is the limit state of a Dynamic model whose conditions are planes.
@@ -30,6 +29,13 @@ func (l linear) Static() estimate.LimitState {
 	return l.static.Driven(l.theta, l.variables, l.transform)
 }
 
+func (l linear) Switches() (states []estimate.LimitState) {
+	for _, part := range l.switches {
+		states = append(states, part.Driven(l.theta, l.variables, l.transform))
+	}
+	return states
+}
+
 // planes yields each plane with its condition.
 func (m *Dynamic) planes() iter.Seq2[int, formula.Plane] {
 	return func(yield func(int, formula.Plane) bool) {
@@ -43,69 +49,6 @@ func (m *Dynamic) planes() iter.Seq2[int, formula.Plane] {
 	}
 }
 
-// staticPart returns the model of what fails, or has no value, without any load.
-// It returns nil if nothing can.
-func (m *Dynamic) staticPart() *Formulas {
-	p := m.problem
-	var conditions []*formula.Node
-	nonNegative := m.signs()
-	doubt := func(n *formula.Node, mustNotBeNegative bool) {
-		if n.Dependence() >= formula.OnTime {
-			return
-		}
-		if undefined := p.Graph.Undefined(n, mustNotBeNegative, nonNegative); undefined != nil && !slices.Contains(conditions, undefined) {
-			conditions = append(conditions, undefined)
-		}
-	}
-	for _, field := range m.fields {
-		if field.Node.Dependence() == formula.OnVariables {
-			doubt(field.Node, field.Sign != problem.AnySign)
-		}
-	}
-	for _, plane := range m.planes() {
-		if plane.Combination == nil {
-			conditions = append(conditions, p.Graph.AtMostZero(plane.Offset))
-			continue
-		}
-		for _, n := range append([]*formula.Node{plane.Gain, plane.Offset}, plane.Weights...) {
-			doubt(n, false)
-		}
-	}
-	if conditions == nil {
-		return nil
-	}
-	return NewFormulas(p, p.Graph.Any(conditions...))
-}
-
-// signs returns the test of whether an input is never negative.
-func (m *Dynamic) signs() func(formula.Dependence, int) bool {
-	p := m.problem
-	variables := make([]bool, len(p.Variables))
-	for _, factor := range m.factors {
-		// A support may move with the parameters, so both ends of the box must agree.
-		ends := [2][]float64{}
-		for _, parameter := range p.Parameters {
-			ends[0], ends[1] = append(ends[0], parameter.Lower), append(ends[1], parameter.Upper)
-		}
-		for i, variable := range factor.Variables {
-			variables[variable] = !slices.ContainsFunc(ends[:], func(theta []float64) bool {
-				law, err := factor.At(theta)
-				if err != nil {
-					return true
-				}
-				lower, _ := law.Marginals[i].Support()
-				return lower < 0
-			})
-		}
-	}
-	return func(kind formula.Dependence, index int) bool {
-		if kind == formula.OnParameters {
-			return p.Parameters[index].Lower >= 0
-		}
-		return variables[index]
-	}
-}
-
 func (l linear) Given(u []float64, arena *vec.Arena) estimate.Conditional {
 	in := l.instance(l.theta, l.values(u), arena)
 	given := estimate.Conditional{Margin: l.runner(in)}
@@ -113,7 +56,7 @@ func (l linear) Given(u []float64, arena *vec.Arena) estimate.Conditional {
 		return given
 	}
 	b := in.barriers(arena)
-	if b.failsAtRest {
+	if b.certain {
 		return given
 	}
 	given.Event, given.Undefined = in.event(b.list, 1, dynamics.Changes, arena), b.undefined
@@ -128,7 +71,11 @@ func (l linear) Exits(u []float64, coherence bool) (exits estimate.Exits) {
 	if !in.sound {
 		return exits
 	}
-	barriers, stride := in.barriers(arena).list, excursion.Stride(l.grid.Count)
+	all := in.barriers(arena)
+	if all.byTime {
+		return estimate.Exits{Log: slices.Repeat([]float64{math.Log(float64(l.grid.Count) + 100)}, len(l.channels))}
+	}
+	barriers, stride := all.list, excursion.Stride(l.grid.Count)
 	if slices.ContainsFunc(barriers, func(b excursion.Barrier) bool { return len(b.Limit) > 1 }) {
 		stride = 1
 	}
@@ -147,10 +94,8 @@ func (l linear) Exits(u []float64, coherence bool) (exits estimate.Exits) {
 	return estimate.Exits{Log: logExits, Coherence: event.Coherence}
 }
 
-// HasNorm reports whether Norms can serve the model.
-func (m *Dynamic) HasNorm() bool { return m.problem.Linear && m.dim == 0 }
-
-// Norms returns each channel's largest standard deviation over its limit.
+// Norms returns each channel's largest standard deviation over its limit, for a
+// Linear problem that no variable enters.
 func (m *Dynamic) Norms(theta []float64) []float64 {
 	arena := vec.NewArena()
 	defer arena.Close()
@@ -166,12 +111,12 @@ func (m *Dynamic) Norms(theta []float64) []float64 {
 	return norms
 }
 
-// event returns the passing of barriers, or nil if a variance overflows.
+// event returns the passing of barriers, or nil if a variance overflows or was given up.
 func (in *instance) event(barriers []excursion.Barrier, stride int, detail dynamics.Detail, arena *vec.Arena) *excursion.Event {
 	response := in.response(in.channels)
 	moments := response.Moments(in.ctx, stride, detail, arena)
 	for _, b := range barriers {
-		if !finite(floats.Sum(moments.Variance[b.Channel])) {
+		if !finite(floats.Sum(moments.Variance[b.Channel])) || in.ctx.Err() != nil {
 			return nil
 		}
 	}
@@ -185,16 +130,19 @@ func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
 
 // barriers are the planes of an instance in numbers.
 type barriers struct {
-	list        []excursion.Barrier
-	failsAtRest bool
-	undefined   bool // some have no value, and are left out
+	list      []excursion.Barrier
+	certain   bool // a condition holds without any response
+	byTime    bool // and that is one on time, of which Static knows nothing
+	undefined bool // some have no value, and are left out
 }
 
 func (in *instance) barriers(arena *vec.Arena) (all barriers) {
 	for condition, plane := range in.planes() {
 		offsets := in.trace.Values(plane.Offset, arena)
 		if plane.Combination == nil {
-			all.failsAtRest, all.undefined = all.failsAtRest || offsets[0] <= 0, all.undefined || math.IsNaN(offsets[0])
+			holds := slices.ContainsFunc(offsets, func(offset float64) bool { return offset < 0 || offset == 0 && !plane.Strict })
+			all.certain, all.undefined = all.certain || holds, all.undefined || floats.HasNaN(offsets)
+			all.byTime = all.byTime || holds && plane.Offset.Dependence() == formula.OnTime
 			continue
 		}
 		if !finite(floats.Sum(in.trace.Scalars(plane.Weights))) {
@@ -203,8 +151,8 @@ func (in *instance) barriers(arena *vec.Arena) (all barriers) {
 		}
 		gains := in.trace.Values(plane.Gain, arena)
 		for _, side := range []excursion.Side{excursion.Above, excursion.Below} {
-			if limits := all.limits(side, gains, offsets, arena); limits != nil {
-				all.add(excursion.Barrier{Channel: in.channel[plane.Combination], Condition: condition, Side: side, Limit: limits})
+			if limits := all.limits(side, gains, offsets, plane.Strict, arena); limits != nil {
+				all.add(excursion.Barrier{Channel: in.channel[plane.Combination], Condition: condition, Side: side, Limit: limits, Strict: plane.Strict})
 			}
 		}
 	}
@@ -213,7 +161,7 @@ func (in *instance) barriers(arena *vec.Arena) (all barriers) {
 
 // limits solves gain·x + offset ≤ 0 for x on one side. It returns nil if that side
 // has no limit at any instant.
-func (all *barriers) limits(side excursion.Side, gains, offsets []float64, arena *vec.Arena) []float64 {
+func (all *barriers) limits(side excursion.Side, gains, offsets []float64, strict bool, arena *vec.Arena) []float64 {
 	limits, applies := arena.Take(max(len(gains), len(offsets))), false
 	for k := range limits {
 		gain, offset := -float64(side)*gains[min(k, len(gains)-1)], offsets[min(k, len(offsets)-1)]
@@ -221,12 +169,12 @@ func (all *barriers) limits(side excursion.Side, gains, offsets []float64, arena
 		switch {
 		case !finite(gain) || math.IsNaN(offset):
 			all.undefined = true
-		case gain == 0 && offset <= 0:
+		case gain == 0 && (offset < 0 || offset == 0 && !strict):
 			limits[k] = math.Inf(-1)
 		case gain > 0:
 			limits[k] = offset / gain
 		}
-		all.failsAtRest, applies = all.failsAtRest || limits[k] <= 0, applies || limits[k] < math.Inf(1)
+		applies = applies || limits[k] < math.Inf(1)
 	}
 	if !applies {
 		return nil
@@ -238,7 +186,7 @@ func (all *barriers) limits(side excursion.Side, gains, offsets []float64, arena
 func (all *barriers) add(b excursion.Barrier) {
 	if last := len(all.list) - 1; last >= 0 {
 		other := &all.list[last]
-		if other.Channel == b.Channel && other.Condition == b.Condition && other.Side == -b.Side && slices.Equal(other.Limit, b.Limit) {
+		if other.Channel == b.Channel && other.Condition == b.Condition && other.Side == -b.Side && other.Strict == b.Strict && slices.Equal(other.Limit, b.Limit) {
 			other.Side = excursion.Either
 			return
 		}

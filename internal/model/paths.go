@@ -81,7 +81,7 @@ func (p *paths) runner(in *instance) runner {
 	response := sync.OnceValue(func() *dynamics.Response { return in.response(p.responses) })
 	return func(z []float64, arena *vec.Arena) (float64, int) {
 		defer arena.Rewind(arena.Mark())
-		if in.sound {
+		if in.sound && p.ctx.Err() == nil {
 			return p.judge(in.x, response().Respond(z, arena), arena)
 		}
 		// A condition that needs no response may still hold.

@@ -11,11 +11,12 @@ import (
 // Limits on a dynamic model. They bound the memory of one sample, and the time
 // of one variance.
 const (
-	maxSteps  = 1_000_000
-	maxModes  = 1000
-	maxLoaded = 2e6 // instants times processes
-	maxSeries = 2e7 // instants times the modes and the responses that failure uses
-	maxWork   = 5e8 // instants times modes, responses and processes
+	maxSteps   = 1_000_000
+	maxModes   = 1000
+	maxLoaded  = 2e6     // instants times processes
+	maxPeriods = 1 << 22 // instants in the periods of all tables
+	maxSeries  = 2e7     // instants times the modes and the responses that failure uses
+	maxWork    = 5e8     // instants times modes, responses and processes
 )
 
 // Resolved reports whether the failure condition is sound, and the model and the
@@ -94,10 +95,8 @@ func (r *resolver) checkDynamics() {
 	if p.Failure == nil || slices.ContainsFunc(*r.faults, func(f Fault) bool { return !strings.HasPrefix(f.Pointer, "/analysis") }) {
 		return
 	}
-	if r.linearize(); !r.tooWide() {
-		r.fitTables()
-		p.modelSound = true
-	}
+	r.linearize()
+	p.modelSound = !r.tooWide() && r.fitTables()
 }
 
 func (r *resolver) tooLong(fields []Field) bool {
@@ -140,15 +139,31 @@ func (r *resolver) tooWide() bool {
 	return true
 }
 
-// fitTables fixes the period of each tabulated spectrum at the centre of the box,
-// so that its noise means the same everywhere.
-func (r *resolver) fitTables() {
-	for i := range r.problem.Processes {
-		if each := &r.problem.Processes[i]; each.table != nil {
-			table, _ := each.Spectrum(r.problem.atCentre(each)).(process.Table)
-			each.table.Period = table.FitPeriod(r.problem.Model.Grid)
+// fitTables fixes the period of each tabulated spectrum at the longest that the box
+// needs, so that its noise means the same everywhere. It reports false if they are too long.
+func (r *resolver) fitTables() bool {
+	p := r.problem
+	for i := range p.Processes {
+		each := &p.Processes[i]
+		if each.table == nil {
+			continue
+		}
+		nodes, clock := Nodes(each.Fields), p.Model.Grid.Clock()
+		program := formula.CompileSeries(nodes...)
+		for theta := range r.across(p.ParametersOf(nodes...), len(p.Processes)*(program.Size(len(clock))+200*len(clock))) {
+			trace := program.Trace(formula.Sample{Parameters: theta, Variables: p.Medians(theta), Clock: clock}, nil)
+			if !slices.ContainsFunc(each.Fields, func(f Field) bool { return !f.Admitted(trace, nil) }) {
+				table, _ := each.Spectrum(trace).(process.Table)
+				each.table.Period = max(each.table.Period, table.FitPeriod(p.Model.Grid))
+			}
+		}
+		if p.Periods += each.table.Instants(p.Model.Grid); p.Periods > maxPeriods {
+			r.faults.Add(child("/processes", each.Name), "with this one, the periods of the tables come to more than the limit of %d instants; "+
+				"use a longer step, fewer tables, or wider peaks", maxPeriods)
+			return false
 		}
 	}
+	return true
 }
 
 func (p *Problem) atCentre(each *Process) *formula.Trace {

@@ -37,6 +37,9 @@ type Problem struct {
 	Linear bool
 	Guards []*formula.Node
 
+	// Periods is the number of instants in the periods of all tabulated spectra.
+	Periods int
+
 	modelSound bool
 }
 

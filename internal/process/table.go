@@ -30,8 +30,8 @@ const (
 	maxPeriod  = 1 << 21 // instants
 )
 
-// period returns the instants of one period.
-func (t Table) period(grid Grid) int { return fft.Size(int(math.Round(t.Period / grid.Step))) }
+// Instants returns those of one period.
+func (t Table) Instants(grid Grid) int { return fft.Size(int(math.Round(t.Period / grid.Step))) }
 
 // FitPeriod returns a period at which the autocorrelation is within 0.05% of the
 // variance at every lag of the grid, as far as the limits allow. A spectrum with
@@ -73,7 +73,7 @@ func (t Table) density(i int, omega float64) float64 {
 // powers returns the variance of each harmonic. Frequencies that the grid cannot
 // tell from lower ones are added to those, as sampling does.
 func (t Table) powers(grid Grid) []float64 {
-	period := t.period(grid)
+	period := t.Instants(grid)
 	spacing := 2 * math.Pi / (float64(period) * grid.Step)
 	powers := make([]float64, int(min(float64(period/2), t.Top/spacing+2))+1)
 	add := func(harmonic, power float64) {
@@ -105,7 +105,7 @@ func (t Table) powers(grid Grid) []float64 {
 }
 
 func (t Table) autocorrelation(grid Grid, powers []float64) []float64 {
-	period := t.period(grid)
+	period := t.Instants(grid)
 	plan := fft.New(period)
 	defer plan.Close()
 	clear(plan.Spectrum)
@@ -128,7 +128,7 @@ func unfolded(j, period int) float64 {
 // On implements Spectrum.
 func (t Table) On(grid Grid, envelope []float64) Load {
 	powers := t.powers(grid)
-	h := &harmonic{period: t.period(grid), envelope: envelope, correlation: t.autocorrelation(grid, powers)}
+	h := &harmonic{period: t.Instants(grid), envelope: envelope, correlation: t.autocorrelation(grid, powers)}
 	h.amplitudes, h.variance = make([]float64, len(powers)), make([]float64, grid.Count)
 	vec.Sqrt(h.amplitudes, powers)
 	for k, m := range envelope {

@@ -43,6 +43,9 @@ func (t *Task) describe(r *Result, found bound.Result, settings bound.Settings) 
 		reasons = append(reasons, t.explain(&r.Lower, found.Lower, m, settings)...)
 	}
 	t.aboutStep((*warnings)(&r.Warnings), reasons)
+	if settings.Meter.Cancelled() {
+		(*warnings)(&r.Warnings).add(targetNotMet, "The time ran out before the response was described and the step was checked.")
+	}
 	if t.methodKey() != operatorNorm {
 		return
 	}
@@ -59,9 +62,6 @@ func (t *Task) describe(r *Result, found bound.Result, settings bound.Settings) 
 // explain fills in a bound's norm, conditions and response, and returns what is
 // wrong with the time step there.
 func (t *Task) explain(b *Bound, found bound.Bound, m *model.Dynamic, settings bound.Settings) []model.Coarseness {
-	if m.HasNorm() {
-		b.Norm = number(floats.Max(m.Norms(found.At)))
-	}
 	shares, leading := t.shares(found, settings), 0
 	for i, condition := range t.Conditions {
 		b.Conditions = append(b.Conditions, Share{Condition: condition.Text})
@@ -69,11 +69,15 @@ func (t *Task) explain(b *Bound, found bound.Bound, m *model.Dynamic, settings b
 			b.Conditions[i].Share, leading = &shares[i], floats.MaxIdx(shares)
 		}
 	}
-	governing := m.Governing(found.At, leading)
-	if governing != nil {
+	survey := m.Survey(found.At)
+	if survey == nil {
+		return nil
+	}
+	if governing := survey.Governing(leading); governing != nil {
 		b.Response = thinned(governing)
 	}
-	return m.Coarseness(found.At, governing)
+	b.Norm = number(survey.Norm())
+	return survey.Coarseness()
 }
 
 // shares returns each condition's at a bound, or nil if they are not known.
@@ -128,5 +132,5 @@ func (t *Task) aboutStep(w *warnings, reasons []model.Coarseness) {
 			w.add(stepTooCoarse, "The rule trapezoid cannot follow the mode at %.4g rad/s; the rule linear is exact for any mode.", reason.Omega)
 		}
 	}
-	w.add(stepTooCoarse, "Use a step of %.6g or less.", better)
+	w.add(stepTooCoarse, "Use a step of %.12g or less.", better)
 }

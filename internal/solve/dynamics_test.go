@@ -200,6 +200,7 @@ func TestStepTooCoarseNamesOneThatIsNot(t *testing.T) {
 		{soil, 2, 0.2, "linear", "Of the variance of quake"},
 		{object{"type": "spectrum", "omega": []int{0, 900}, "density": []int{1, 1}}, 2, 0.01, "linear", "65% lies above the 314 rad/s"},
 		{soil, 2e5, 0.01, "trapezoid", "the mode at 316.2 rad/s"},
+		{soil, 128, 1.0 / 3, "linear", "Of the variance of quake"},
 		{object{"type": "white_noise", "s0": 1}, 2e4, 0.01, "linear", "Halving it changes the standard deviation of displacement"},
 	} {
 		message := stepped(test.process, test.stiffness, test.step, test.rule)
@@ -214,6 +215,79 @@ func TestStepTooCoarseNamesOneThatIsNot(t *testing.T) {
 	}
 	if message := stepped(soil, 2e7, 0.01, "linear"); message != "" {
 		t.Errorf("the rule linear suits any mode, but got %q", message)
+	}
+}
+
+func TestStepTooCoarseSeesAResponseThatItHides(t *testing.T) {
+	t.Parallel()
+	mode := func(omega int) object { return object{"omega": omega, "damping_ratio": 0.05} }
+	output := func(shape ...int) object { return object{"quantity": "displacement", "shape": shape} }
+	r := run(t, prepare(t, object{
+		"processes": object{"noise": object{"type": "white_noise", "s0": 1}},
+		"model": object{
+			"type": "modal", "modes": []object{mode(5), mode(150)}, "time": object{"duration": 4, "step": 0.02},
+			"loads": []object{{"process": "noise", "participation": []int{1, 1}}}, "outputs": object{"slow": output(1, 0), "fast": output(0, 1)},
+		},
+		"failure": []string{"abs(slow) >= 1.9", "abs(fast) >= 0.01"},
+	}))
+	if r.Upper.Response.Output != "slow" || len(r.Warnings) != 1 || !strings.Contains(r.Warnings[0].Message, "deviation of fast") {
+		t.Errorf("%s governs, with the warnings %v", r.Upper.Response.Output, r.Warnings)
+	}
+}
+
+func TestEquivalentConditionsGiveTheSameNumbers(t *testing.T) {
+	t.Parallel()
+	building := object{"type": "shear_building", "damping_ratio": 0.05, "ground_acceleration": "quake", "time": frame["time"], "storeys": []object{{"mass": 1, "stiffness": 300}, {"mass": 1, "stiffness": 1e40}, {"mass": 1, "stiffness": 90}}}
+	for _, pair := range [][2]any{
+		{"abs(drift[3]) > 0.2*(1 - exp(-9*time))", "time > 0 and abs(drift[3]) > 0.2*(1 - exp(-9*time))"},
+		{"abs(displacement[3] - displacement[2]) >= 0.3", "abs(drift[3]) >= 0.3"},
+		{"time > 3 or drift[1] > 0.3", "drift[1] > 0.3"},
+		{"abs(displacement[2]) >= 0.2", "abs(drift[1]) >= 0.2"}, // the storey between is rigid
+	} {
+		var bounds [2]solve.Bound
+		for i, failure := range pair {
+			bounds[i] = run(t, prepare(t, changed(brief, object{"model": building, "failure": failure}))).Upper
+		}
+		a, b := bounds[0], bounds[1]
+		if !(math.Abs(a.PF/b.PF-1) < 1e-6 && a.PF < 0.1 && math.Abs(slices.Max(a.Response.Std)/slices.Max(b.Response.Std)-1) < 1e-9) {
+			t.Errorf("%v: got %g for %s, and %g for %s", pair, a.PF, a.Response.Output, b.PF, b.Response.Output)
+		}
+	}
+}
+
+func TestATableIsAsGoodAtABoundAsOnItsOwn(t *testing.T) {
+	t.Parallel()
+	norm := func(width ...float64) float64 {
+		return *run(t, prepare(t, changed(brief, object{
+			"parameters": object{"b": object{"interval": width}},
+			"processes":  object{"quake": object{"type": "spectrum", "omega": []string{"8.1 - b", "8.1", "8.1 + b"}, "density": []any{0, "0.01/b", 0}}},
+			"model":      changed(frame, object{"damping_ratio": 0.005}),
+			"analysis":   object{"method": "vertex", "samples": 16, "curve_points": 0},
+		}))).Upper.Norm
+	}
+	if inBox, alone := norm(0.05, 8), norm(0.05, 0.05); math.Abs(inBox/alone-1) > 1e-3 {
+		t.Errorf("the narrowest peak has the norm %g in a box, and %g alone", inBox, alone)
+	}
+}
+
+func TestAConditionThatIsNotLinearFindsANarrowResonance(t *testing.T) {
+	if testing.Short() {
+		t.Skip("too slow for -short")
+	}
+	t.Parallel()
+	upper := func(failure string) solve.Bound {
+		return run(t, prepare(t, changed(brief, object{
+			"parameters": object{"w": object{"interval": []int{5, 60}}},
+			"processes":  object{"quake": changed(soil, object{"omega_g": "w", "zeta_g": 0.02, "s0": "0.005/w"})},
+			"model":      changed(frame, object{"stiffness": 540, "damping_ratio": 0.02}),
+			"failure":    []string{failure, "abs(quake) >= 2"},
+			"analysis":   object{"curve_points": 0},
+		}))).Upper
+	}
+	linear, squared := upper("abs(displacement) >= 0.09"), upper("displacement^2 >= 0.09^2")
+	checkEstimate(t, "the upper bound", squared.PF, squared.Cov, linear.PF, *linear.Cov)
+	if math.Abs(linear.At["w"]-16.4) > 0.5 {
+		t.Errorf("the resonance is at %v", linear.At)
 	}
 }
 

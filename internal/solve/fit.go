@@ -17,12 +17,12 @@ const notLinear = "needs a model whose failure conditions are limits on its outp
 func checkEstimatorFits(p *problem.Problem, faults *problem.Faults) {
 	const pointer = "/analysis/estimator"
 	switch name := (Task{p}).estimatorKey(); {
+	case name == estimate.NameFORM && p.Dynamic():
+		faults.Add(pointer, "form needs a few design points, and a history has one at every instant; use the estimator auto")
 	case !p.Resolved():
 	case name == estimate.NameDirectional && !p.Linear:
 		faults.Add(pointer, "%s %s; use the estimator auto", name, notLinear)
 	case !p.Dynamic():
-	case name == estimate.NameFORM:
-		faults.Add(pointer, "form needs a few design points, and a history has one at every instant; use the estimator auto")
 	case name == estimate.NameImportance && !p.Linear:
 		faults.Add(pointer, "over time, %s %s; use subset, monte_carlo or auto", name, notLinear)
 	case p.Linear && name != estimate.NameMonteCarlo && name != estimate.NameSubset:

@@ -35,6 +35,9 @@ const (
 	endlessSeconds     = 1 << 31
 )
 
+// grace is how long a structure's work may go on past max_seconds.
+const grace = 2 * time.Second
+
 // Task is a problem that has been checked and can be solved.
 type Task struct {
 	*problem.Problem
@@ -83,12 +86,15 @@ func (t *Task) Run(ctx context.Context, gauge *budget.Gauge) (result *Result, er
 	defer cancel(nil)
 
 	settings := t.settings()
+	evaluations, duration := t.budget()
 	if t.Dynamic() {
-		settings.Model = model.NewDynamic(ctx, t.Problem)
+		// One block of histories can take minutes, so it is not waited for.
+		work, stop := context.WithTimeout(ctx, duration+grace)
+		defer stop()
+		settings.Meter, settings.Model = budget.New(work, evaluations, duration, gauge), model.NewDynamic(work, t.Problem)
 	} else {
-		settings.Model = model.NewFormulas(t.Problem, t.Failure)
+		settings.Meter, settings.Model = budget.New(ctx, evaluations, duration, gauge), model.NewFormulas(t.Problem, t.Failure)
 	}
-	settings.Meter = t.meter(ctx, gauge)
 	settings.Abort = func(err error) { cancel(invalid(err)) }
 	found := methods[t.methodKey()].run(settings)
 	if ctx.Err() == nil {
@@ -125,14 +131,14 @@ func (t *Task) settings() bound.Settings {
 	}
 }
 
-func (t *Task) meter(ctx context.Context, gauge *budget.Gauge) *budget.Meter {
+func (t *Task) budget() (int64, time.Duration) {
 	evaluations, seconds := int64(defaultEvaluations), float64(defaultSeconds)
 	if t.Analysis.Samples != nil {
 		evaluations, seconds = endlessEvaluations, endlessSeconds
 	}
 	evaluations = min(endlessEvaluations, or(t.Analysis.MaxEvaluations, evaluations))
 	seconds = math.Min(endlessSeconds, or(t.Analysis.MaxSeconds, seconds))
-	return budget.New(ctx, evaluations, time.Duration(seconds*float64(time.Second)), gauge)
+	return evaluations, time.Duration(seconds * float64(time.Second))
 }
 
 func or[T any](given *T, otherwise T) T {

@@ -96,11 +96,13 @@ func (w *warnings) aboutBound(what string, b bound.Bound, goal estimate.Goal) {
 	default:
 		w.add(targetNotMet, "The budget ran out before %s was surely within the target; its cov is %.2g.", what, b.Cov)
 	}
-	if b.Zero() {
+	if b.Zero() && b.High < 1e-307 {
+		w.add(noFailureFound, "No load reaches a limit, so %s is 0.", what)
+	} else if b.Zero() {
 		w.add(noFailureFound, "No failure was found for %s: it is given as 0, and is only known to be below %.2g.", what, b.High)
 	}
 	if b.P() == 0 && !b.Zero() {
-		w.add(noFailureFound, "At about 1e%.0f, %s is too small for a number and is given as 0; log10_pf and beta have it.", b.LogP/math.Ln10, what)
+		w.add(noFailureFound, "At about 10^%.6g, %s is too small for a number and is given as 0; log10_pf and beta have it.", b.LogP/math.Ln10, what)
 	}
 	if b.HasUndefined() {
 		w.add(undefinedSamples, "The model has no value with a probability of about %.2g at %s.", b.Undefined, what)

@@ -1,0 +1,108 @@
+package model
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/pfbound/pfbound/internal/dynamics"
+	"github.com/pfbound/pfbound/internal/process"
+)
+
+// Coarseness is a reason why the time step is too long.
+type Coarseness struct {
+	// One of these is set: the process of which the Share of the variance is above
+	// the grid's highest frequency; the frequency of a mode that the trapezoid rule
+	// cannot follow; or the output whose deviation changes by the Share if the step
+	// is halved.
+	Process string
+	Omega   float64
+	Output  string
+	Share   float64
+
+	// Better is a step that is short enough, and divides this one. It is 0 for an
+	// Output that has white noise in it, whose variance grows without end.
+	Better float64
+}
+
+const (
+	mostAliased = 0.1         // of a load's variance
+	widestAngle = math.Pi / 2 // the trapezoid rule's static response is then 21% low
+	mostChange  = 0.01        // of a deviation
+)
+
+// Coarseness returns what is wrong with the step.
+func (s *Survey) Coarseness() (reasons []Coarseness) {
+	step, fastest := s.grid.Step, 0.0
+	for _, l := range s.loads {
+		spectrum := l.Spectrum(s.trace)
+		if share := spectrum.Beyond(math.Pi / step); share > mostAliased {
+			better := shorter(step, func(step float64) bool { return spectrum.Beyond(math.Pi/step) <= mostAliased/2 })
+			reasons = append(reasons, Coarseness{Process: l.Name, Share: share, Better: better})
+		}
+	}
+	for _, mode := range s.system.Modes {
+		fastest = max(fastest, mode.Omega)
+	}
+	if s.problem.Model.Rule == dynamics.Trapezoid && fastest*step > widestAngle {
+		reasons = append(reasons, Coarseness{Omega: fastest, Better: shorter(step, func(step float64) bool { return fastest*step <= widestAngle/4 })})
+	}
+	return append(reasons, s.onHalving(fastest)...)
+}
+
+// onHalving returns a response that has white noise in it, and the one that half
+// the step changes most, if it does by too much.
+func (s *Survey) onHalving(fastest float64) (reasons []Coarseness) {
+	step, halved := s.grid.Step, s.grid
+	halved.Step, halved.Count = step/2, 2*halved.Count-1
+	finer := newDynamic(s.ctx, s.problem, halved).instance(s.theta, s.x, nil).deviations(s.watched)
+	channels, worst := s.response(s.watched).Channels, Coarseness{Share: mostChange}
+	for i := range finer {
+		before, after := floats.Max(s.deviations[i]), floats.Max(finer[i])
+		switch change := math.Abs(after-before) / max(before, after); {
+		case !s.matters(i, change):
+		case s.readsWhiteNoise(channels[i]):
+			reasons = []Coarseness{{Output: s.name(s.watched[i])}}
+		case change > worst.Share:
+			worst = Coarseness{Output: s.name(s.watched[i]), Share: change}
+		}
+	}
+	if worst.Output == "" {
+		return reasons
+	}
+	// The error falls with the step or with its square, once the step is short at all.
+	worst.Better = shorter(step, func(shorter float64) bool {
+		return worst.Share*shorter <= 0.7*mostChange*step && (worst.Share < 0.1 || fastest*shorter <= 0.2)
+	})
+	return append(reasons, worst)
+}
+
+// matters reports whether a response may have a share in the probability. One that
+// changes much on halving may change by any factor in the end.
+func (s *Survey) matters(response int, change float64) bool {
+	least := 0.7 * s.largestDemand() / (1 + 5*change)
+	return change > 0.1 || slices.ContainsFunc(s.demands, func(demands []float64) bool { return demands[response] >= least || least == 0 })
+}
+
+func (s *Survey) readsWhiteNoise(c dynamics.Channel) bool {
+	for l, direct := range c.Direct {
+		if filter, ok := s.loads[l].Spectrum(s.trace).(process.Filter); ok && filter.OmegaG == 0 && filter.S0*direct != 0 {
+			return true
+		}
+	}
+	return false
+}
+
+// shorter returns the longest of step/2, step/5, step/10, step/20 … that is enough,
+// down to step/1e6.
+func shorter(step float64, enough func(step float64) bool) float64 {
+	for decade := 1.0; decade < 1e6; decade *= 10 {
+		for _, divisor := range []float64{2, 5, 10} {
+			if candidate := step / (divisor * decade); enough(candidate) {
+				return candidate
+			}
+		}
+	}
+	return step / 1e6
+}
