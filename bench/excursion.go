@@ -34,9 +34,10 @@ func oscillator(step float64) object {
 	return shaken(object{"type": "oscillator", "mass": 1, "stiffness": 225}, step, "trapezoid", "abs(displacement) >= 0.1")
 }
 
+// building has about the oscillator's first frequency, however many storeys it has.
 func building(storeys int) object {
-	model := object{"type": "shear_building", "storeys": slices.Repeat([]object{{"mass": 1, "stiffness": 4000}}, storeys)}
-	return shaken(model, 0.01, "linear", "abs(drift[1]) >= 0.025")
+	model := object{"type": "shear_building", "storeys": slices.Repeat([]object{{"mass": 1, "stiffness": 100 * storeys * storeys}}, storeys)}
+	return shaken(model, 0.01, "linear", fmt.Sprintf("abs(drift[1]) >= 0.2/%d", storeys))
 }
 
 // timing is a problem with the least time that it took.

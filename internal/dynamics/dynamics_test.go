@@ -31,7 +31,7 @@ func normals(rng *rand.Rand, n int) []float64 {
 // stepped integrates M·x″ + C·x′ + K·x = −M·1·p by Runge and Kutta's rule, with p
 // linear between its samples, and returns x, x′ and the absolute acceleration.
 func stepped(masses []float64, damping, stiffness *mat.Dense, p []float64) (history [3][][]float64) {
-	const substeps = 100
+	const substeps = 200
 	n := len(masses)
 	rate := func(state []float64, ground float64) []float64 {
 		slope := slices.Concat(state[n:], make([]float64, n))
@@ -91,7 +91,7 @@ func matrices(masses, springs []float64, ratio float64) (damping, stiffness *mat
 func TestShearBuildingAgainstSteppedEquationsOfMotion(t *testing.T) {
 	masses, springs := []float64{3, 2, 2.5, 1}, []float64{4000, 900, 2500, 60_000}
 	p := normals(rand.New(rand.NewPCG(1, 1)), grid.Count) // it does not start at 0
-	for _, ratio := range []float64{0, 0.05, 1, 2.5} {
+	for _, ratio := range []float64{0, 0.05, 1, 2.5, 8} {
 		properties := []float64{ratio}
 		for i := range masses {
 			properties = append(properties, masses[i], springs[i])

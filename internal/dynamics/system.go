@@ -7,12 +7,7 @@
 package dynamics
 
 import (
-	"math"
-
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
-
-	"github.com/pfbound/pfbound/internal/process"
 )
 
 // Mode is q″ + 2·Damping·Omega·q′ + Omega²·q = f. Omega is positive.
@@ -89,77 +84,4 @@ func (s *System) change(c Channel, step float64) Channel {
 		change.Direct[load] = step * floats.Dot(c.State[1], force)
 	}
 	return change
-}
-
-// Rule says what a load does between two instants.
-type Rule string
-
-// The rules.
-const (
-	// Linear is exact for a load that is linear between its samples.
-	Linear Rule = "linear"
-	// Trapezoid is that rule for Duhamel's integral (Faes, Valdebenito, Moens and
-	// Beer, "Bounding the first excursion probability of linear structures
-	// subjected to imprecise stochastic loading", eq. 8).
-	Trapezoid Rule = "trapezoid"
-)
-
-// stepper is a mode on a grid. Its state at an instant k ≥ 1 is s(k) + now·f(k).
-type stepper struct {
-	process.Recursion
-	now [2]float64
-}
-
-func newStepper(mode Mode, step float64, rule Rule) (s stepper) {
-	angle := mode.Omega * step
-	s.A = freeMotion(angle, mode.Damping)
-	if rule == Trapezoid {
-		s.now = [2]float64{0, step / 2}
-		s.First = s.Advance(s.now)
-	} else {
-		steady, rising := forcedMotion(s.A, angle, mode.Damping)
-		for i := range 2 {
-			s.now[i], s.First[i] = step*rising[i], step*(steady[i]-rising[i])
-		}
-	}
-	carried := s.Advance(s.now)
-	s.B = [2]float64{carried[0] + s.First[0], carried[1] + s.First[1]}
-	return s
-}
-
-// freeMotion returns the map of a state over a step in which an undamped mode would
-// turn by the angle. It is smooth through critical damping.
-func freeMotion(angle, damping float64) [2][2]float64 {
-	var even, odd float64 // the decay times cos(r·angle), and times sin(r·angle)/r
-	switch r := math.Sqrt(math.Abs((1 - damping) * (1 + damping))); {
-	case damping < 1:
-		decay := math.Exp(-damping * angle)
-		even, odd = decay*math.Cos(r*angle), decay*math.Sin(r*angle)/r
-	case damping == 1:
-		even, odd = math.Exp(-angle), angle*math.Exp(-angle)
-	default:
-		slow, gap := math.Exp(-angle/(damping+r)), math.Expm1(-2*r*angle)
-		even, odd = slow*(1+gap/2), -slow*gap/(2*r)
-	}
-	return [2][2]float64{{even + damping*odd, odd}, {-odd, even - damping*odd}}
-}
-
-// forcedMotion returns the state after a step of unit length from rest: under a
-// force of 1, and under one that rises from 0 to 1.
-func forcedMotion(free [2][2]float64, angle, damping float64) (steady, rising [2]float64) {
-	if angle > 1 && angle > damping { // nothing cancels in the closed form
-		solve := func(x, y float64) [2]float64 { return [2]float64{-(2*damping*x + y) / angle, x / angle} }
-		steady = solve(free[0][1], free[1][1]-1)
-		return steady, solve(steady[0], steady[1]-1)
-	}
-	// With the force and its rise as further states, one exponential gives both
-	// (Van Loan, "Computing integrals involving the matrix exponential", 1978).
-	var exp mat.Dense
-	exp.Exp(mat.NewDense(4, 4, []float64{
-		0, angle, 0, 0,
-		-angle, -2 * damping * angle, 1, 0,
-		0, 0, 0, 1,
-		0, 0, 0, 0,
-	}))
-	return [2]float64{exp.At(0, 2), exp.At(1, 2)}, [2]float64{exp.At(0, 3), exp.At(1, 3)}
 }

@@ -280,7 +280,8 @@ func TestAConditionThatIsNotLinearFindsANarrowResonance(t *testing.T) {
 			"parameters": object{"w": object{"interval": []int{5, 60}}},
 			"processes":  object{"quake": changed(soil, object{"omega_g": "w", "zeta_g": 0.02, "s0": "0.005/w"})},
 			"model":      changed(frame, object{"stiffness": 540, "damping_ratio": 0.02}),
-			"failure":    []string{failure, "abs(quake) >= 2"},
+			"failure":    []string{failure, "x >= 2.5"}, // which keeps the lower bound cheap
+			"variables":  object{"x": normal(0, 1)},
 			"analysis":   object{"curve_points": 0},
 		}))).Upper
 	}
