@@ -163,12 +163,7 @@ func (s *Survey) Governing(condition int) *Deviation {
 func (in *instance) name(c *formula.Combination) string {
 	var terms []string
 	for i, response := range c.Responses {
-		term, weight := "", in.trace.Scalar(c.Weights[i])
-		if output := in.output(response); output != nil {
-			term = output.Name
-		} else {
-			term = in.problem.Processes[response].Name
-		}
+		term, weight := in.problem.ResponseName(response), in.trace.Scalar(c.Weights[i])
 		if math.Abs(weight) != 1 {
 			term = fmt.Sprintf("%.6g*%s", math.Abs(weight), term)
 		}

@@ -25,6 +25,14 @@ func (p *Problem) Resolved() bool {
 	return p.Failure != nil && (p.Failure.Dependence() < formula.OnTime || p.modelSound)
 }
 
+// ResponseName returns that of a process or an output.
+func (p *Problem) ResponseName(response int) string {
+	if response < len(p.Processes) {
+		return p.Processes[response].Name
+	}
+	return p.Model.Outputs[response-len(p.Processes)].Name
+}
+
 // Excitation returns the processes on which failure depends, and whether it
 // depends on the structure.
 func (p *Problem) Excitation() (processes []int, structure bool) {
