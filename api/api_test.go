@@ -199,7 +199,7 @@ func TestRefusals(t *testing.T) {
 		{404, get, "/nothing", "", "/openapi.yaml", nil},
 		{405, http.MethodPut, "/jobs", "", "GET or POST", nil},
 		{413, post, "/validate", strings.Repeat(" ", problem.MaxBytes+1), "4 MiB", nil},
-		{415, post, "/jobs", sound, "--data-binary", []string{"Content-Type", "multipart/form-data; boundary=b"}},
+		{400, post, "/jobs", sound, "multipart", []string{"Content-Type", "multipart/form-data; boundary=b"}},
 		{422, post, "/jobs", simple("X > 3", `, "analysis": {"seed": 1.5}`), `"pointer":"/analysis/seed"`, nil},
 		{422, post, "/validate", simple("X > 3", `, "analysis": {"seed": 1.5}`), "did you mean x?", nil},
 	} {

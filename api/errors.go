@@ -52,7 +52,7 @@ func explain(err error) *refusal {
 	case errors.Is(err, store.ErrNotFound):
 		return refuse(http.StatusNotFound, "not_found", "there is no job with this id")
 	case errors.Is(err, store.ErrKeyReused):
-		return refuse(http.StatusUnprocessableEntity, "idempotency_key_reused", "this Idempotency-Key came with another problem before; use a new key")
+		return refuse(http.StatusUnprocessableEntity, "idempotency_key_reused", "this Idempotency-Key came with another problem or other files before; use a new key")
 	}
 	return nil
 }

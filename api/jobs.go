@@ -1,8 +1,10 @@
 package api
 
 import (
+	"io"
 	"net/http"
 
+	"github.com/pfbound/pfbound/internal/solve"
 	"github.com/pfbound/pfbound/internal/store"
 )
 
@@ -15,12 +17,11 @@ func (s *server) submit(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	task, err := readTask(w, r)
-	if err != nil {
+	var id string
+	if err := withTask(w, r, func(task *solve.Task, files map[string]io.Reader) (err error) {
+		id, err = s.jobs.Submit(r.Context(), task, files, key)
 		return err
-	}
-	id, err := s.jobs.Submit(r.Context(), task, key)
-	if err != nil {
+	}); err != nil {
 		return err
 	}
 	w.Header().Set("Location", "/jobs/"+id)

@@ -1,8 +1,6 @@
 package api
 
 import (
-	"errors"
-	"io"
 	"net/http"
 	"net/url"
 	"slices"
@@ -12,8 +10,6 @@ import (
 
 	"github.com/go-chi/chi/v5"
 
-	"github.com/pfbound/pfbound/internal/problem"
-	"github.com/pfbound/pfbound/internal/solve"
 	"github.com/pfbound/pfbound/internal/store"
 	"github.com/pfbound/pfbound/internal/suggest"
 )
@@ -34,26 +30,6 @@ func withID(h func(w http.ResponseWriter, r *http.Request, id string) error) han
 		}
 		return h(w, r, id)
 	}
-}
-
-// readTask reads and checks the problem in the body. curl labels a file as a
-// form, so the label is not held against it.
-func readTask(w http.ResponseWriter, r *http.Request) (*solve.Task, error) {
-	if strings.HasPrefix(strings.ToLower(r.Header.Get("Content-Type")), "multipart/") {
-		return nil, refuse(http.StatusUnsupportedMediaType, "unsupported_media_type", "send the problem itself as the body, as curl --data-binary @FILE does")
-	}
-	tooLarge := refuse(http.StatusRequestEntityTooLarge, "too_large", "the problem is larger than %d MiB, which is the limit", problem.MaxBytes>>20)
-	if r.ContentLength > problem.MaxBytes {
-		return nil, tooLarge
-	}
-	document, err := io.ReadAll(http.MaxBytesReader(w, r.Body, problem.MaxBytes))
-	if _, over := errors.AsType[*http.MaxBytesError](err); over {
-		return nil, tooLarge
-	}
-	if err != nil {
-		return nil, refuse(http.StatusBadRequest, "incomplete_body", "the body could not be read to its end")
-	}
-	return solve.Prepare(document)
 }
 
 // readQuery returns the query's parameters, and refuses any but the known ones.

@@ -1,6 +1,11 @@
 package api
 
-import "net/http"
+import (
+	"io"
+	"net/http"
+
+	"github.com/pfbound/pfbound/internal/solve"
+)
 
 // validation is the reply for a problem without faults.
 type validation struct {
@@ -11,13 +16,11 @@ type validation struct {
 }
 
 func validate(w http.ResponseWriter, r *http.Request) error {
-	task, err := readTask(w, r)
-	if err != nil {
-		return err
-	}
-	reply := validation{true, task.Method(), task.Estimator(), map[string][2]float64{}}
-	for _, p := range task.Parameters {
-		reply.Parameters[p.Name] = [2]float64{p.Lower, p.Upper}
-	}
-	return writeJSON(w, http.StatusOK, jsonType, reply)
+	return withTask(w, r, func(task *solve.Task, _ map[string]io.Reader) error {
+		reply := validation{true, task.Method(), task.Estimator(), map[string][2]float64{}}
+		for _, p := range task.Parameters {
+			reply.Parameters[p.Name] = [2]float64{p.Lower, p.Upper}
+		}
+		return writeJSON(w, http.StatusOK, jsonType, reply)
+	})
 }

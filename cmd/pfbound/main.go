@@ -18,6 +18,7 @@ import (
 
 type commands struct {
 	Solve   solveCommand   `cmd:"" help:"Solve a problem here and now, with no database."`
+	Submit  submitCommand  `cmd:"" help:"Send a problem and its files to a server, and wait for the result."`
 	Serve   serveCommand   `cmd:"" help:"Run the HTTP API and its workers."`
 	Version versionCommand `cmd:"" help:"Print the version."`
 }

@@ -32,6 +32,13 @@ func (g *Gauge) Read() Progress {
 	return Progress{g.phase, g.fraction, g.evaluations.Load()}
 }
 
+// Announce names the work that is under way.
+func (g *Gauge) Announce(phase string) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	g.phase = phase
+}
+
 // Phase announces that m now does the named work, which takes the job from one
 // fraction to another. It returns m.
 func (m *Meter) Phase(name string, from, to float64) *Meter {
@@ -39,9 +46,7 @@ func (m *Meter) Phase(name string, from, to float64) *Meter {
 		return m
 	}
 	m.from, m.to = from, to
-	m.gauge.mu.Lock()
-	m.gauge.phase = name
-	m.gauge.mu.Unlock()
+	m.gauge.Announce(name)
 	m.Advance(0)
 	return m
 }

@@ -51,15 +51,21 @@ func (r *Response) Delay(z []float64, instants int, arena *vec.Arena) {
 
 // Respond returns each channel at every instant.
 func (r *Response) Respond(z []float64, arena *vec.Arena) [][]float64 {
+	loads := arena.Table(len(r.loads), r.Count)
+	r.eachLoad(z, func(l int, load process.Load, z []float64) { load.Sample(loads[l], z) })
+	return r.Drive(loads, arena)
+}
+
+// Drive is Respond for loads whose samples are given, and need not be Gaussian.
+func (r *Response) Drive(loads [][]float64, arena *vec.Arena) [][]float64 {
 	channels := arena.Table(len(r.Channels), r.Count)
 	defer arena.Rewind(arena.Mark())
-	loads, work := arena.Table(len(r.loads), r.Count), arena.Table(3, r.Count)
-	r.eachLoad(z, func(l int, load process.Load, z []float64) {
-		load.Sample(loads[l], z)
+	work := arena.Table(3, r.Count)
+	for l, load := range loads {
 		for i, c := range r.Channels {
-			addScaled(channels[i], c.Direct[l], loads[l])
+			addScaled(channels[i], c.Direct[l], load)
 		}
-	})
+	}
 	if len(loads) == 0 {
 		return channels
 	}

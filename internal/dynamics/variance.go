@@ -46,6 +46,9 @@ func (r *Response) Moments(ctx context.Context, stride int, detail Detail, arena
 		p.joint = mat.NewDense(len(channels), len(channels), nil)
 	}
 	for p.load = range r.loads {
+		if r.loads[p.load].Dim() == 0 {
+			continue
+		}
 		mark := arena.Mark()
 		p.variance = r.loads[p.load].Variance()
 		if p.add(ctx); detail >= Changes {

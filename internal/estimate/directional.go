@@ -65,7 +65,13 @@ func (*excursions) Cost(units int64) int64 { return units }
 func (p *excursions) Estimate(m *budget.Meter, seed random.Seed, goal Goal) Estimate {
 	arena := vec.NewArena()
 	defer arena.Close()
-	return p.sampling(arena).Estimate(m, seed, goal)
+	s := p.sampling(arena)
+	d, _ := s.sampler.(*loadSampler)
+	if d.fixed == nil || d.fixed.exact == nil || d.fixed.Undefined || !m.Take(1) {
+		return s.Estimate(m, seed, goal)
+	}
+	logP := d.fixed.exact.LogP()
+	return Estimate{Estimator: NameClosedForm, LogP: logP, Low: math.Exp(logP), High: math.Exp(logP), Units: 1, Effective: math.Inf(1)}
 }
 
 // sampling returns the plan as the common loop runs it, in memory from the arena.
@@ -84,13 +90,15 @@ func (p *excursions) sampling(arena *vec.Arena) *Sampling {
 		return s
 	}
 	switch d.fixed = new(prepare(linear, nil, arena)); {
+	case d.fixed.exact != nil:
+		s.LogScale = max(-math.MaxFloat64, d.fixed.exact.LogP())
 	case d.fixed.sampler == nil:
 		s.Name, s.maxWeight, s.overlap = NameMonteCarlo, 0, 0
 	case math.IsInf(d.fixed.sampler.LogScale, -1):
 		s.maxWeight, s.patience = math.SmallestNonzeroFloat64, 1
 	default:
 		s.LogScale = d.fixed.sampler.LogScale
-		s.maxWeight = max(math.SmallestNonzeroFloat64, math.Exp(s.LogScale)*float64(len(d.fixed.Event.Variance[0])))
+		s.maxWeight = max(math.SmallestNonzeroFloat64, math.Exp(s.LogScale)*float64(d.fixed.Event.Size()))
 	}
 	d.logScale = s.LogScale
 	return s
@@ -104,7 +112,9 @@ func (v variablesOf) Dim() int { return v.Variables() }
 // prepared is a Conditional with the way to sample it.
 type prepared struct {
 	Conditional
-	sampler *excursion.Sampler // nil for plain samples
+	// With neither of these, samples are plain.
+	exact   *excursion.Exact
+	sampler *excursion.Sampler
 }
 
 func prepare(linear Linear, u []float64, arena *vec.Arena) prepared {
@@ -112,7 +122,10 @@ func prepare(linear Linear, u []float64, arena *vec.Arena) prepared {
 	// samples then vary less, and their mean cannot pass 1.
 	const plainExits = 1.2
 	c := prepared{Conditional: linear.Given(u, arena)}
-	if c.Event != nil {
+	if c.Event != nil && !c.Loose {
+		c.exact = c.Event.Exact(arena)
+	}
+	if c.Event != nil && c.exact == nil {
 		if sampler := c.Event.Sampler(arena); sampler != nil && sampler.LogScale < math.Log(plainExits) {
 			c.sampler = sampler
 		}
@@ -175,6 +188,9 @@ func (d *loadSampler) scaled(weight, logValue float64) float64 {
 // run samples the loads once. It returns the log of an estimate of the probability
 // of failing, and whether the rest of the probability has no value.
 func (d *loadSampler) run(c *prepared, z []float64, stream *random.Stream, arena *vec.Arena) (logFailed float64, undefined bool, cause int) {
+	if c.exact != nil {
+		return c.exact.LogP(), c.Undefined, c.exact.Cause(stream.Uniform())
+	}
 	if c.sampler == nil {
 		stream.Normals(z)
 		margin, cause := c.Margin(z, arena)

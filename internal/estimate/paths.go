@@ -5,10 +5,15 @@ import (
 	"github.com/pfbound/pfbound/internal/numeric/vec"
 )
 
-// Paths is a LimitState whose samples are whole histories. It has about as many
-// design points as instants, so none are looked for.
+// Paths is a LimitState whose samples are whole histories or fields. It has about as
+// many design points as instants, so none are looked for.
 type Paths interface {
 	LimitState
+	Noisy()
+}
+
+// Itemised is a LimitState whose failure is a list of conditions.
+type Itemised interface {
 	// Cause returns the condition that has the least margin at a point.
 	Cause(u []float64) int
 }

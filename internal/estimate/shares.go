@@ -7,7 +7,7 @@ import (
 	"github.com/pfbound/pfbound/internal/numeric/vec"
 )
 
-// Shares returns the share of the probability of Paths in which each of so many
+// Shares returns the share of the probability of an Itemised event in which each of so many
 // conditions has the least margin. They sum to 1, and come from samples of their
 // own. It returns nil if those show no failure, or the budget ends first.
 func Shares(e Event, s Setting, conditions int) []float64 {
@@ -21,9 +21,9 @@ func Shares(e Event, s Setting, conditions int) []float64 {
 	case *Sampling:
 		plan = p
 	}
-	paths, _ := e.LimitState.(Paths)
+	itemised, _ := e.LimitState.(Itemised)
 	observer := func() Observer[[]float64] {
-		return &attributor{paths: paths, meter: s.Meter, sums: make([]float64, conditions)}
+		return &attributor{itemised: itemised, meter: s.Meter, sums: make([]float64, conditions)}
 	}
 	count, overhead := int64(units), 1
 	if !e.IsLinear() {
@@ -45,10 +45,10 @@ func Shares(e Event, s Setting, conditions int) []float64 {
 
 // attributor is the Observer that sums the failures by their cause.
 type attributor struct {
-	paths Paths
-	meter *budget.Meter
-	sums  []float64
-	point []float64
+	itemised Itemised
+	meter    *budget.Meter
+	sums     []float64
+	point    []float64
 }
 
 func (a *attributor) Observe(s Samples) {
@@ -60,7 +60,7 @@ func (a *attributor) Observe(s Samples) {
 			a.sums[s.Cause[i]] += s.Weight[i]
 		} else if a.meter.Take(1) {
 			a.point = s.U.AppendPoint(a.point[:0], i)
-			a.sums[a.paths.Cause(a.point)] += s.Weight[i]
+			a.sums[a.itemised.Cause(a.point)] += s.Weight[i]
 		}
 	}
 }

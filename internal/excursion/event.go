@@ -66,6 +66,14 @@ type Event struct {
 	Coherence [][]float64
 }
 
+// Size returns how many half-spaces the event is made of, with a Stride of 1.
+func (e *Event) Size() (size int) {
+	for _, b := range e.Barriers {
+		size += len(e.Variance[b.Channel])
+	}
+	return size
+}
+
 // Stride returns one that leaves enough of so many instants to count exits by.
 func Stride(instants int) int { return max(1, instants/256) }
 

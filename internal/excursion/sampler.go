@@ -53,7 +53,7 @@ func (e *Event) Sampler(arena *vec.Arena) *Sampler {
 		return s
 	}
 	// All that lies further out holds less than a millionth of the probability.
-	furthest := 1/(largest*largest)*(1+1e-12) + 2*(14+math.Log(float64(len(e.Barriers)*len(e.Variance[0]))))
+	furthest := 1/(largest*largest)*(1+1e-12) + 2*(14+math.Log(float64(e.Size())))
 	for i, norm := range norms {
 		if 1/(norm*norm) > furthest {
 			continue

@@ -17,12 +17,20 @@ const (
 	OnResponses // a process or an output of a model
 )
 
+// Axis is a set of places at each of which a node has a value: the instants of a
+// model, its nodes, or the points of a field.
+type Axis struct {
+	Name string // as in "at each instant"
+	Len  int
+	Time bool
+}
+
 // Node is a value in a Graph: a constant, an input, or an operation on nodes.
 type Node struct {
 	key
 	dependence Dependence
 	condition  bool
-	varying    bool    // it has a value at each instant
+	axis       *Axis   // along which it varies; nil if it is one value
 	elements   []*Node // of a vector, which is nothing else
 }
 
@@ -46,8 +54,11 @@ func (n *Node) Constant() float64 { return math.Float64frombits(n.value) }
 // IsParameter reports whether n is a parameter and nothing more.
 func (n *Node) IsParameter() bool { return n.leaf == OnParameters }
 
-// Varies reports whether n has a value at each instant, rather than one in all.
-func (n *Node) Varies() bool { return n.varying }
+// Varies reports whether n has a value at each place of an axis, rather than one in all.
+func (n *Node) Varies() bool { return n.axis != nil }
+
+// Axis returns that along which n varies, or nil.
+func (n *Node) Axis() *Axis { return n.axis }
 
 func (n *Node) operands() []*Node {
 	if end := slices.Index(n.args[:], nil); end >= 0 {
@@ -110,14 +121,17 @@ func (g *Graph) Constant(value float64) *Node {
 	return g.intern(Node{key: key{value: math.Float64bits(value)}})
 }
 
-// Input returns the node for the parameter, variable or response with the given
-// index. The one input that is OnTime has the index 0.
-func (g *Graph) Input(kind Dependence, index int) *Node {
-	return g.intern(Node{key: key{leaf: kind, value: uint64(index)}, dependence: kind, varying: kind >= OnTime})
+// Input returns the node for the parameter or variable with the given index.
+func (g *Graph) Input(kind Dependence, index int) *Node { return g.Along(nil, kind, index) }
+
+// Along is Input for one that varies along an axis, unless that is nil: a response,
+// or with the index 0 the one input that is OnTime.
+func (g *Graph) Along(axis *Axis, kind Dependence, index int) *Node {
+	return g.intern(Node{key: key{leaf: kind, value: uint64(index)}, dependence: kind, axis: axis})
 }
 
 // Any returns the condition that holds where one of the given ones does, in any
-// element and at any instant.
+// element and at any place of its axis.
 func (g *Graph) Any(conditions ...*Node) *Node {
 	whole := make([]*Node, len(conditions))
 	for i, condition := range conditions {
@@ -136,13 +150,15 @@ func (g *Graph) intern(n Node) *Node {
 
 // apply returns the node for an operation, worked out now if it is constant.
 func (g *Graph) apply(o *op, args ...*Node) *Node {
-	if o.fold != nil && !args[0].varying {
+	if o.fold != nil && !args[0].Varies() {
 		return args[0]
 	}
 	n := Node{key: key{op: o}, condition: o.condition || o == opIf && args[1].condition}
 	copy(n.args[:], args)
 	for _, arg := range args {
-		n.dependence, n.varying = max(n.dependence, arg.dependence), n.varying || arg.varying && o.fold == nil
+		if n.dependence = max(n.dependence, arg.dependence); arg.Varies() && o.fold == nil {
+			n.axis = arg.axis
+		}
 	}
 	if n.dependence > OnNothing {
 		return g.intern(n)
@@ -183,6 +199,12 @@ func (g *Graph) rewrite(root *Node, done map[*Node]*Node, change func(old, rebui
 	}
 	return done[root]
 }
+
+// Sum returns a + b.
+func (g *Graph) Sum(a, b *Node) *Node { return g.apply(opAdd, a, b) }
+
+// Product returns a·b.
+func (g *Graph) Product(a, b *Node) *Node { return g.apply(opMul, a, b) }
 
 // Difference returns a − b.
 func (g *Graph) Difference(a, b *Node) *Node { return g.apply(opSub, a, b) }

@@ -61,20 +61,20 @@ func (l *Linearizer) Planes(condition *Node) []Plane {
 	return planes
 }
 
-// Combination returns n as a weighted sum of responses, or nil if it is none.
-func (l *Linearizer) Combination(n *Node) *Combination {
+// Combination returns n as a weighted sum of responses plus a number, or nil if it is none.
+func (l *Linearizer) Combination(n *Node) (sum *Combination, offset *Node) {
 	if n.elements != nil {
-		return nil
+		return nil, nil
 	}
 	planes := l.planes(n, true)
 	if len(planes) != 1 {
-		return nil
+		return nil, nil
 	}
 	p := planes[0]
-	if p.Combination == nil || p.folded || p.Gain.dependence >= OnTime || p.Offset.dependence > OnNothing || p.Offset.Constant() != 0 {
-		return nil
+	if p.Combination == nil || p.folded || max(p.Gain.dependence, p.Offset.dependence) >= OnTime {
+		return nil, nil
 	}
-	return l.combine(p)
+	return l.combine(p), p.Offset
 }
 
 func (l *Linearizer) planes(n *Node, greatest bool) []Plane {
@@ -184,7 +184,7 @@ func (l *Linearizer) scaled(n, factor *Node, greatest bool) []Plane {
 	}
 	return each(planes, func(p *Plane) bool {
 		p.Gain, p.Offset = l.product(factor, p.Gain), l.product(factor, p.Offset)
-		return !p.folded || !factor.varying
+		return !p.folded || !factor.Varies()
 	})
 }
 
@@ -206,7 +206,7 @@ func (l *Linearizer) gated(condition, gate *Node) []Plane {
 	}
 	return each(l.planes(condition, false), func(p *Plane) bool {
 		p.Offset = l.graph.apply(opIf, gate, p.Offset, l.graph.Constant(math.Inf(1)))
-		return !p.folded || !gate.varying
+		return !p.folded || !gate.Varies()
 	})
 }
 
@@ -228,7 +228,7 @@ func (l *Linearizer) sums(a, b []Plane) (planes []Plane) {
 }
 
 func (l *Linearizer) sum(p, q Plane) (sum Plane, ok bool) {
-	varies := func(p Plane) bool { return p.Combination != nil || p.Offset.varying }
+	varies := func(p Plane) bool { return p.Combination != nil || p.Offset.Varies() }
 	if p.folded && varies(q) && varies(p) || q.folded && varies(p) && varies(q) {
 		return sum, false // two instants
 	}
@@ -240,7 +240,7 @@ func (l *Linearizer) sum(p, q Plane) (sum Plane, ok bool) {
 		sum.Combination, sum.Gain = q.Combination, q.Gain
 	case p.Combination == q.Combination:
 		sum.Gain = g.apply(opAdd, p.Gain, q.Gain)
-	case p.Gain.varying || q.Gain.varying:
+	case p.Gain.Varies() || q.Gain.Varies():
 		return sum, false
 	default:
 		sum.Combination, sum.Gain = l.combine(p, q), g.Constant(1)

@@ -19,6 +19,27 @@ type binding struct{ slot, parameter int }
 
 // Compile returns the program for outputs that do not depend on time.
 func Compile(outputs ...*Node) *Program {
+	p, slots := compileScalars(outputs)
+	for _, output := range outputs {
+		p.routines = append(p.routines, assemble(output, isRandom, slots, &p.registers))
+	}
+	return p
+}
+
+// CompileTogether is Compile for outputs that are always wanted at once, by EvalAll.
+// What they share is then worked out only once.
+func CompileTogether(outputs ...*Node) *Program {
+	p, slots := compileScalars(outputs)
+	a := assembler{scalars: slots, places: map[*Node]operand{}, uses: map[*Node]int{}}
+	a.assemble(isRandom, outputs...)
+	for _, output := range outputs {
+		p.routines = append(p.routines, routine{result: a.place(output)})
+	}
+	p.routines[0].code, p.registers = a.code, a.registers
+	return p
+}
+
+func compileScalars(outputs []*Node) (*Program, map[*Node]operand) {
 	p := &Program{}
 	slots := map[*Node]operand{}
 	for _, n := range walk(outputs...) {
@@ -35,16 +56,24 @@ func Compile(outputs ...*Node) *Program {
 			p.prelude = append(p.prelude, scalarStep(n, slots))
 		}
 	}
-	for _, output := range outputs {
-		p.routines = append(p.routines, assemble(output, isRandom, slots, &p.registers))
-	}
-	return p
+	return p, slots
 }
 
 func isRandom(n *Node) bool { return n.dependence == OnVariables }
 
 // Size returns the number of values that Bind holds.
 func (p *Program) Size() int { return len(p.scalars) }
+
+// Steps returns the number of operations on blocks, for all outputs.
+func (p *Program) Steps() (steps int) {
+	for _, r := range p.routines {
+		steps += len(r.code)
+	}
+	return steps
+}
+
+// Registers returns the columns of a Scratch.
+func (p *Program) Registers() int { return p.registers }
 
 // Scratch returns the working memory that one goroutine needs for Eval.
 func (p *Program) Scratch() vec.Block { return vec.NewBlock(p.registers) }
@@ -77,4 +106,11 @@ func (b Bound) Eval(output int, dst []float64, variables, scratch vec.Block) {
 	n, banks := variables.Len, [...][]float64{bankRegister: scratch.Data, bankInput: variables.Data}
 	column := func(o operand) []float64 { return banks[o.bank][o.index*n:][:n] }
 	b.program.routines[output].run(dst[:n], b.scalars, column)
+}
+
+// EvalAll writes each output to its column of dst.
+func (b Bound) EvalAll(dst, variables, scratch vec.Block) {
+	for output := range b.program.routines {
+		b.Eval(output, dst.Column(output), variables, scratch)
+	}
 }

@@ -6,6 +6,9 @@ import "github.com/pfbound/pfbound/internal/numeric/vec"
 type routine struct {
 	code   []instruction
 	result operand
+
+	// In a Series, column is one of its inputs, and places the length of their axis.
+	column, places int
 }
 
 // operand is a place that holds a value.
@@ -55,44 +58,60 @@ func (r *routine) run(dst, scalars []float64, column func(operand) []float64) {
 			step.kernel(result, column(step.args[0]), column(step.args[1]), column(step.args[2]))
 		}
 	}
-	if r.result.bank == bankScalar {
-		vec.Fill(dst, scalars[r.result.index])
+	r.result.copyTo(dst, scalars, column)
+}
+
+func (o operand) copyTo(dst, scalars []float64, column func(operand) []float64) {
+	if o.bank == bankScalar {
+		vec.Fill(dst, scalars[o.index])
 	} else {
-		copy(dst, column(r.result))
+		copy(dst, column(o))
 	}
 }
 
 // assembler writes one routine, and reuses a register once its last reader has run.
 type assembler struct {
-	scalars, places map[*Node]operand
-	uses            map[*Node]int
-	code            []instruction
-	free            []int
-	registers       int
+	scalars, places   map[*Node]operand
+	uses              map[*Node]int
+	code              []instruction
+	free              []int
+	registers, column int
 }
 
 // assemble returns the routine for output, and raises registers to what it needs.
 // Every node that is not in a block has a slot among the scalars.
 func assemble(output *Node, inBlock func(*Node) bool, scalars map[*Node]operand, registers *int) routine {
 	a := assembler{scalars: scalars, places: map[*Node]operand{}, uses: map[*Node]int{}}
-	nodes := walkWithin(inBlock, output)
+	a.assemble(inBlock, output)
+	*registers = max(*registers, a.registers)
+	r := routine{code: a.code, result: a.place(output), column: a.column}
+	if output.Varies() {
+		r.places = output.axis.Len
+	}
+	return r
+}
+
+// assemble writes the code for outputs, each of which keeps its place to the end.
+func (a *assembler) assemble(inBlock func(*Node) bool, outputs ...*Node) {
+	nodes := walkWithin(inBlock, outputs...)
+	for _, output := range outputs {
+		a.uses[output]++
+	}
 	for _, n := range nodes {
 		for _, arg := range n.operands() {
 			a.uses[arg]++
 		}
 	}
 	for _, n := range nodes {
-		switch {
-		case n.op != nil:
+		if n.op != nil {
 			a.places[n] = operand{bankRegister, a.emit(n)}
-		case n.leaf == OnResponses: // they follow the clock
-			a.places[n] = operand{bankInput, 1 + int(n.value)}
-		default:
-			a.places[n] = operand{bankInput, int(n.value)}
+			continue
 		}
+		if a.column = int(n.value); n.leaf == OnResponses { // they follow the clock
+			a.column++
+		}
+		a.places[n] = operand{bankInput, a.column}
 	}
-	*registers = max(*registers, a.registers)
-	return routine{a.code, a.place(output)}
 }
 
 func (a *assembler) place(n *Node) operand {

@@ -2,12 +2,12 @@ package formula
 
 import "github.com/pfbound/pfbound/internal/numeric/vec"
 
-// Series computes some values for one sample, along its instants. It is
+// Series computes some values for one sample, along their axes. It is
 // safe for concurrent use.
 type Series struct {
 	scalars   []float64 // the constants, and room for all else that does not vary
 	slots     map[*Node]operand
-	inputs    []*Node // the parameters and variables
+	inputs    []*Node // those that do not vary
 	stages    []stage
 	routines  map[*Node]*routine // of the outputs that vary
 	registers int
@@ -25,7 +25,7 @@ func CompileSeries(outputs ...*Node) *Series {
 	slots := map[*Node]operand{}
 	s := &Series{slots: slots, routines: map[*Node]*routine{}}
 	for _, n := range walk(outputs...) {
-		if n.varying {
+		if n.Varies() {
 			continue
 		}
 		slot := len(s.scalars)
@@ -41,31 +41,30 @@ func CompileSeries(outputs ...*Node) *Series {
 		}
 	}
 	for _, output := range outputs {
-		if output.varying && s.routines[output] == nil {
+		if output.Varies() && s.routines[output] == nil {
 			s.routines[output] = new(assemble(output, (*Node).Varies, slots, &s.registers))
 		}
 	}
 	return s
 }
 
-// Size returns about how many operations a Trace takes, with every output, at so
-// many instants.
-func (s *Series) Size(instants int) int {
-	steps := 0
+// Size returns about how many operations a Trace takes, with every output.
+func (s *Series) Size() int {
+	size := len(s.scalars)
 	for _, step := range s.stages {
-		steps += len(step.over.code)
+		size += len(step.over.code) * step.over.places
 	}
 	for _, r := range s.routines {
-		steps += len(r.code)
+		size += len(r.code) * r.places
 	}
-	return len(s.scalars) + steps*instants
+	return size
 }
 
 // Sample is what a Series is run on. What its outputs do not use may be nil.
 type Sample struct {
 	Parameters, Variables []float64
 	Clock                 []float64
-	Responses             [][]float64 // each as long as Clock
+	Responses             [][]float64 // each as long as its axis, or one value
 }
 
 // Trace is a Series with its sample set. It is not safe for concurrent use.
@@ -80,24 +79,24 @@ func (s *Series) Trace(sample Sample, arena *vec.Arena) *Trace {
 	t := &Trace{s, sample, arena.Take(len(s.scalars)), arena.Take(s.registers * vec.BlockSize)}
 	copy(t.scalars, s.scalars)
 	for _, input := range s.inputs {
-		if slot := s.slots[input].index; input.IsParameter() {
+		switch slot := s.slots[input].index; input.leaf {
+		case OnParameters:
 			t.scalars[slot] = sample.Parameters[input.value]
-		} else {
+		case OnVariables:
 			t.scalars[slot] = sample.Variables[input.value]
+		default:
+			t.scalars[slot] = sample.Responses[input.value][0]
 		}
 	}
-	var values []float64
 	for i := range s.stages {
 		step := &s.stages[i]
 		if step.fold == nil {
 			step.onScalars(t.scalars)
 			continue
 		}
-		if values == nil {
-			values = arena.Take(len(sample.Clock))
-		}
-		t.run(&step.over, values)
-		t.scalars[step.dst] = step.fold(values)
+		mark := arena.Mark()
+		t.scalars[step.dst] = step.fold(t.run(&step.over, arena))
+		arena.Rewind(mark)
 	}
 	return t
 }
@@ -114,27 +113,31 @@ func (t *Trace) Scalars(outputs []*Node) []float64 {
 	return values
 }
 
-// Values returns an output at each instant, or its one value if it does not vary.
+// Values returns an output at each place of its axis, or its one value if it does not vary.
 func (t *Trace) Values(output *Node, arena *vec.Arena) []float64 {
-	if !output.varying {
+	if !output.Varies() {
 		return t.scalars[t.series.slots[output].index:][:1]
 	}
-	values := arena.Take(len(t.sample.Clock))
-	t.run(t.series.routines[output], values)
-	return values
+	return t.run(t.series.routines[output], arena)
 }
 
-func (t *Trace) run(r *routine, dst []float64) {
+func (t *Trace) input(column int) []float64 {
+	if column == 0 {
+		return t.sample.Clock
+	}
+	return t.sample.Responses[column-1]
+}
+
+func (t *Trace) run(r *routine, arena *vec.Arena) []float64 {
+	dst := arena.Take(len(t.input(r.column)))
 	for from := 0; from < len(dst); from += vec.BlockSize {
 		n := min(vec.BlockSize, len(dst)-from)
 		r.run(dst[from:from+n], t.scalars, func(o operand) []float64 {
-			switch {
-			case o.bank == bankRegister:
+			if o.bank == bankRegister {
 				return t.registers[o.index*n:][:n]
-			case o.index == 0:
-				return t.sample.Clock[from:][:n]
 			}
-			return t.sample.Responses[o.index-1][from:][:n]
+			return t.input(o.index)[from:][:n]
 		})
 	}
+	return dst
 }

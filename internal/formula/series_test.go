@@ -11,16 +11,19 @@ import (
 )
 
 // buildOverTime reads a formula of a parameter p, a variable x, the time, the
-// responses a and b, and v, which is the vector of those and a third.
+// responses a and b, v, which is the vector of those and a third, a field of three
+// points, and the single response tip.
 func buildOverTime(source string) (*formula.Graph, *formula.Node, error) {
 	expr, err := formula.Parse(source)
 	if err != nil {
 		return nil, nil, err
 	}
 	g := formula.NewGraph()
-	a, b, c := g.Input(formula.OnResponses, 0), g.Input(formula.OnResponses, 1), g.Input(formula.OnResponses, 2)
+	instants := &formula.Axis{Name: "instant", Time: true}
+	a, b, c := g.Along(instants, formula.OnResponses, 0), g.Along(instants, formula.OnResponses, 1), g.Along(instants, formula.OnResponses, 2)
 	node, faults := g.Build(expr, scope{
-		"p": g.Input(formula.OnParameters, 0), "x": g.Input(formula.OnVariables, 0), "time": g.Input(formula.OnTime, 0),
+		"p": g.Input(formula.OnParameters, 0), "x": g.Input(formula.OnVariables, 0), "time": g.Along(instants, formula.OnTime, 0),
+		"field": g.Along(&formula.Axis{Name: "point", Len: 3}, formula.OnResponses, 3), "tip": g.Input(formula.OnResponses, 4),
 		"a": a, "b": b, "v": formula.Vector([]*formula.Node{a, b, c}), "pair": formula.Vector([]*formula.Node{a, b}),
 	})
 	if faults != nil {
@@ -52,6 +55,7 @@ func history() formula.Sample {
 	for _, end := range [][]float64{{6, -3, 0}, {0, 12, -6}, {-30, 0, 0}} {
 		sample.Responses = append(sample.Responses, append(make([]float64, n-3), end...))
 	}
+	sample.Responses = append(sample.Responses, []float64{1, 7, 4}, []float64{10})
 	return sample
 }
 
@@ -59,7 +63,7 @@ func TestReductions(t *testing.T) {
 	for source, want := range map[string]float64{
 		"max(a)": 6, "min(v)": -30, "max(abs(v))": 30, "mean(a)": 3.0 / 600, "mean(v)": -21.0 / 1800,
 		"max(v[2])": 12, "max((2*v)[1 + 1])": 24, "max(max(a, b) - min(v))": 42, "max(a) - min(a)": 9,
-		"max(p*x*a + time)": 633, "max(a - mean(a))": 6 - 3.0/600, "max(x)": 3, "MAX(if(v < 0, 1, 0))": 1,
+		"max(p*x*a + time)": 633, "max(a - mean(a))": 6 - 3.0/600, "max(x)": 3, "field[3] + mean(field)": 8, "max(a*max(field) + tip)": 52, "MAX(if(v < 0, 1, 0))": 1,
 	} {
 		_, node, err := buildOverTime(source)
 		if err != nil {
@@ -101,7 +105,7 @@ func TestBalancedMarginsHaveNoUnit(t *testing.T) {
 func TestFaultsOfVectors(t *testing.T) {
 	for source, mentions := range map[string]string{
 		"v[0]": "from 1 to 3, but is 0", "v[4]": "from 1 to 3", "v[1.5]": "whole number", "v[p]": "must be a constant",
-		"a[1]": "as in time >= 5", "x[1]": "no elements", "v + pair": "3 elements with 2", "v[1": "closing bracket is missing",
+		"a[1]": "as in time >= 5", "x[1]": "no elements", "field[4]": "from 1 to 3", "a + field": "each instant with one at each point", "v + pair": "3 elements with 2", "v[1": "closing bracket is missing",
 		"v]": "no opening one", "[a + b]": "round brackets",
 	} {
 		if _, _, err := buildOverTime(source); err == nil || !strings.Contains(err.Error(), mentions) {

@@ -1,6 +1,9 @@
 package formula
 
-import "math"
+import (
+	"cmp"
+	"math"
+)
 
 // maxNodes stops a formula that multiplies long vectors before it fills the
 // memory. It is far more than a problem may have.
@@ -11,7 +14,7 @@ const maxNodes = 250_000
 func Vector(elements []*Node) *Node {
 	vector := &Node{elements: elements, condition: elements[0].condition}
 	for _, element := range elements {
-		vector.dependence, vector.varying = max(vector.dependence, element.dependence), vector.varying || element.varying
+		vector.dependence, vector.axis = max(vector.dependence, element.dependence), cmp.Or(vector.axis, element.axis)
 	}
 	return vector
 }
@@ -40,8 +43,13 @@ func (g *Graph) overAll(overElements, overTime *op, n *Node) *Node {
 
 // elementwise applies a function to each element of the arguments that are vectors.
 func (b *builder) elementwise(e *Expr, f function, args []*Node) *Node {
+	var axis *Axis
 	length := 0
 	for _, arg := range args {
+		if axis = cmp.Or(axis, arg.axis); arg.Varies() && arg.axis != axis {
+			b.fail(e, "%s cannot combine a value at each %s with one at each %s; reduce one of them with max, min or mean", e.text, axis.Name, arg.axis.Name)
+			return nil
+		}
 		if arg.elements != nil && length > 0 && len(arg.elements) != length {
 			b.fail(e, "%s cannot combine %d elements with %d", e.text, length, len(arg.elements))
 			return nil
@@ -70,15 +78,21 @@ func (b *builder) element(e *Expr) *Node {
 	if vector == nil || index == nil {
 		return nil
 	}
+	length := len(vector.elements)
+	if length == 0 && vector.Varies() {
+		length = vector.axis.Len
+	}
 	switch i := index.Constant(); {
-	case vector.elements == nil && vector.varying:
+	case vector.elements == nil && vector.Varies() && vector.axis.Time:
 		b.fail(e, "this has no elements to pick from; an instant is chosen by a condition, as in time >= 5")
-	case vector.elements == nil:
+	case length == 0:
 		b.fail(e, "this has no elements to pick from; group with round brackets, and write a product with *")
 	case index.dependence > OnNothing || index.condition:
 		b.fail(e.args[1], "an index must be a constant")
-	case i != math.Trunc(i) || i < 1 || i > float64(len(vector.elements)):
-		b.fail(e.args[1], "the index must be a whole number from 1 to %d, but is %g", len(vector.elements), i)
+	case i != math.Trunc(i) || i < 1 || i > float64(length):
+		b.fail(e.args[1], "the index must be a whole number from 1 to %d, but is %g", length, i)
+	case vector.elements == nil:
+		return b.graph.apply(&op{condition: vector.condition, fold: func(series []float64) float64 { return series[int(i)-1] }}, vector)
 	default:
 		return vector.elements[int(i)-1]
 	}

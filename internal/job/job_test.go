@@ -47,7 +47,7 @@ func (p process) stop() {
 
 func (p process) submit(task *solve.Task) string {
 	p.t.Helper()
-	id, err := p.Submit(p.t.Context(), task, "")
+	id, err := p.Submit(p.t.Context(), task, nil, "")
 	if err != nil {
 		p.t.Fatal(err)
 	}
@@ -56,7 +56,7 @@ func (p process) submit(task *solve.Task) string {
 
 func task(t *testing.T, document string) *solve.Task {
 	t.Helper()
-	prepared, err := solve.Prepare([]byte(document))
+	prepared, err := solve.Prepare([]byte(document), nil)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -11,6 +11,7 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"io"
 	"log/slog"
 	"sync"
 	"time"
@@ -88,9 +89,9 @@ func (s *Service) Stop(ctx context.Context) error {
 	return s.queue.StopAndCancel(ctx)
 }
 
-// Submit stores and enqueues a task, and returns the id of its job.
-func (s *Service) Submit(ctx context.Context, task *solve.Task, idempotencyKey string) (string, error) {
-	return s.store.Create(ctx, s.queue, store.Submission{Name: task.Name, Document: task.Text, IdempotencyKey: idempotencyKey})
+// Submit stores a task and the files that it names, and returns the id of its job.
+func (s *Service) Submit(ctx context.Context, task *solve.Task, files map[string]io.Reader, idempotencyKey string) (string, error) {
+	return s.store.Create(ctx, s.queue, store.Submission{Name: task.Name, Document: task.Text, Files: files, IdempotencyKey: idempotencyKey})
 }
 
 // Cancel ends a job, unless it has ended, and returns it.

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"log/slog"
 	"sync"
 	"time"
@@ -12,6 +13,7 @@ import (
 	"github.com/riverqueue/river"
 
 	"github.com/pfbound/pfbound/internal/budget"
+	"github.com/pfbound/pfbound/internal/problem"
 	"github.com/pfbound/pfbound/internal/solve"
 	"github.com/pfbound/pfbound/internal/store"
 )
@@ -20,6 +22,8 @@ const (
 	// beatInterval also bounds how long a job runs on after another process cancelled it.
 	beatInterval = 250 * time.Millisecond
 	writeTimeout = 10 * time.Second
+	// abandoned is how long a file may wait for its job, or for its next chunk.
+	abandoned = time.Hour
 )
 
 // work runs one job. A problem that cannot be solved fails its job and is not
@@ -56,8 +60,8 @@ func (s *Service) work(ctx context.Context, delivery *river.Job[arguments]) erro
 		if err := write(func(ctx context.Context) error { return s.store.Release(ctx, lease) }); err != nil {
 			return unlessLost(err)
 		}
-		log.Info("job handed back")
-		return fmt.Errorf("handed back: %w", context.Canceled) // River does not count this as an attempt
+		log.Info("job handed back", "cause", err)
+		return fmt.Errorf("handed back: %w", err) // River counts no attempt if that is a cancellation
 	}
 	log.Info("job succeeded", "evaluations", evaluations)
 	return unlessLost(write(func(ctx context.Context) error { return s.store.Succeed(ctx, lease, result, evaluations) }))
@@ -74,10 +78,6 @@ func unlessLost(err error) error {
 // solve returns the encoded result. The error is a *solve.Failure, or says why
 // the work was interrupted.
 func (s *Service) solve(ctx context.Context, lease store.Lease, document []byte, log *slog.Logger) (encoded []byte, evaluations int64, err error) {
-	task, err := solve.Prepare(document)
-	if err != nil {
-		return nil, 0, &solve.Failure{Code: "invalid_problem", Message: err.Error()}
-	}
 	var (
 		gauge budget.Gauge
 		heart sync.WaitGroup
@@ -89,6 +89,16 @@ func (s *Service) solve(ctx context.Context, lease store.Lease, document []byte,
 		defer cancel()
 		s.beat(ctx, lease, &gauge, log)
 	})
+	task, err := solve.Prepare(document, func(name string) (io.ReadCloser, error) {
+		file, err := s.store.OpenFile(ctx, lease.JobID, name)
+		return io.NopCloser(file), err
+	})
+	if problem.IsWrong(err) {
+		err = &solve.Failure{Code: "invalid_problem", Message: err.Error()}
+	}
+	if err != nil {
+		return nil, 0, err
+	}
 	result, err := task.Run(ctx, &gauge)
 	if err != nil {
 		return nil, 0, err
@@ -119,7 +129,7 @@ func (s *Service) beat(ctx context.Context, lease store.Lease, gauge *budget.Gau
 	}
 }
 
-// rescue looks for the jobs of dead workers until the service stops.
+// rescue looks for the jobs and the files of dead processes until the service stops.
 func (s *Service) rescue() {
 	for {
 		select {
@@ -131,8 +141,8 @@ func (s *Service) rescue() {
 		for _, id := range ids {
 			s.config.Logger.Warn("the job's worker fell silent", "job", id)
 		}
-		if err != nil && s.stopping.Err() == nil {
-			s.config.Logger.Warn("silent workers were not looked for", "error", err)
+		if err := errors.Join(err, s.store.Sweep(s.stopping, abandoned)); err != nil && s.stopping.Err() == nil {
+			s.config.Logger.Warn("what dead processes left was not looked for", "error", err)
 		}
 	}
 }

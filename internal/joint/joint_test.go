@@ -22,7 +22,7 @@ func TestCopulaAgainstTheMultivariateNormal(t *testing.T) {
 		"alone": {"distribution": "exponential", "rate": 1},
 		"b": {"distribution": "lognormal", "mu_log": 0, "sigma_log": 2},
 		"c": {"distribution": "lognormal", "mu_log": -1, "sigma_log": 1}},
-		"correlations": [{"between": ["c", "b"], "rho": -0.4}, {"between": ["a", "c"], "rho": "r"}]}`))
+		"correlations": [{"between": ["c", "b"], "rho": -0.4}, {"between": ["a", "c"], "rho": "r"}]}`), nil)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -36,33 +36,40 @@ const (
 func (s *Survey) Coarseness() (reasons []Coarseness) {
 	step, fastest := s.grid.Step, 0.0
 	for _, l := range s.loads {
+		if l.Process == nil || l.Field != nil {
+			continue
+		}
 		spectrum := l.Spectrum(s.trace)
 		if share := spectrum.Beyond(math.Pi / step); share > mostAliased {
 			better := shorter(step, func(step float64) bool { return spectrum.Beyond(math.Pi/step) <= mostAliased/2 })
 			reasons = append(reasons, Coarseness{Process: l.Name, Share: share, Better: better})
 		}
 	}
-	for _, mode := range s.system.Modes {
+	v, vibrates := s.mechanics.(*vibration)
+	if !vibrates || v.modes(s.instance) == nil {
+		return reasons
+	}
+	for _, mode := range v.modes(s.instance).Modes {
 		fastest = max(fastest, mode.Omega)
 	}
 	if s.problem.Model.Rule == dynamics.Trapezoid && fastest*step > widestAngle {
 		reasons = append(reasons, Coarseness{Omega: fastest, Better: shorter(step, func(step float64) bool { return fastest*step <= widestAngle/4 })})
 	}
-	return append(reasons, s.onHalving(fastest)...)
+	return append(reasons, s.onHalving(v, fastest)...)
 }
 
 // onHalving returns a response that has white noise in it, and the one that half
 // the step changes most, if it does by too much.
-func (s *Survey) onHalving(fastest float64) (reasons []Coarseness) {
+func (s *Survey) onHalving(v *vibration, fastest float64) (reasons []Coarseness) {
 	step, halved := s.grid.Step, s.grid
 	halved.Step, halved.Count = step/2, 2*halved.Count-1
-	finer := newDynamic(s.ctx, s.problem, halved).instance(s.theta, s.x, nil).deviations(s.watched)
-	channels, worst := s.response(s.watched).Channels, Coarseness{Share: mostChange}
+	finer, _ := newStructure(s.ctx, s.assembly, halved).instance(s.theta, s.x, nil).sizes(s.watched)
+	channels, worst := v.response(s.instance, s.watched, true, nil).Channels, Coarseness{Share: mostChange}
 	for i := range finer {
 		before, after := floats.Max(s.deviations[i]), floats.Max(finer[i])
 		switch change := math.Abs(after-before) / max(before, after); {
 		case !s.matters(i, change):
-		case s.readsWhiteNoise(channels[i]):
+		case s.readsWhiteNoise(v, channels[i]):
 			reasons = []Coarseness{{Output: s.name(s.watched[i])}}
 		case change > worst.Share:
 			worst = Coarseness{Output: s.name(s.watched[i]), Share: change}
@@ -85,9 +92,13 @@ func (s *Survey) matters(response int, change float64) bool {
 	return change > 0.1 || slices.ContainsFunc(s.demands, func(demands []float64) bool { return demands[response] >= least || least == 0 })
 }
 
-func (s *Survey) readsWhiteNoise(c dynamics.Channel) bool {
-	for l, direct := range c.Direct {
-		if filter, ok := s.loads[l].Spectrum(s.trace).(process.Filter); ok && filter.OmegaG == 0 && filter.S0*direct != 0 {
+func (s *Survey) readsWhiteNoise(v *vibration, c dynamics.Channel) bool {
+	for i, direct := range c.Direct {
+		l := s.loads[v.acting[i]]
+		if l.Process == nil || l.Field != nil {
+			continue
+		}
+		if filter, ok := l.Spectrum(s.trace).(process.Filter); ok && filter.OmegaG == 0 && filter.S0*direct != 0 {
 			return true
 		}
 	}

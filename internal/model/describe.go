@@ -11,41 +11,34 @@ import (
 	"github.com/pfbound/pfbound/internal/dynamics"
 	"github.com/pfbound/pfbound/internal/formula"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
-	"github.com/pfbound/pfbound/internal/problem"
 )
 
-// Frequencies returns the natural ones of a problem's structure at theta, with the
-// variables at their medians, in ascending order.
-func Frequencies(p *problem.Problem, theta []float64) []float64 {
-	properties := p.Model.Properties
-	trace := formula.CompileSeries(properties...).Trace(formula.Sample{Parameters: theta, Variables: p.Medians(theta)}, nil)
-	modal, _ := p.Model.Modal(trace.Scalars(properties), nil)
-	omega := make([]float64, len(modal.Modes))
-	for v, mode := range modal.Modes {
-		omega[v] = mode.Omega
-	}
-	slices.Sort(omega)
-	return omega
-}
-
-// Survey is the standard deviation of each response that failure limits, at one
-// value of the parameters and the medians of the variables.
+// Survey is the size of each response that failure limits, at one value of the
+// parameters and the medians of the variables. Only Gaussian responses are watched.
 type Survey struct {
 	*instance
-	watched    []*formula.Combination
-	deviations [][]float64
+	watched           []*formula.Combination
+	deviations, means [][]float64
 	// demands say, by condition and response, how near the response alone brings
 	// the condition to holding. They are NaN where it has no part in it.
 	demands [][]float64
 }
 
-// Survey returns that at theta, or nil if the model has no value there.
-func (m *Dynamic) Survey(theta []float64) *Survey {
-	s := &Survey{instance: m.instance(theta, m.problem.Medians(theta), nil), watched: m.responses}
-	if m.problem.Linear {
-		s.watched = m.channels
+// watched returns the responses whose deviations are known without sampling.
+func (m *Structure) watched() []*formula.Combination {
+	switch {
+	case m.problem.Linear:
+		return m.channels
+	case m.problem.Model.Vibrates() && m.problem.GaussianLoads():
+		return m.responses
 	}
-	if s.deviations = s.instance.deviations(s.watched); s.deviations == nil {
+	return nil
+}
+
+// Survey returns that at theta, or nil if the model has no value there.
+func (m *Structure) Survey(theta []float64) *Survey {
+	s := &Survey{instance: m.instance(theta, m.problem.Medians(theta), nil), watched: m.watched()}
+	if s.deviations, s.means = s.sizes(s.watched); !s.sound || len(s.deviations) < len(s.watched) {
 		return nil
 	}
 	for range m.conditions {
@@ -59,30 +52,54 @@ func (m *Dynamic) Survey(theta []float64) *Survey {
 	return s
 }
 
+// Norms returns, for each channel of a Linear problem that no variable enters, the
+// largest root mean square over its limit (Faes, Valdebenito, Moens and Beer,
+// "Operator norm theory as an efficient tool to propagate hybrid uncertainties and
+// calculate imprecise probabilities", eqs. 32 and 35).
+func (m *Structure) Norms(theta []float64) []float64 {
+	s, norms := m.Survey(theta), make([]float64, len(m.channels))
+	if s == nil {
+		return slices.Repeat([]float64{math.NaN()}, len(norms))
+	}
+	for _, demands := range s.demands {
+		for c, demand := range demands {
+			if demand > norms[c] {
+				norms[c] = demand
+			}
+		}
+	}
+	return norms
+}
+
 // Spreads returns the largest standard deviation of each response that failure
-// depends on, with the variables at their medians. It is nil if they have none.
-func (m *Dynamic) Spreads(theta []float64) (spreads []float64) {
-	for _, deviation := range m.instance(theta, m.problem.Medians(theta), nil).deviations(m.responses) {
+// depends on, with the variables at their medians. It is nil if they are not known.
+func (m *Structure) Spreads(theta []float64) (spreads []float64) {
+	deviations, _ := m.instance(theta, m.problem.Medians(theta), nil).sizes(m.watched())
+	for _, deviation := range deviations {
 		spreads = append(spreads, floats.Max(deviation))
 	}
 	return spreads
 }
 
-// deviations returns those of some responses, or nil if they have none.
-func (in *instance) deviations(responses []*formula.Combination) [][]float64 {
-	if !in.sound {
-		return nil
+// sizes returns the deviations and the means of Gaussian responses, or nil if they have none.
+func (in *instance) sizes(responses []*formula.Combination) (deviations, means [][]float64) {
+	if !in.sound || responses == nil {
+		return nil, nil
 	}
-	variances := in.response(responses).Moments(in.ctx, 1, dynamics.Variances, nil).Variance
-	for _, variance := range variances {
-		if vec.Sqrt(variance, variance); !finite(floats.Sum(variance)) || in.ctx.Err() != nil {
-			return nil
+	g, ok := in.linearize(responses, 1, dynamics.Variances, nil)
+	for _, variance := range g.Variance {
+		vec.Sqrt(variance, variance)
+		if ok = ok && finite(floats.Sum(variance)); len(g.means) < len(g.Variance) {
+			g.means = append(g.means, make([]float64, len(variance)))
 		}
 	}
-	return variances
+	if !ok {
+		return nil, nil
+	}
+	return g.Variance, g.means
 }
 
-// demandsOfBarriers sets each to the largest deviation over its limit.
+// demandsOfBarriers sets each to the largest root mean square over its limit.
 func (s *Survey) demandsOfBarriers() {
 	for _, b := range s.barriers(nil).list {
 		demand := &s.demands[b.Condition][b.Channel]
@@ -90,8 +107,11 @@ func (s *Survey) demandsOfBarriers() {
 			*demand = 0
 		}
 		for k, deviation := range s.deviations[b.Channel] {
-			if limit := b.Limit[min(k, len(b.Limit)-1)]; deviation > 0 {
-				*demand = max(*demand, deviation/max(0, limit))
+			if mean := s.means[b.Channel][k]; mean != 0 {
+				deviation = math.Hypot(mean, deviation)
+			}
+			if demanded := deviation / max(0, b.Limit[min(k, len(b.Limit)-1)]); demanded > *demand {
+				*demand = demanded
 			}
 		}
 	}
@@ -106,15 +126,17 @@ func (s *Survey) demandsOfFormulas() {
 	for _, condition := range s.problem.Conditions {
 		used = append(used, formula.Inputs(formula.OnResponses, condition.Node))
 	}
-	state := paths{Dynamic: s.Dynamic, theta: s.theta, medians: s.x}
-	rest, moved := arena.Take(len(s.clock)), arena.Take(len(s.clock))
+	state := paths{Structure: s.Structure, theta: s.theta, medians: s.x}
+	moved, responses := arena.Take(len(s.clock)), make([][]float64, len(s.problem.Processes)+len(s.problem.Model.Outputs))
+	for i, mean := range s.means {
+		responses[s.watched[i].Responses[0]] = mean
+	}
 	for i, start := 0, arena.Mark(); i < len(s.watched) && s.ctx.Err() == nil; i++ {
 		for _, multiple := range []float64{3, -3} {
 			arena.Rewind(start)
-			responses := slices.Repeat([][]float64{rest}, len(s.watched))
-			vec.Scale(moved, s.deviations[i], multiple)
-			responses[i] = moved
-			for c, margin := range state.conditionMargins(s.x, responses, arena) {
+			trial := slices.Clone(responses)
+			trial[s.watched[i].Responses[0]] = floats.AddScaledTo(moved, s.means[i], multiple, s.deviations[i])
+			for c, margin := range state.conditionMargins(s.x, trial, arena) {
 				if demand := &s.demands[c][i]; slices.Contains(used[c], s.watched[i].Responses[0]) && !(*demand > 1-margin) {
 					*demand = 1 - margin
 				}
@@ -147,9 +169,9 @@ type Deviation struct {
 }
 
 // Governing returns the deviation of the response that brings a condition nearest
-// to holding, or nil if there is none.
+// to holding, or nil if there is none that has a history.
 func (s *Survey) Governing(condition int) *Deviation {
-	if len(s.watched) == 0 {
+	if len(s.watched) == 0 || !s.problem.Model.Vibrates() {
 		return nil
 	}
 	best := floats.MaxIdx(s.demands[condition])

@@ -25,7 +25,7 @@ type scratch struct{ variables, registers vec.Block }
 // NewFormulas compiles a condition of a problem.
 func NewFormulas(p *problem.Problem, condition *formula.Node) *Formulas {
 	surfaces, poles := p.Graph.Surfaces(condition)
-	m := &Formulas{inputs: newInputs(p, condition), surfaces: len(surfaces), poles: poles}
+	m := &Formulas{inputs: newInputs(p, p.FactorsOf(condition), condition), surfaces: len(surfaces), poles: poles}
 	m.program = formula.Compile(slices.Insert(surfaces, 0, condition)...)
 	m.scratch.New = func() any { return &scratch{vec.NewBlock(len(p.Variables)), m.program.Scratch()} }
 	return m

@@ -21,8 +21,8 @@ type inputs struct {
 	dim        int
 }
 
-func newInputs(p *problem.Problem, roots ...*formula.Node) inputs {
-	in := inputs{problem: p, parameters: p.ParametersOf(roots...), factors: p.FactorsOf(roots...)}
+func newInputs(p *problem.Problem, factors []*joint.Factor, roots ...*formula.Node) inputs {
+	in := inputs{problem: p, parameters: p.ParametersOf(roots...), factors: factors}
 	for _, factor := range in.factors {
 		in.dim += len(factor.Variables)
 	}

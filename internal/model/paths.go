@@ -3,66 +3,95 @@ package model
 import (
 	"math"
 	"slices"
-	"sync"
 
-	"github.com/pfbound/pfbound/internal/dynamics"
 	"github.com/pfbound/pfbound/internal/estimate"
 	"github.com/pfbound/pfbound/internal/formula"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
 )
 
-// paths is the limit state of a Dynamic model that runs each sample and evaluates
-// the conditions on it as they are written.
+// paths is the limit state of a Structure that runs each sample and evaluates the
+// conditions on it as they are written. Each of several conditions is a surface.
 type paths struct {
-	*Dynamic
+	*Structure
 	theta     []float64
 	variables int
 	transform func(x, u vec.Block)
 	medians   []float64
 }
 
-func (m *Dynamic) paths(theta []float64, variables int, transform func(x, u vec.Block)) *paths {
-	p := &paths{Dynamic: m, theta: theta, variables: variables, transform: transform}
+func (m *Structure) paths(theta []float64, variables int, transform func(x, u vec.Block)) *paths {
+	p := &paths{Structure: m, theta: theta, variables: variables, transform: transform}
 	p.medians = p.values(make([]float64, variables))
 	return p
 }
 
 func (p *paths) limitState() estimate.LimitState {
-	if p.problem.Linear {
-		return linear{p}
+	switch {
+	case p.problem.Linear:
+		return linear{noisy{p}}
+	case p.problem.HasDesignPoints():
+		return p
 	}
-	return p
+	return noisy{p}
 }
 
-// values returns the problem's variables at standard normal numbers.
+// noisy is paths with too many design points to look for.
+type noisy struct{ *paths }
+
+func (noisy) Noisy() {}
+
+// values returns the problem's variables at standard normal numbers. Those that are
+// noise are at their medians.
 func (p *paths) values(u []float64) []float64 {
 	x := make([]float64, len(p.problem.Variables))
+	if p.problem.Gaussian != nil {
+		x = p.problem.Medians(p.theta)
+	}
 	p.transform(vec.Block{Len: 1, Dim: len(x), Data: x}, vec.Block{Len: 1, Dim: len(u), Data: u})
 	return x
 }
 
-func (p *paths) Dim() int                      { return p.variables + p.noise }
-func (*paths) Surfaces() (count, unlikely int) { return 0, 0 }
+func (p *paths) Dim() int { return p.variables + p.problem.Noise }
 
-func (p *paths) Margins(_ int, dst []float64, u vec.Block) {
+func (p *paths) Surfaces() (count, unlikely int) {
+	if len(p.conditions) == 1 {
+		return 0, 0
+	}
+	return len(p.conditions), 0
+}
+
+func (p *paths) Margins(surface int, dst []float64, u vec.Block) {
 	const line = 8 // samples that share a cache line of the block
 	arena := vec.NewArena()
 	defer arena.Close()
-	points, start := arena.Table(line, u.Dim), arena.Mark()
-	var run runner
-	for from := 0; from < u.Len && p.ctx.Err() == nil; from += line {
-		some := points[:min(line, u.Len-from)]
+	lanes := min(u.Len, p.mechanics.lanes())
+	points := arena.Table(min(u.Len, (line+lanes-1)/lanes*lanes), u.Dim)
+	var fixed *instance
+	if p.variables == 0 {
+		fixed = p.instance(p.theta, p.medians, arena)
+	}
+	for from, start := 0, arena.Mark(); from < u.Len && p.ctx.Err() == nil; from += len(points) {
+		some := points[:min(len(points), u.Len-from)]
 		for j := range u.Dim {
 			for i, x := range u.Column(j)[from:][:len(some)] {
 				some[i][j] = x
 			}
 		}
-		for i, point := range some {
-			if run == nil || p.variables > 0 {
-				arena.Rewind(start)
-				run = p.runner(p.instance(p.theta, p.values(point[:p.variables]), arena))
+		for first := 0; first < len(some); first += lanes {
+			arena.Rewind(start)
+			samples := make([]sample, min(lanes, len(some)-first))
+			for i := range samples {
+				in, point := fixed, some[first+i]
+				if in == nil {
+					in = p.instance(p.theta, p.values(point[:p.variables]), arena)
+				}
+				samples[i] = in.sample(point[p.variables:], arena)
 			}
-			dst[from+i], _ = run(point[p.variables:], arena)
+			for i, margins := range p.run(samples, arena) {
+				if dst[from+first+i], _ = least(margins); surface != estimate.Whole {
+					dst[from+first+i] = margins[surface-1]
+				}
+			}
 		}
 	}
 }
@@ -70,31 +99,43 @@ func (p *paths) Margins(_ int, dst []float64, u vec.Block) {
 func (p *paths) Cause(u []float64) int {
 	arena := vec.NewArena()
 	defer arena.Close()
-	_, cause := p.runner(p.instance(p.theta, p.values(u[:p.variables]), arena))(u[p.variables:], arena)
+	_, cause := p.margin(p.instance(p.theta, p.values(u[:p.variables]), arena), u[p.variables:], arena)
 	return cause
 }
 
-// runner returns the margin of the noise z, and the condition that has it.
-type runner func(z []float64, arena *vec.Arena) (margin float64, cause int)
-
-func (p *paths) runner(in *instance) runner {
-	response := sync.OnceValue(func() *dynamics.Response { return in.response(p.responses) })
-	return func(z []float64, arena *vec.Arena) (float64, int) {
-		defer arena.Rewind(arena.Mark())
-		if in.sound && p.ctx.Err() == nil {
-			return p.judge(in.x, response().Respond(z, arena), arena)
-		}
-		// A condition that needs no response may still hold.
-		missing := arena.Take(len(p.clock))
-		vec.Fill(missing, math.NaN())
-		return p.judge(in.x, slices.Repeat([][]float64{missing}, len(p.responses)), arena)
-	}
+// margin returns that of the noise z, and the condition that has it.
+func (p *paths) margin(in *instance, z []float64, arena *vec.Arena) (margin float64, cause int) {
+	defer arena.Rewind(arena.Mark())
+	return least(p.run([]sample{in.sample(z, arena)}, arena)[0])
 }
 
-// judge returns the margin of some responses, and the condition that has it.
-func (p *paths) judge(x []float64, responses [][]float64, arena *vec.Arena) (margin float64, cause int) {
+// run returns each sample's margin of each condition.
+func (p *paths) run(samples []sample, arena *vec.Arena) (margins [][]float64) {
+	p.mechanics.run(slices.DeleteFunc(slices.Clone(samples), func(s sample) bool { return !s.sound }), arena)
+	for _, s := range samples {
+		mark := arena.Mark()
+		for _, used := range p.responses {
+			// A condition that does not need a missing response may still hold.
+			if response := used.Responses[0]; s.responses[response] == nil {
+				s.responses[response] = arena.Take(p.problem.Places(response))
+				vec.Fill(s.responses[response], math.NaN())
+			}
+		}
+		margins = append(margins, p.conditionMargins(s.values, s.responses, arena))
+		arena.Rewind(mark)
+	}
+	return margins
+}
+
+func (p *paths) conditionMargins(x []float64, responses [][]float64, arena *vec.Arena) []float64 {
+	sample := formula.Sample{Parameters: p.theta, Variables: slices.Concat(x, p.medians), Clock: p.clock, Responses: responses}
+	return p.margins.Trace(sample, arena).Scalars(p.conditions)
+}
+
+// least returns the margin of failing by any condition, and the condition that has it.
+func least(margins []float64) (margin float64, cause int) {
 	margin, undefined := math.Inf(1), false
-	for i, g := range p.conditionMargins(x, responses, arena) {
+	for i, g := range margins {
 		if undefined = undefined || math.IsNaN(g); g < margin {
 			margin, cause = g, i
 		}
@@ -103,15 +144,4 @@ func (p *paths) judge(x []float64, responses [][]float64, arena *vec.Arena) (mar
 		return math.NaN(), cause
 	}
 	return margin, cause
-}
-
-func (p *paths) conditionMargins(x []float64, responses [][]float64, arena *vec.Arena) []float64 {
-	sample := formula.Sample{Parameters: p.theta, Variables: slices.Concat(x, p.medians), Clock: p.clock}
-	if last := len(p.responses) - 1; last >= 0 {
-		sample.Responses = make([][]float64, p.responses[last].Responses[0]+1)
-	}
-	for i, response := range p.responses {
-		sample.Responses[response.Responses[0]] = responses[i]
-	}
-	return p.margins.Trace(sample, arena).Scalars(p.conditions)
 }

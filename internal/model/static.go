@@ -4,12 +4,13 @@ import (
 	"slices"
 
 	"github.com/pfbound/pfbound/internal/formula"
+	"github.com/pfbound/pfbound/internal/joint"
 	"github.com/pfbound/pfbound/internal/problem"
 )
 
 // switchParts returns the models of the places in the variables where a limit or a
 // field jumps or bends.
-func (m *Dynamic) switchParts() (parts []*Formulas) {
+func (m *Structure) switchParts() (parts []*Formulas) {
 	const most = 32
 	nodes := problem.Nodes(m.fields)
 	for _, plane := range m.planes() {
@@ -26,7 +27,7 @@ func (m *Dynamic) switchParts() (parts []*Formulas) {
 
 // staticPart returns the model of what fails, or has no value, without any load.
 // It returns nil if nothing can.
-func (m *Dynamic) staticPart() *Formulas {
+func (m *Structure) staticPart() *Formulas {
 	p := m.problem
 	var conditions []*formula.Node
 	nonNegative := m.signs()
@@ -39,8 +40,12 @@ func (m *Dynamic) staticPart() *Formulas {
 		}
 	}
 	for _, field := range m.fields {
-		if field.Node.Dependence() == formula.OnVariables {
-			doubt(field.Node, field.Sign != problem.AnySign)
+		// A load that Gaussian variables enter is linear in them.
+		if noise := slices.ContainsFunc(p.FactorsOf(field.Node), func(f *joint.Factor) bool { return slices.Contains(p.Gaussian, f) }); !noise && field.Node.Dependence() == formula.OnVariables {
+			for _, margin := range field.Margins(p.Graph) {
+				doubt(margin, true)
+			}
+			doubt(field.Node, false)
 		}
 	}
 	for _, plane := range m.planes() {
@@ -61,7 +66,7 @@ func (m *Dynamic) staticPart() *Formulas {
 }
 
 // signs returns the test of whether an input is never negative.
-func (m *Dynamic) signs() func(formula.Dependence, int) bool {
+func (m *Structure) signs() func(formula.Dependence, int) bool {
 	p := m.problem
 	variables := make([]bool, len(p.Variables))
 	for _, factor := range m.factors {

@@ -50,7 +50,7 @@ func (r *resolver) checkOverBox(factor *joint.Factor) {
 // checkSignOfMean reports a mean that passes through 0, where cov gives no
 // spread. That happens on a surface, which no point of checkOverBox need be on.
 func (r *resolver) checkSignOfMean(v joint.Variable) {
-	pointer := child("/variables", v.Name)
+	pointer := r.places[v.Name]
 	if !slices.Equal(v.Form.Fields, []string{"mean", "cov"}) || r.faults.has(pointer) {
 		return
 	}
@@ -68,7 +68,7 @@ func (r *resolver) checkSignOfMean(v joint.Variable) {
 
 func (r *resolver) pointerTo(fault *joint.Error) string {
 	if fault.Variable != "" {
-		return child(child("/variables", fault.Variable), fault.Field)
+		return child(r.places[fault.Variable], fault.Field)
 	}
 	if fault.Between != nil {
 		for _, c := range r.doc.Correlations {

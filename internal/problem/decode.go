@@ -48,6 +48,8 @@ func decode(v *value, target reflect.Value, faults *Faults) bool {
 			}
 			target.SetString(text)
 		})
+	case reflect.Bool:
+		return as(v, "true or false", faults, target.SetBool)
 	default:
 		return decodeNumber(v, target, faults)
 	}

@@ -5,16 +5,16 @@ import (
 	"strings"
 
 	"github.com/pfbound/pfbound/internal/formula"
+	"github.com/pfbound/pfbound/internal/joint"
 	"github.com/pfbound/pfbound/internal/process"
 )
 
-// Limits on a dynamic model. They bound the memory of one sample, and the time
-// of one variance.
+// Limits on a model. They bound the memory of one sample, and the time of one variance.
 const (
 	maxSteps   = 1_000_000
 	maxModes   = 1000
-	maxLoaded  = 2e6     // instants times processes
-	maxPeriods = 1 << 22 // instants in the periods of all tables
+	maxLoaded  = 2e6     // values of all processes
+	maxPeriods = 1 << 22 // instants in the periods of all harmonics
 	maxSeries  = 2e7     // instants times the modes and the responses that failure uses
 	maxWork    = 5e8     // instants times modes, responses and processes
 )
@@ -25,6 +25,12 @@ func (p *Problem) Resolved() bool {
 	return p.Failure != nil && (p.Failure.Dependence() < formula.OnTime || p.modelSound)
 }
 
+// Structural reports whether failure depends on the time or the responses of a model,
+// or on a field.
+func (p *Problem) Structural() bool {
+	return p.Model != nil && p.Failure != nil && p.Failure.Dependence() >= formula.OnTime
+}
+
 // ResponseName returns that of a process or an output.
 func (p *Problem) ResponseName(response int) string {
 	if response < len(p.Processes) {
@@ -33,23 +39,49 @@ func (p *Problem) ResponseName(response int) string {
 	return p.Model.Outputs[response-len(p.Processes)].Name
 }
 
-// Excitation returns the processes on which failure depends, and whether it
-// depends on the structure.
-func (p *Problem) Excitation() (processes []int, structure bool) {
-	for _, response := range formula.Inputs(formula.OnResponses, p.Failure) {
-		if response < len(p.Processes) {
-			processes = append(processes, response)
-		} else {
-			structure = true
-		}
+// Places returns how many values a response has.
+func (p *Problem) Places(response int) int {
+	if response < len(p.Processes) {
+		return p.Processes[response].Axis.Len
 	}
+	if axis := p.Model.Outputs[response-len(p.Processes)].Axis; axis != nil {
+		return axis.Len
+	}
+	return 1
+}
+
+// HasDesignPoints reports whether it is worth looking for those of a Structural
+// problem that is not Linear. Under a random load there is one at every instant. A
+// static model has few, but they cost a run for each number of the noise.
+func (p *Problem) HasDesignPoints() bool {
+	return p.Noise == 0 || p.Model.Grid.Count == 0 && p.asksForDesignPoints()
+}
+
+func (p *Problem) asksForDesignPoints() bool {
+	return p.Analysis.Estimator == "form" || p.Analysis.Estimator == "importance_sampling"
+}
+
+// Excitation returns the processes on which failure depends, and whether it depends
+// on the structure.
+func (p *Problem) Excitation() (processes []int, structure bool) {
+	roots := []*formula.Node{p.Failure}
+	structure = slices.ContainsFunc(formula.Inputs(formula.OnResponses, p.Failure), func(response int) bool { return response >= len(p.Processes) })
 	if structure {
+		roots = append(roots, p.Model.nodes()...)
 		for _, load := range p.Model.Loads {
 			processes = append(processes, load.Process)
 		}
 	}
+	processes = append(processes, formula.Inputs(formula.OnResponses, roots...)...)
 	slices.Sort(processes)
-	return slices.Compact(processes), structure
+	return slices.DeleteFunc(slices.Compact(processes), func(i int) bool { return i == Steady || i >= len(p.Processes) }), structure
+}
+
+func (s *Structure) nodes() []*formula.Node {
+	if s.Equations != nil {
+		return slices.Concat(s.Equations.Rates, s.Equations.Initial)
+	}
+	return Nodes(s.Fields)
 }
 
 // Fields returns those of the processes and the structure on which failure depends.
@@ -64,26 +96,29 @@ func (p *Problem) Fields() (fields []Field) {
 	return fields
 }
 
-// Roots returns the failure condition, and the numbers of the model that it
-// depends on.
-func (p *Problem) Roots() []*formula.Node { return append(Nodes(p.Fields()), p.Failure) }
-
-// Combinations returns the distinct ones in the planes of a Linear problem.
-func (p *Problem) Combinations() (distinct []*formula.Combination) {
-	seen := map[*formula.Combination]bool{nil: true}
-	for _, condition := range p.Conditions {
-		for _, plane := range condition.Planes {
-			if !seen[plane.Combination] {
-				distinct, seen[plane.Combination] = append(distinct, plane.Combination), true
-			}
+// Roots returns the failure condition, and the numbers of the model that it depends on.
+func (p *Problem) Roots() []*formula.Node {
+	roots := append(Nodes(p.Fields()), p.Failure)
+	processes, structure := p.Excitation()
+	for _, i := range processes {
+		if field := p.Processes[i].Field; field != nil {
+			roots = append(roots, field.nodes...)
 		}
 	}
-	return distinct
+	if structure {
+		roots = append(roots, p.Model.nodes()...)
+	}
+	return roots
 }
 
-// checkDynamics makes the checks that need the processes, the model and the
-// failure condition together.
-func (r *resolver) checkDynamics() {
+// Random returns the distributions that are sampled as variables, and not as noise.
+func (p *Problem) Random() []*joint.Factor {
+	return slices.DeleteFunc(p.FactorsOf(p.Roots()...), func(f *joint.Factor) bool { return slices.Contains(p.Gaussian, f) })
+}
+
+// checkModel makes the checks that need the processes, the model and the failure
+// condition together.
+func (r *resolver) checkModel() {
 	p := r.problem
 	if p.Model == nil {
 		return
@@ -92,31 +127,38 @@ func (r *resolver) checkDynamics() {
 	for _, each := range p.Processes {
 		fields = append(fields, each.Fields...)
 	}
-	clock := p.Model.Grid.Clock()
-	if len(clock) == 0 {
-		clock = []float64{0}
-	}
 	if r.tooLong(fields) {
 		return
 	}
-	r.checkFields(fields, clock)
+	r.checkFields(fields)
 	if p.Failure == nil || slices.ContainsFunc(*r.faults, func(f Fault) bool { return !strings.HasPrefix(f.Pointer, "/analysis") }) {
 		return
 	}
 	r.linearize()
-	p.modelSound = !r.tooWide() && r.fitTables()
+	p.modelSound = r.fitProcesses() && !r.tooWide() && r.checkMatrices()
+}
+
+// SizePointer is where a model that is too large is refused.
+func (p *Problem) SizePointer() string {
+	if p.Model.Grid.Count > 0 {
+		return "/model/time/step"
+	}
+	return "/processes"
 }
 
 func (r *resolver) tooLong(fields []Field) bool {
-	p, nodes := r.problem, Nodes(fields)
+	p, nodes, values := r.problem, Nodes(fields), 0
 	if p.Failure != nil {
 		nodes = append(nodes, p.Failure)
 	}
-	switch instants := p.Model.Grid.Count; {
-	case instants*len(p.Processes) > maxLoaded+len(p.Processes):
-		r.faults.Add("/model/time/step", "%d processes at %d instants are more than the limit of %.0e values; use a longer step", len(p.Processes), instants, maxLoaded)
-	case formula.CompileSeries(nodes...).Size(instants) > maxWork:
-		r.faults.Add("/model/time/step", "the formulas take more than the limit of %.0e operations at all instants together; use a longer step", maxWork)
+	for _, each := range p.Processes {
+		values += each.Axis.Len - 1
+	}
+	switch {
+	case values > maxLoaded:
+		r.faults.Add(p.SizePointer(), "the processes have %d values together, and the limit is %.0e; use a longer step", values, maxLoaded)
+	case formula.CompileSeries(nodes...).Size() > maxWork:
+		r.faults.Add(p.SizePointer(), "the formulas take more than the limit of %.0e operations at all instants or points together; use a longer step", maxWork)
 	default:
 		return false
 	}
@@ -126,8 +168,15 @@ func (r *resolver) tooLong(fields []Field) bool {
 func (r *resolver) tooWide() bool {
 	p := r.problem
 	processes, _ := p.Excitation()
-	instants, modes, responses := p.Model.Grid.Count, p.Model.Size(), len(formula.Inputs(formula.OnResponses, p.Failure))
+	instants, modes, responses := p.Model.Grid.Count, p.Model.Modes(), len(formula.Inputs(formula.OnResponses, p.Failure))
+	if p.Model.Equations != nil {
+		modes = len(p.Model.Outputs)
+	}
+	places := 0
 	if p.Linear {
+		for _, combination := range p.Combinations() {
+			places += p.Places(slices.MaxFunc(combination.Responses, func(a, b int) int { return p.Places(a) - p.Places(b) }))
+		}
 		planes := 0
 		for _, condition := range p.Conditions {
 			planes += len(condition.Planes)
@@ -136,10 +185,12 @@ func (r *resolver) tooWide() bool {
 	}
 	switch {
 	case instants*(modes+responses) > maxSeries:
-		r.faults.Add("/model/time/step", "%d modes and %d responses at %d instants are more than the limit of %.0e values; use a longer step, or fewer of them",
+		r.faults.Add(p.SizePointer(), "%d modes or states and %d responses at %d instants are more than the limit of %.0e values; use a longer step, or fewer of them",
 			modes, responses, instants, maxSeries)
-	case instants*modes*responses*len(processes) > maxWork:
-		r.faults.Add("/model/time/step", "the product of %d modes, %d responses, %d processes and %d instants is more than the limit of %.0e; use a longer step, or fewer of them",
+	case p.Linear && !p.Model.Vibrates() && p.Noise*places > maxSeries:
+		r.faults.Add("/processes", "%d random numbers for each of %d values of the responses are more than the limit of %.0e; give the fields fewer terms, or the outputs an at", p.Noise, places, maxSeries)
+	case p.Model.Vibrates() && instants*modes*responses*len(processes) > maxWork:
+		r.faults.Add(p.SizePointer(), "the product of %d modes, %d responses, %d processes and %d instants is more than the limit of %.0e; use a longer step, or fewer of them",
 			modes, responses, len(processes), instants, maxWork)
 	default:
 		return false
@@ -147,45 +198,49 @@ func (r *resolver) tooWide() bool {
 	return true
 }
 
-// fitTables fixes the period of each tabulated spectrum at the longest that the box
-// needs, so that its noise means the same everywhere. It reports false if they are too long.
-func (r *resolver) fitTables() bool {
+// fitProcesses fixes how each table and field that failure depends on is made, so that
+// its noise means the same all over the box. It reports false if that cannot be done.
+func (r *resolver) fitProcesses() bool {
 	p := r.problem
-	for i := range p.Processes {
+	processes, _ := p.Excitation()
+	for _, i := range processes {
 		each := &p.Processes[i]
-		if each.table == nil {
-			continue
-		}
-		nodes, clock := Nodes(each.Fields), p.Model.Grid.Clock()
-		program := formula.CompileSeries(nodes...)
-		for theta := range r.across(p.ParametersOf(nodes...), len(p.Processes)*(program.Size(len(clock))+200*len(clock))) {
-			trace := program.Trace(formula.Sample{Parameters: theta, Variables: p.Medians(theta), Clock: clock}, nil)
-			if !slices.ContainsFunc(each.Fields, func(f Field) bool { return !f.Admitted(trace, nil) }) {
-				table, _ := each.Spectrum(trace).(process.Table)
-				each.table.Period = max(each.table.Period, table.FitPeriod(p.Model.Grid))
+		pointer, grid := child("/processes", each.Name), each.GridOf(p.Model.Grid)
+		switch {
+		case each.Field != nil:
+			if err := r.fitField(each); err != nil {
+				r.faults.Add(pointer, "%v", err)
+				return false
 			}
+			p.Periods, each.Noise = p.Periods+each.Field.Period(grid), each.Field.Dim()
+		case each.table != nil:
+			table := r.fitTable(each)
+			p.Periods, each.Noise = p.Periods+table.Instants(grid), table.Dim(grid)
+		default:
+			each.Noise = grid.Count
 		}
-		if p.Periods += each.table.Instants(p.Model.Grid); p.Periods > maxPeriods {
-			r.faults.Add(child("/processes", each.Name), "with this one, the periods of the tables come to more than the limit of %d instants; "+
-				"use a longer step, fewer tables, or wider peaks", maxPeriods)
+		if p.Noise += each.Noise; p.Periods > maxPeriods {
+			r.faults.Add(pointer, "with this one, the periods of the tables and fields come to more than the limit of %d instants; "+
+				"use a longer step, fewer of them, or wider peaks", maxPeriods)
 			return false
 		}
+	}
+	for _, factor := range p.Gaussian {
+		p.Noise += len(factor.Variables)
 	}
 	return true
 }
 
-func (p *Problem) atCentre(each *Process) *formula.Trace {
-	sample := formula.Sample{Parameters: p.Centre(), Variables: p.Medians(p.Centre()), Clock: p.Model.Grid.Clock()}
-	return formula.CompileSeries(Nodes(each.Fields)...).Trace(sample, nil)
-}
-
-// Noise returns how many normal numbers make one sample of the loads of a sound
-// problem.
-func (p *Problem) Noise() (dim int) {
-	processes, _ := p.Excitation()
-	for _, i := range processes {
-		each := &p.Processes[i]
-		dim += each.Load(p.atCentre(each), p.Model.Grid).Dim()
+// fitTable sets a table's period to the longest that the box needs.
+func (r *resolver) fitTable(each *Process) process.Table {
+	p, nodes := r.problem, Nodes(each.Fields)
+	program, clock := formula.CompileSeries(nodes...), p.Model.Grid.Clock()
+	for theta := range r.across(p.ParametersOf(nodes...), len(p.Processes)*(program.Size()+200*len(clock))) {
+		trace := program.Trace(formula.Sample{Parameters: theta, Variables: p.Medians(theta), Clock: clock}, nil)
+		if !slices.ContainsFunc(each.Fields, func(f Field) bool { return !f.Admitted(trace, nil) }) {
+			table, _ := each.Spectrum(trace).(process.Table)
+			each.table.Period = max(each.table.Period, table.FitPeriod(p.Model.Grid))
+		}
 	}
-	return dim
+	return *each.table
 }

@@ -43,13 +43,13 @@ func TestEachFaultOfAModelIsNamedOnceAtItsPlace(t *testing.T) {
 		{shaken(oscillator, `0.05`, `-0.05`), "/model/damping_ratio", "must not be negative"},
 		{shaken(oscillator, `"mass": 1,`, ``), "/model/mass", "mass is missing"},
 		{shaken(oscillator, `"oscillator"`, `"oscilator"`), "/model/type", "did you mean oscillator?"},
-		{shaken(oscillator, `"type": "oscillator",`, ``), "/model/type", "use modal, oscillator or shear_building"},
+		{shaken(oscillator, `"type": "oscillator",`, ``), "/model/type", "use matrices, modal, ode,"},
 		{shaken(oscillator, oscillator, `"oscillator"`), "/model", "must be an object"},
 		{shaken(oscillator, `"ground_acceleration": "quake",`, ``), "/model/ground_acceleration", "or as force"},
 		{shaken(oscillator, `: "quake"`, `: "qake"`), "/model/ground_acceleration", "did you mean quake?"},
 		{shaken(oscillator, `: "quake"`, `: "quake^2"`), "/model/ground_acceleration", "must be a process"},
 		{shaken(oscillator, `: "quake"`, `: "velocity"`), "/model/ground_acceleration", "unknown process"},
-		{shaken(oscillator, `: "quake"`, `: "quake + 1"`), "/model/ground_acceleration", "must be a process"},
+		{shaken(oscillator, `: "quake"`, `: "quake + time"`), "/model/ground_acceleration", "must be a process"},
 		{shaken(oscillator, `"duration": 20`, `"duration": 20.005`), "/model/time/duration", "not a multiple of the step 0.01"},
 		{shaken(oscillator, `"duration": 20`, `"duration": 0.001`), "/model/time/duration", "use a duration of 0.01"},
 		{shaken(oscillator, `0.01}`, `0}`), "/model/time/step", "more than 0"},
@@ -95,8 +95,8 @@ func TestEachFaultOfAModelIsNamedOnceAtItsPlace(t *testing.T) {
 }
 
 func TestUsersNamesHideAModels(t *testing.T) {
-	p, err := problem.Parse([]byte(shaken(oscillator, `"failure"`, `"define": {"time": 2, "displacement": "x*time"}, "failure"`)))
-	if err != nil || p.Dynamic() {
+	p, err := problem.Parse([]byte(shaken(oscillator, `"failure"`, `"define": {"time": 2, "displacement": "x*time"}, "failure"`)), nil)
+	if err != nil || p.Structural() {
 		t.Errorf("got %v; the failure should not depend on the model", err)
 	}
 }

@@ -7,6 +7,7 @@
 package problem
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"reflect"
@@ -26,7 +27,7 @@ type Problem struct {
 	Variables  []string    // in order
 	Factors    []*joint.Factor
 	Processes  []Process  // by name; they are the first responses
-	Model      *Structure // nil if the formulas are the model
+	Model      *Structure // nil if there are neither a model nor processes
 	Graph      *formula.Graph
 	Conditions []Condition
 	Failure    *formula.Node // any of the conditions
@@ -37,8 +38,12 @@ type Problem struct {
 	Linear bool
 	Guards []*formula.Node
 
-	// Periods is the number of instants in the periods of all tabulated spectra.
-	Periods int
+	// Gaussian are the normal variables that only load a Linear static model. They
+	// count as noise, like that of a process.
+	Gaussian []*joint.Factor
+	// Noise is how many normal numbers make one sample of those and of the processes
+	// that failure depends on, and Periods how many instants their harmonics span.
+	Noise, Periods int
 
 	modelSound bool
 }
@@ -60,8 +65,9 @@ type Parameter struct {
 // Failure may be nil and Factors incomplete.
 type Rule func(p *Problem, faults *Faults)
 
-// Parse reads and checks a document. The error is a *SyntaxError or Faults.
-func Parse(data []byte, rules ...Rule) (*Problem, error) {
+// Parse reads and checks a document, with the files that it names. The error is a
+// *SyntaxError, Faults, or one with which a file could not be read.
+func Parse(data []byte, files Files, rules ...Rule) (*Problem, error) {
 	if len(data) > MaxBytes {
 		return nil, Faults{{"", fmt.Sprintf("the problem is larger than %d MiB, which is the limit", MaxBytes>>20)}}
 	}
@@ -79,7 +85,10 @@ func Parse(data []byte, rules ...Rule) (*Problem, error) {
 		return nil, faults
 	}
 	p := &Problem{Name: doc.Name, Text: text, Graph: formula.NewGraph(), Analysis: doc.Analysis}
-	newResolver(&doc, p, &faults).resolve()
+	r := newResolver(&doc, p, files, &faults)
+	if r.resolve(); r.trouble != nil {
+		return nil, r.trouble
+	}
 	for _, rule := range rules {
 		rule(p, &faults)
 	}
@@ -87,6 +96,13 @@ func Parse(data []byte, rules ...Rule) (*Problem, error) {
 		return nil, faults
 	}
 	return p, nil
+}
+
+// IsWrong reports whether an error of Parse is the document's or a file's own.
+func IsWrong(err error) bool {
+	_, syntax := errors.AsType[*SyntaxError](err)
+	_, faults := errors.AsType[Faults](err)
+	return syntax || faults
 }
 
 // Describe words the values that theta gives to some parameters, as in
@@ -110,11 +126,14 @@ func (p *Problem) Centre() []float64 {
 
 // Medians returns those of the variables at theta, and NaN for one that has no
 // distribution there.
-func (p *Problem) Medians(theta []float64) []float64 {
+func (p *Problem) Medians(theta []float64) []float64 { return p.Quantiles(theta, 0) }
+
+// Quantiles is Medians for another standard normal score than 0.
+func (p *Problem) Quantiles(theta []float64, score float64) []float64 {
 	x := vec.Block{Len: 1, Dim: len(p.Variables), Data: slices.Repeat([]float64{math.NaN()}, len(p.Variables))}
 	for _, factor := range p.Factors {
 		if law, err := factor.At(theta); err == nil {
-			law.Transform(x, vec.Block{Len: 1, Dim: len(factor.Variables), Data: make([]float64, len(factor.Variables))})
+			law.Transform(x, vec.Block{Len: 1, Dim: len(factor.Variables), Data: slices.Repeat([]float64{score}, len(factor.Variables))})
 		}
 	}
 	return x.Data

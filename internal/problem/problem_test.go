@@ -37,7 +37,7 @@ func members(n int, format string) string {
 
 func faultsOf(t *testing.T, document string) problem.Faults {
 	t.Helper()
-	_, err := problem.Parse([]byte(document))
+	_, err := problem.Parse([]byte(document), nil)
 	faults, ok := errors.AsType[problem.Faults](err)
 	if !ok {
 		t.Fatalf("%.200s: got %v, want faults", document, err)
@@ -163,7 +163,7 @@ func TestSyntaxErrors(t *testing.T) {
 		"{\"name\": \"two\nlines\"}":     "line 1, column 14: unexpected '\\n' in string literal",
 		"\xff\xfe{\x00\n\x00]\x00\n\x00": "line 2, column 1: unexpected ']'",
 	} {
-		_, err := problem.Parse([]byte(document))
+		_, err := problem.Parse([]byte(document), nil)
 		if _, ok := errors.AsType[*problem.SyntaxError](err); !ok || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", document, err, want)
 		}
@@ -188,7 +188,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		p, err := problem.Parse(saved)
+		p, err := problem.Parse(saved, nil)
 		if err != nil {
 			t.Fatalf("%s: %v", name, err)
 		}
@@ -201,7 +201,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 }
 
 func TestUsersNamesHideBuiltInOnes(t *testing.T) {
-	p, err := problem.Parse([]byte(`{"failure": "1 > 0", "define": {"pi": 3, "max": 4, "OR": 5}, "parameters": {"k": {"interval": ["pi", "max(max, OR)"]}}}`))
+	p, err := problem.Parse([]byte(`{"failure": "1 > 0", "define": {"pi": 3, "max": 4, "OR": 5}, "parameters": {"k": {"interval": ["pi", "max(max, OR)"]}}}`), nil)
 	if err != nil || p.Parameters[0].Lower != 3 || p.Parameters[0].Upper != 5 {
 		t.Errorf("got %+v, %v", p, err)
 	}
@@ -223,7 +223,7 @@ func FuzzParse(f *testing.F) {
 		`{"type": "spectrum", "omega": [0, "p", 50], "density": [1, 2, 0], "envelope": {"type": "formula", "formula": "min(time, p)"}}`)))
 	f.Add([]byte("\xff\xfe{\x00}\x00"))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		p, err := problem.Parse(data)
+		p, err := problem.Parse(data, nil)
 		_, unreadable := errors.AsType[*problem.SyntaxError](err)
 		faults, _ := errors.AsType[problem.Faults](err)
 		switch {
@@ -231,7 +231,7 @@ func FuzzParse(f *testing.F) {
 		case err != nil || p.Failure == nil:
 			t.Fatalf("neither a problem nor a fault: %v", err)
 		default:
-			if _, err := problem.Parse(p.Text); err != nil {
+			if _, err := problem.Parse(p.Text, nil); err != nil {
 				t.Fatalf("the stored text does not read back: %v", err)
 			}
 		}

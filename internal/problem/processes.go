@@ -9,10 +9,14 @@ import (
 	"github.com/pfbound/pfbound/internal/suggest"
 )
 
-// Process is a Gaussian load whose fields may be formulas.
+// Process is a random load or field whose numbers may be formulas.
 type Process struct {
 	Name   string
+	Axis   *formula.Axis
 	Fields []Field
+	Noise  int // normal numbers in one sample, if failure depends on it
+	// A process has a Field, or else a Spectrum.
+	Field *RandomField
 	// Spectrum returns the process without its envelope, given a trace that has
 	// the Fields.
 	Spectrum func(*formula.Trace) process.Spectrum
@@ -22,7 +26,7 @@ type Process struct {
 	table        *process.Table // without its points, if the spectrum is one
 }
 
-// Load returns the process on a grid, given a trace on that grid in which the
+// Load returns a process that has a Spectrum on a grid, given a trace on that grid in which the
 // Fields are Admitted.
 func (p *Process) Load(t *formula.Trace, grid process.Grid) process.Load {
 	spectrum, envelope := p.Spectrum(t), p.envelope(t, grid)
@@ -34,10 +38,9 @@ func (p *Process) Load(t *formula.Trace, grid process.Grid) process.Load {
 
 type (
 	anyProcess struct {
-		Type        Keyword `json:"type"`
-		Envelope    *value  `json:"envelope"`
-		Unit        string  `json:"unit" validate:"max=100"`
-		Description string  `json:"description" validate:"max=100000"`
+		Type     Keyword `json:"type"`
+		Envelope *value  `json:"envelope"`
+		labelled
 	}
 	whiteNoise struct {
 		anyProcess
@@ -79,33 +82,36 @@ var processTypes = map[string]func(*processReader, *value) anyProcess{
 		return given.anyProcess
 	},
 	"spectrum": (*processReader).table,
+	"field":    (*processReader).field,
 }
 
 type processReader struct {
 	fieldList
-	process Process
+	process *Process
 }
 
 func (r *resolver) processes() {
-	for _, name := range sortedKeys(r.doc.Processes) {
-		v, reader := r.doc.Processes[name], processReader{fieldList{resolver: r}, Process{Name: name}}
+	for i, name := range sortedKeys(r.doc.Processes) {
+		v, reader := r.doc.Processes[name], processReader{fieldList{resolver: r}, &r.problem.Processes[i]}
 		if read, ok := typeOf(v, "process", processTypes, r.faults); ok {
 			reader.envelope(read(&reader, v).Envelope)
-			if r.doc.Model == nil {
-				r.faults.Add(v.pointer, `a process takes its instants from the time of a model; add "model"`)
+			if reader.process.Field == nil && !r.timed() && !r.untyped {
+				r.faults.Add(v.pointer, `a spectrum takes its instants from a model that has a time; add "model", or "time" to it`)
 			}
 		}
 		reader.process.Fields = reader.fields
-		r.problem.Processes = append(r.problem.Processes, reader.process)
 	}
 }
+
+// timed reports whether there is a model with a time.
+func (r *resolver) timed() bool { return r.problem.Model.points != nil && r.problem.Model.points.Time }
 
 // filter reads the level of the noise, and as many of the filters' fields as the
 // type has.
 func (r *processReader) filter(v, s0 *value, soil Keyword, given ...*value) {
-	preset, known := process.Soils[string(soil)]
-	if soil != "" && !known {
-		r.faults.Add(child(v.pointer, "soil"), "unknown soil %s%s", suggest.Excerpt(string(soil)), suggest.Choice(string(soil), sortedKeys(process.Soils)))
+	preset := process.Soils[string(soil)]
+	if soil != "" {
+		r.oneOf(child(v.pointer, "soil"), "soil", soil, sortedKeys(process.Soils))
 	}
 	names := []string{"omega_g", "zeta_g", "omega_f", "zeta_f"}[:len(given)]
 	nodes := []*formula.Node{r.add(s0, NotNegative)}
@@ -185,7 +191,7 @@ var envelopeTypes = map[string]func(*processReader, *value) anyEnvelope{
 	},
 	"formula": func(r *processReader, v *value) anyEnvelope {
 		given, _ := decoded[formulaEnvelope](v, r.faults)
-		if given.Formula == nil || r.doc.Model == nil {
+		if given.Formula == nil || !r.timed() {
 			return given.anyEnvelope
 		}
 		node := r.require(r.number(given.Formula, formula.OnTime), AnySign, given.Formula.pointer, "the envelope")

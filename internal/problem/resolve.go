@@ -2,6 +2,7 @@ package problem
 
 import (
 	"encoding/json"
+	"maps"
 	"math"
 	"reflect"
 	"slices"
@@ -34,7 +35,9 @@ func (d *document) tooLarge(faults *Faults) bool {
 // intervals returns every parameter by name, those written into a variable too.
 func (d *document) intervals() map[string]parameter {
 	all := map[string]parameter{}
-	for name, v := range d.Variables {
+	variables := d.marginals()
+	maps.Copy(variables, d.Variables)
+	for name, v := range variables {
 		for field, content := range v.Fields {
 			if _, ok := content.content.(list); ok && v.knows(field) {
 				inline := parameter{Interval: content}
@@ -54,26 +57,34 @@ func (d *document) intervals() map[string]parameter {
 // symbol is what a name stands for.
 type symbol struct {
 	name, pointer string
-	node          *formula.Node // nil if it is faulty, or a definition that is not built yet
-	definition    *value        // nil once it is built
+	node          *formula.Node        // nil if it is faulty, or a definition that is not built yet
+	build         func() *formula.Node // of a definition; nil once it is built
 }
 
 // resolver turns a document into a Problem.
 type resolver struct {
 	doc     *document
 	problem *Problem
+	files   Files
 	faults  *Faults
+	trouble error // with which a file could not be read
 
 	symbols    map[string]*symbol       // by canonical name
 	builtIn    map[string]*formula.Node // the model's names, which the user's hide; nil if it is faulty
+	grids      map[string]*formula.Axis // of the fields that have their own
+	places     map[string]string        // the pointer to each variable and marginal, by name
 	parameters map[*value]*formula.Node // by the interval that declares them
 	building   []*symbol                // the definitions that wait for each other
 	hints      int
 	pastLimit  bool
+	untyped    bool // there is a model, but of no known type
 }
 
-func newResolver(doc *document, p *Problem, faults *Faults) *resolver {
-	return &resolver{doc: doc, problem: p, faults: faults, symbols: map[string]*symbol{}, builtIn: map[string]*formula.Node{}, parameters: map[*value]*formula.Node{}}
+func newResolver(doc *document, p *Problem, files Files, faults *Faults) *resolver {
+	return &resolver{
+		doc: doc, problem: p, files: files, faults: faults, grids: map[string]*formula.Axis{}, places: map[string]string{},
+		symbols: map[string]*symbol{}, builtIn: map[string]*formula.Node{}, parameters: map[*value]*formula.Node{},
+	}
 }
 
 func (r *resolver) resolve() {
@@ -90,12 +101,13 @@ func (r *resolver) resolve() {
 		r.declare(&symbol{name: name, pointer: child("/variables", name), node: graph.Input(formula.OnVariables, i)})
 	}
 	for _, name := range sortedKeys(r.doc.Define) {
-		r.declare(&symbol{name: name, pointer: child("/define", name), definition: r.doc.Define[name]})
-	}
-	for i, name := range sortedKeys(r.doc.Processes) {
-		r.declare(&symbol{name: name, pointer: child("/processes", name), node: graph.Input(formula.OnResponses, i)})
+		r.declare(&symbol{name: name, pointer: child("/define", name), build: func() *formula.Node { return r.expression(r.doc.Define[name]) }})
 	}
 	finishModel := r.declareModel()
+	for i, name := range sortedKeys(r.doc.Processes) {
+		r.problem.Processes = append(r.problem.Processes, Process{Name: name, Axis: r.axisOf(name)})
+		r.declare(&symbol{name: name, pointer: child("/processes", name), node: graph.Along(r.problem.Processes[i].Axis, formula.OnResponses, i)})
+	}
 
 	for _, name := range sortedKeys(r.doc.Define) {
 		r.Lookup(formula.Canonical(name))
@@ -107,7 +119,7 @@ func (r *resolver) resolve() {
 	r.processes()
 	finishModel()
 	r.failure()
-	r.checkDynamics()
+	r.checkModel()
 }
 
 func (r *resolver) declare(s *symbol) {
@@ -129,7 +141,7 @@ func (r *resolver) Lookup(name string) (*formula.Node, bool) {
 		node, known := r.builtIn[name]
 		return node, known
 	}
-	if s.definition == nil {
+	if s.build == nil {
 		return s.node, true
 	}
 	if start := slices.Index(r.building, s); start >= 0 {
@@ -141,11 +153,11 @@ func (r *resolver) Lookup(name string) (*formula.Node, bool) {
 			circle = append(circle[:10], "…")
 		}
 		r.faults.Add(s.pointer, "the definition is circular: %s → %s; give one of them without the others", strings.Join(circle, " → "), s.name)
-		s.definition = nil
+		s.build = nil
 		return nil, true
 	}
 	r.building = append(r.building, s)
-	s.node, s.definition = r.expression(s.definition), nil
+	s.node, s.build = s.build(), nil
 	r.building = r.building[:len(r.building)-1]
 	return s.node, true
 }
@@ -163,7 +175,7 @@ func (r *resolver) Hint(name string) string {
 		return hint
 	case name == "e":
 		return "; write exp(x) for a power of e"
-	case r.problem.Model != nil:
+	case r.problem.Model != nil && r.problem.Model.names != nil:
 		return "; the model's outputs are " + r.problem.Model.outputNames() + ", and other names must be declared"
 	}
 	return "; declare it under variables, parameters or define" + strings.Replace(hint, "; use", ", or use", 1)

@@ -1,6 +1,7 @@
 package problem
 
 import (
+	"cmp"
 	"errors"
 	"reflect"
 	"strings"
@@ -23,7 +24,7 @@ var examples = map[string]string{
 	"between":      `["x", "y"]`,
 	"rho":          `0.7`,
 
-	"s0": `0.04`, "omega": `[0, 10, 50]`, "density": `[0.02, 0.04, 0]`,
+	"s0": `0.04`, "omega": `15`, "density": `[0.02, 0.04, 0]`,
 	"c1": `0.14`, "c2": `0.16`, "formula": `"min(time/2, 1)"`,
 
 	"time": `{"duration": 20, "step": 0.01}`, "duration": `20`, "step": `0.01`,
@@ -32,6 +33,31 @@ var examples = map[string]string{
 	"modes":   `[{"omega": 15, "damping_ratio": 0.05}]`,
 	"loads":   `[{"process": "quake", "participation": [-1]}]`, "process": `"quake"`, "participation": `[-1]`,
 	"outputs": `{"tip": {"quantity": "displacement", "shape": [1]}}`, "quantity": `"displacement"`, "shape": `[1]`,
+
+	"kernel": `"squared_exponential"`, "length": `0.5`, "points": `201`, "states": `{"x": {"rate": "-x"}}`, "rate": `"-x"`,
+	"matrix": `{"file": "stiffness.mtx"}`, "file": `"export.dof"`, "dofs": `{"12": 1}`, "at": `[1, 0.5]`,
+	"mesh": `{"rectangle": [2, 1], "elements": [20, 10]}`, "rectangle": `[2, 1]`, "elements": `[20, 10]`,
+	"youngs_modulus": `2e11`, "poisson_ratio": `0.3`, "thickness": `0.005`, "pressure": `1000`, "unit_weight": `19620`,
+}
+
+// example returns that for a key of an object. Some keys mean another thing in
+// another kind of object.
+func example(key string, object any) string {
+	var own map[string]string
+	switch object.(type) {
+	case spectrumTable:
+		own = map[string]string{"omega": `[0, 10, 50]`}
+	case matricesModel:
+		own = map[string]string{
+			"stiffness": `[{"matrix": {"file": "stiffness.mtx"}}]`, "loads": `[{"process": "quake", "force": {"12": 1}}]`,
+			"outputs": `{"tip": {"quantity": "displacement", "dofs": {"12": 1}}}`,
+		}
+	case plateModel:
+		own = map[string]string{"outputs": `{"tip": {"quantity": "deflection", "at": [1, 1]}}`}
+	case planeStrainModel:
+		own = map[string]string{"outputs": `{"settlement": {"quantity": "displacement_y"}}`}
+	}
+	return cmp.Or(own[key], examples[key])
 }
 
 var comparisons = map[string]string{"gt": "more than", "gte": "at least", "lte": "at most"}
@@ -50,13 +76,9 @@ func checkTags(pointer string, decoded any, faults *Faults) {
 		}
 		switch v.Tag() {
 		case "required":
-			example := examples[key]
-			if key == "omega" && v.Kind() != reflect.Slice {
-				example = `15`
-			}
-			faults.Add(place, "%s is missing; add it, as in %[1]q: %s", key, example)
+			faults.Add(place, "%s is missing; add it, as in %[1]q: %s", key, example(key, decoded))
 		case "min":
-			faults.Add(place, "%s needs %s or more entries, as in %s", key, v.Param(), examples[key])
+			faults.Add(place, "%s needs %s or more entries, as in %s", key, v.Param(), example(key, decoded))
 		case "len":
 			faults.Add(place, "%s must have exactly %s items, as in %s", key, v.Param(), examples[key])
 		case "max":

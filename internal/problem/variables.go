@@ -26,7 +26,7 @@ func (v variable) knows(field string) bool { return slices.Contains(v.fieldNames
 func (r *resolver) distribution() {
 	variables := make([]joint.Variable, len(r.problem.Variables))
 	for i, name := range r.problem.Variables {
-		variables[i] = r.variable(name, r.doc.Variables[name])
+		variables[i] = r.variable(name, child("/variables", name), r.doc.Variables[name])
 	}
 	sound := func(i int) bool { return variables[i].Fields != nil }
 	correlations := slices.DeleteFunc(r.correlations(), func(c joint.Correlation) bool { return !sound(c.A) || !sound(c.B) })
@@ -41,8 +41,9 @@ func (r *resolver) distribution() {
 }
 
 // variable resolves one variable. A faulty one has no Fields.
-func (r *resolver) variable(name string, v variable) joint.Variable {
-	form, ok := r.form(child("/variables", name), v)
+func (r *resolver) variable(name, pointer string, v variable) joint.Variable {
+	r.places[name] = pointer
+	form, ok := r.form(pointer, v)
 	result := joint.Variable{Name: name, Form: form}
 	field := func(given *value, otherwise float64) *formula.Node {
 		if given == nil {

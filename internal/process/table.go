@@ -2,11 +2,8 @@ package process
 
 import (
 	"math"
-	"math/cmplx"
-	"slices"
 
 	"github.com/pfbound/pfbound/internal/numeric/fft"
-	"github.com/pfbound/pfbound/internal/numeric/vec"
 )
 
 // Table is a two-sided spectral density that is linear between points, and 0
@@ -33,13 +30,19 @@ const (
 // Instants returns those of one period.
 func (t Table) Instants(grid Grid) int { return fft.Size(int(math.Round(t.Period / grid.Step))) }
 
+// Dim returns the length of the noise: two numbers for each harmonic up to Top.
+func (t Table) Dim(grid Grid) int {
+	period := float64(t.Instants(grid))
+	return 2 * (int(min(period/2, t.Top*period*grid.Step/(2*math.Pi)+2)) + 1)
+}
+
 // FitPeriod returns a period at which the autocorrelation is within 0.05% of the
 // variance at every lag of the grid, as far as the limits allow. A spectrum with
 // narrow peaks needs a long one.
 func (t Table) FitPeriod(grid Grid) float64 {
 	const tolerance = 5e-4
 	t.Period, t.Top = 2*float64(grid.Count)*grid.Step, math.Inf(1)
-	correlation, wanted := t.autocorrelation(grid, t.powers(grid)), 0.0
+	correlation, wanted := autocorrelation(grid, t.Instants(grid), t.powers(grid)), 0.0
 	for lag, r := range correlation {
 		// Sharing between two harmonics multiplies it by sinc²(π·lag/period).
 		if length := math.Pi * float64(lag) * math.Sqrt(math.Abs(r)/correlation[0]/(3*tolerance)); length > wanted {
@@ -75,7 +78,7 @@ func (t Table) density(i int, omega float64) float64 {
 func (t Table) powers(grid Grid) []float64 {
 	period := t.Instants(grid)
 	spacing := 2 * math.Pi / (float64(period) * grid.Step)
-	powers := make([]float64, int(min(float64(period/2), t.Top/spacing+2))+1)
+	powers := make([]float64, t.Dim(grid)/2)
 	add := func(harmonic, power float64) {
 		j := int(math.Mod(harmonic, float64(period)))
 		powers[min(j, period-j)] += 2 * power // for both signs of the frequency
@@ -104,102 +107,7 @@ func (t Table) powers(grid Grid) []float64 {
 	return powers
 }
 
-func (t Table) autocorrelation(grid Grid, powers []float64) []float64 {
-	period := t.Instants(grid)
-	plan := fft.New(period)
-	defer plan.Close()
-	clear(plan.Spectrum)
-	for j, power := range powers {
-		plan.Spectrum[j] = complex(power*unfolded(j, period), 0)
-	}
-	correlation := make([]float64, grid.Count)
-	plan.Inverse(correlation, plan.Spectrum)
-	return correlation
-}
-
-// unfolded returns the coefficient that gives harmonic j an amplitude of 1.
-func unfolded(j, period int) float64 {
-	if j == 0 || 2*j == period {
-		return float64(period)
-	}
-	return float64(period) / 2
-}
-
 // On implements Spectrum.
 func (t Table) On(grid Grid, envelope []float64) Load {
-	powers := t.powers(grid)
-	h := &harmonic{period: t.Instants(grid), envelope: envelope, correlation: t.autocorrelation(grid, powers)}
-	h.amplitudes, h.variance = make([]float64, len(powers)), make([]float64, grid.Count)
-	vec.Sqrt(h.amplitudes, powers)
-	for k, m := range envelope {
-		h.variance[k] = m * m * h.correlation[0]
-	}
-	plan := fft.New(fft.Size(2 * grid.Count))
-	defer plan.Close()
-	h.later = plan.Forward(nil, slices.Concat([]float64{0}, envelope[1:]))
-	return h
-}
-
-// harmonic is the load envelope(k)·Σ amplitude(j)·Re (z(2j) + i·z(2j+1))·exp(2πijk/period).
-type harmonic struct {
-	period               int
-	amplitudes, envelope []float64
-
-	variance, correlation []float64    // the latter without the envelope, by lag
-	later                 []complex128 // the spectrum of the envelope after its first instant
-}
-
-func (h *harmonic) Dim() int            { return 2 * len(h.amplitudes) }
-func (h *harmonic) Variance() []float64 { return h.variance }
-
-func (h *harmonic) Sample(p, z []float64) {
-	plan := fft.New(h.period)
-	defer plan.Close()
-	clear(plan.Spectrum)
-	for j, amplitude := range h.amplitudes {
-		amplitude *= unfolded(j, h.period)
-		plan.Spectrum[j] = complex(amplitude*z[2*j], amplitude*z[2*j+1])
-	}
-	plan.Inverse(p, plan.Spectrum)
-	vec.Mul(p, p, h.envelope)
-}
-
-func (h *harmonic) Transpose(row, weights []float64) {
-	plan := fft.New(h.period)
-	defer plan.Close()
-	vec.Mul(weights, weights, h.envelope)
-	spectrum := plan.Forward(plan.Spectrum, weights)
-	for j, amplitude := range h.amplitudes {
-		row[2*j], row[2*j+1] = amplitude*real(spectrum[j]), amplitude*imag(spectrum[j])
-	}
-}
-
-func (h *harmonic) Delay(z []float64, instants int, _ *vec.Arena) {
-	turn, step := complex(1, 0), cmplx.Rect(1, -2*math.Pi*float64(instants)/float64(h.period))
-	for j := 0; j < len(z); j += 2 {
-		turned := complex(z[j], z[j+1]) * turn
-		z[j], z[j+1], turn = real(turned), imag(turned), turn*step
-	}
-}
-
-// Memory convolves the envelope with the state's impulse response times the
-// autocorrelation.
-func (h *harmonic) Memory(dst [2][]float64, s Recursion) {
-	plan := fft.New(fft.Size(2 * len(h.envelope)))
-	defer plan.Close()
-	dst[0][0], dst[1][0] = 0, 0
-	for lag, state := 1, s.B; lag < len(h.envelope); lag, state = lag+1, s.Advance(state) {
-		dst[0][lag], dst[1][lag] = state[0]*h.correlation[lag], state[1]*h.correlation[lag]
-	}
-	for _, series := range dst {
-		for j := range plan.Forward(plan.Spectrum, series) {
-			plan.Spectrum[j] *= h.later[j]
-		}
-		plan.Inverse(series, plan.Spectrum)
-	}
-	for k, state := 1, s.First; k < len(h.envelope); k, state = k+1, s.Advance(state) {
-		for i, series := range dst {
-			series[k] = h.envelope[k] * (series[k] + state[i]*h.correlation[k]*h.envelope[0])
-		}
-	}
+	return newHarmonic(grid, t.Instants(grid), t.powers(grid), envelope)
 }

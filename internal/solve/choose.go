@@ -86,7 +86,7 @@ func intervals(p *problem.Problem) (wide []int) {
 
 // checkAnalysis is the problem.Rule for what the analysis asks.
 func checkAnalysis(p *problem.Problem, faults *problem.Faults) {
-	t, a := Task{p}, p.Analysis
+	t, a := Task{Problem: p}, p.Analysis
 	if m, known := methods[t.methodKey()]; !known {
 		faults.Add("/analysis/method", "unknown method %s%s", suggest.Excerpt(t.methodKey()), hint(t.methodKey(), methods))
 	} else if m.check != nil {
@@ -130,7 +130,7 @@ func checkSobol(p *problem.Problem, faults *problem.Faults) {
 }
 
 func checkAugmentedSpace(p *problem.Problem, faults *problem.Faults) {
-	if estimator := estimators[Task{p}.estimatorKey()]; estimator.Analytic {
+	if estimator := estimators[Task{Problem: p}.estimatorKey()]; estimator.Analytic {
 		faults.Add("/analysis/estimator", "augmented_space reweights samples, and %s draws none; use monte_carlo, importance_sampling or subset", estimator.Name)
 	}
 	if !p.Resolved() {

@@ -9,6 +9,7 @@ import (
 	"github.com/pfbound/pfbound/internal/bound"
 	"github.com/pfbound/pfbound/internal/estimate"
 	"github.com/pfbound/pfbound/internal/model"
+	"github.com/pfbound/pfbound/internal/reduce"
 )
 
 // Model is what a result says of the structure.
@@ -30,10 +31,15 @@ type Response struct {
 }
 
 // describe adds to a result what explains the bounds of a structure.
-func (t *Task) describe(r *Result, found bound.Result, settings bound.Settings) {
-	r.Model = &Model{model.Frequencies(t.Problem, t.Centre())}
-	m, dynamic := settings.Model.(*model.Dynamic)
-	if !dynamic {
+func (t *Task) describe(r *Result, found bound.Result, assembly *model.Assembly, settings bound.Settings) {
+	if omega := assembly.Frequencies(t.Centre()); omega != nil {
+		r.Model = &Model{omega}
+	}
+	if assembly.Basis != nil {
+		t.aboutBasis((*warnings)(&r.Warnings), assembly.Basis)
+	}
+	m, structural := settings.Model.(*model.Structure)
+	if !structural {
 		return
 	}
 	reasons := t.explain(&r.Upper, found.Upper, m, settings)
@@ -61,7 +67,7 @@ func (t *Task) describe(r *Result, found bound.Result, settings bound.Settings) 
 
 // explain fills in a bound's norm, conditions and response, and returns what is
 // wrong with the time step there.
-func (t *Task) explain(b *Bound, found bound.Bound, m *model.Dynamic, settings bound.Settings) []model.Coarseness {
+func (t *Task) explain(b *Bound, found bound.Bound, m *model.Structure, settings bound.Settings) []model.Coarseness {
 	shares, leading := t.shares(found, settings), 0
 	for i, condition := range t.Conditions {
 		b.Conditions = append(b.Conditions, Share{Condition: condition.Text})
@@ -133,4 +139,23 @@ func (t *Task) aboutStep(w *warnings, reasons []model.Coarseness) {
 		}
 	}
 	w.add(stepTooCoarse, "Use a step of %.12g or less.", better)
+}
+
+// aboutBasis warns of what the few shapes of a large model leave out.
+func (t *Task) aboutBasis(w *warnings, basis *reduce.Basis) {
+	const leastCarried = 0.9
+	matrices := t.Model.Matrices
+	if len(basis.Carried) > 0 && floats.Min(basis.Carried) < leastCarried {
+		inlet := floats.MinIdx(basis.Carried)
+		measure := "static strain energy"
+		if matrices.Inlets[inlet].Motion != nil {
+			measure = "moving mass"
+		}
+		w.add(modesTruncated, "The %d kept modes carry only %.0f%% of the %s of /model/loads/%d, and the rest of its response is left out. Raise modes, and see whether the bounds change.",
+			basis.Size(), math.Floor(100*basis.Carried[inlet]), measure, matrices.LoadOf[inlet])
+	}
+	if basis.Error > 10*reduce.Tolerance {
+		w.add(basisInexact, "The factors of the matrices vary too much for a basis of %d shapes: a response may be off by about %.2g%%. Use fewer terms, fewer modes or narrower ranges.",
+			basis.Shapes(), 100*math.Sqrt(basis.Error))
+	}
 }

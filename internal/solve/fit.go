@@ -2,7 +2,6 @@ package solve
 
 import (
 	"github.com/pfbound/pfbound/internal/estimate"
-	"github.com/pfbound/pfbound/internal/formula"
 	"github.com/pfbound/pfbound/internal/problem"
 )
 
@@ -11,27 +10,27 @@ import (
 const maxNoise = 25_000
 
 // notLinear says what the estimators and methods for linear structures need.
-const notLinear = "needs a model whose failure conditions are limits on its outputs, or on weighted sums of them"
+const notLinear = "needs a model that is linear, under Gaussian loads, whose failure conditions are limits on its outputs or on weighted sums of them"
 
 // checkEstimatorFits refuses an estimator that cannot serve the kind of model.
 func checkEstimatorFits(p *problem.Problem, faults *problem.Faults) {
 	const pointer = "/analysis/estimator"
-	switch name := (Task{p}).estimatorKey(); {
-	case name == estimate.NameFORM && p.Dynamic():
+	switch name := (Task{Problem: p}).estimatorKey(); {
+	case name == estimate.NameFORM && p.Structural() && p.Model.Grid.Count > 0 && len(p.Processes) > 0 && (p.Noise > 0 || !p.Resolved()):
 		faults.Add(pointer, "form needs a few design points, and a history has one at every instant; use the estimator auto")
 	case !p.Resolved():
 	case name == estimate.NameDirectional && !p.Linear:
 		faults.Add(pointer, "%s %s; use the estimator auto", name, notLinear)
-	case !p.Dynamic():
-	case name == estimate.NameImportance && !p.Linear:
+	case !p.Structural():
+	case name == estimate.NameImportance && !p.Linear && !p.HasDesignPoints():
 		faults.Add(pointer, "over time, %s %s; use subset, monte_carlo or auto", name, notLinear)
 	case p.Linear && name != estimate.NameMonteCarlo && name != estimate.NameSubset:
-	case p.Noise() <= maxNoise:
+	case p.Noise <= maxNoise:
 	case p.Linear:
-		faults.Add(pointer, "a sample of the loads takes %d random numbers, and the limit for %s is %d; use the estimator auto", p.Noise(), name, maxNoise)
+		faults.Add(pointer, "a sample of the loads takes %d random numbers, and the limit for %s is %d; use the estimator auto", p.Noise, name, maxNoise)
 	default:
-		faults.Add("/model/time/step", "a sample of the loads takes %d random numbers, and the limit for a failure condition that is not linear in the outputs is %d; "+
-			"use a longer step or a shorter duration", p.Noise(), maxNoise)
+		faults.Add(p.SizePointer(), "a sample of the loads takes %d random numbers, and the limit for a problem that is not linear is %d; "+
+			"use a longer step or a shorter duration", p.Noise, maxNoise)
 	}
 }
 
@@ -42,8 +41,8 @@ func checkOperatorNorm(p *problem.Problem, faults *problem.Faults) {
 	}
 	if !p.Linear {
 		faults.Add(pointer, "operator_norm %s; use the method auto", notLinear)
-	} else if random := formula.Inputs(formula.OnVariables, p.Roots()...); random != nil {
+	} else if random := p.Random(); len(random) > 0 {
 		faults.Add(pointer, "operator_norm needs a response that is Gaussian, and the variable %s makes the structure, its loads or a limit random; use the method auto",
-			p.Variables[random[0]])
+			p.Variables[random[0].Variables[0]])
 	}
 }

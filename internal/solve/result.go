@@ -34,7 +34,7 @@ type Bound struct {
 	At        map[string]float64 `json:"at"`
 	Estimator string             `json:"estimator"`
 
-	// These are those of a dynamic model.
+	// These are those of a structure.
 	Norm       *float64  `json:"norm,omitempty"`
 	Conditions []Share   `json:"conditions,omitempty"`
 	Response   *Response `json:"response,omitempty"`
@@ -62,9 +62,6 @@ func (t *Task) report(found bound.Result, settings bound.Settings) *Result {
 	}
 	for j, curve := range found.Curves {
 		r.Curves = append(r.Curves, t.curve(j, curve))
-	}
-	if t.Model != nil {
-		t.describe(r, found, settings)
 	}
 	return r
 }

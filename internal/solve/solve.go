@@ -41,16 +41,18 @@ const grace = 2 * time.Second
 // Task is a problem that has been checked and can be solved.
 type Task struct {
 	*problem.Problem
+	preparation time.Duration // reading files and fitting fields is part of the work
 }
 
-// Prepare reads and checks a document. The error is a *problem.SyntaxError or
-// problem.Faults.
-func Prepare(document []byte) (*Task, error) {
-	p, err := problem.Parse(document, checkAnalysis)
+// Prepare reads and checks a document, with the files that it names. The error is a
+// *problem.SyntaxError, problem.Faults, or one with which a file could not be read.
+func Prepare(document []byte, files problem.Files) (*Task, error) {
+	started := time.Now()
+	p, err := problem.Parse(document, files, checkAnalysis)
 	if err != nil {
 		return nil, err
 	}
-	return &Task{p}, nil
+	return &Task{p, time.Since(started)}, nil
 }
 
 // Failure is the reason why a problem that seemed sound has no result.
@@ -81,24 +83,35 @@ func (t *Task) Run(ctx context.Context, gauge *budget.Gauge) (result *Result, er
 			}
 		}
 	}()
-	started := time.Now()
+	started := time.Now().Add(-t.preparation)
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
 
 	settings := t.settings()
 	evaluations, duration := t.budget()
-	if t.Dynamic() {
+	var assembly *model.Assembly
+	if t.Model != nil {
+		gauge.Announce("assembling")
+		if assembly, err = model.Assemble(ctx, t.Problem); ctx.Err() != nil {
+			return nil, context.Cause(ctx)
+		} else if err != nil {
+			return nil, &Failure{Code: CodeInvalidModel, Message: err.Error()}
+		}
+	}
+	if t.Structural() {
 		// One block of histories can take minutes, so it is not waited for.
 		work, stop := context.WithTimeout(ctx, duration+grace)
 		defer stop()
-		settings.Meter, settings.Model = budget.New(work, evaluations, duration, gauge), model.NewDynamic(work, t.Problem)
+		settings.Meter, settings.Model = budget.New(work, evaluations, duration, gauge), model.NewStructure(work, assembly)
 	} else {
 		settings.Meter, settings.Model = budget.New(ctx, evaluations, duration, gauge), model.NewFormulas(t.Problem, t.Failure)
 	}
 	settings.Abort = func(err error) { cancel(invalid(err)) }
 	found := methods[t.methodKey()].run(settings)
 	if ctx.Err() == nil {
-		result = t.report(found, settings)
+		if result = t.report(found, settings); assembly != nil {
+			t.describe(result, found, assembly, settings)
+		}
 	}
 	if ctx.Err() != nil {
 		return nil, context.Cause(ctx)

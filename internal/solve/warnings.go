@@ -39,6 +39,8 @@ const (
 	formInexact       = "form_inexact"
 	normNotExtreme    = "norm_not_extreme"
 	stepTooCoarse     = "step_too_coarse"
+	modesTruncated    = "modes_truncated"
+	basisInexact      = "basis_inexact"
 )
 
 func (t *Task) warnings(found bound.Result, goal estimate.Goal) []Warning {

@@ -137,8 +137,13 @@ func (s *Store) List(ctx context.Context, filter Filter) (jobs []Job, more bool,
 	return jobs[:min(len(jobs), filter.Limit)], len(jobs) > filter.Limit, err
 }
 
+func scanText(rows *sql.Rows) (text string, err error) {
+	err = rows.Scan(&text)
+	return text, err
+}
+
 // collect reads every row of a query.
-func collect[T any](ctx context.Context, db *sql.DB, scan func(*sql.Rows) (T, error), query string, args ...any) ([]T, error) {
+func collect[T any](ctx context.Context, db database, scan func(*sql.Rows) (T, error), query string, args ...any) ([]T, error) {
 	rows, err := db.QueryContext(ctx, query, args...)
 	if err != nil {
 		return nil, err

@@ -34,17 +34,9 @@ func (s *Store) Start(ctx context.Context, id string) (lease Lease, document []b
 
 // update sets columns of a job while the lease holds. The arguments are $3 and on.
 func (l Lease) update(ctx context.Context, tx *sql.Tx, assignments string, args ...any) error {
-	result, err := tx.ExecContext(ctx,
+	return changeOne(ctx, tx, ErrNoLease,
 		"UPDATE jobs SET "+assignments+" WHERE id = $1 AND attempt = $2 AND state = 'running'",
 		append([]any{l.JobID, l.attempt}, args...)...)
-	if err != nil {
-		return err
-	}
-	changed, err := result.RowsAffected()
-	if err == nil && changed == 0 {
-		return ErrNoLease
-	}
-	return err
 }
 
 // Beat records progress, and that the worker is alive.
@@ -89,10 +81,7 @@ const maxCrashes = 3
 // long, and returns their ids. A job that has lost too many workers fails instead.
 func (s *Store) Rescue(ctx context.Context, queue Queue, silence time.Duration) (ids []string, err error) {
 	silent := "state = 'running' AND heartbeat_at < " + s.now + " - $1"
-	candidates, err := collect(ctx, s.reader, func(rows *sql.Rows) (id string, err error) {
-		err = rows.Scan(&id)
-		return id, err
-	}, "SELECT id FROM jobs WHERE "+silent, silence.Microseconds())
+	candidates, err := collect(ctx, s.reader, scanText, "SELECT id FROM jobs WHERE "+silent, silence.Microseconds())
 	if err != nil {
 		return nil, err
 	}

@@ -1,4 +1,4 @@
-// Package store keeps jobs, problems and results, in SQLite or PostgreSQL. The
+// Package store keeps jobs, problems, files and results, in SQLite or PostgreSQL. The
 // same statements serve both.
 //
 // On SQLite all writes share one connection, so nothing may compute, stream or
@@ -87,6 +87,25 @@ func (s *Store) Ping(ctx context.Context) error { return s.reader.PingContext(ct
 func (s *Store) Close() (err error) {
 	for _, closer := range slices.Backward(s.closers) {
 		err = errors.Join(err, closer())
+	}
+	return err
+}
+
+// database is a pool of connections, or a transaction.
+type database interface {
+	ExecContext(ctx context.Context, statement string, args ...any) (sql.Result, error)
+	QueryContext(ctx context.Context, query string, args ...any) (*sql.Rows, error)
+}
+
+// changeOne runs a statement, and returns the given error if it changes no row.
+func changeOne(ctx context.Context, db database, otherwise error, statement string, args ...any) error {
+	result, err := db.ExecContext(ctx, statement, args...)
+	if err != nil {
+		return err
+	}
+	changed, err := result.RowsAffected()
+	if err == nil && changed == 0 {
+		return otherwise
 	}
 	return err
 }

@@ -21,7 +21,7 @@ const (
 )
 
 // Text returns what an engineer wants to know of a result at a glance.
-func Text(p *problem.Problem, r *solve.Result) string {
+func Text(p problem.Outline, r *solve.Result) string {
 	var out strings.Builder
 	if p.Name != "" {
 		fmt.Fprintf(&out, "%s\n", oneLine(p.Name))
@@ -49,7 +49,7 @@ func Text(p *problem.Problem, r *solve.Result) string {
 	return Printable(out.String())
 }
 
-func boundRows(p *problem.Problem, bounds []solve.Bound, header []string) (rows [][]string) {
+func boundRows(p problem.Outline, bounds []solve.Bound, header []string) (rows [][]string) {
 	if header != nil {
 		rows = append(rows, header)
 	}

@@ -13,7 +13,7 @@ import (
 )
 
 func TestText(t *testing.T) {
-	p := &problem.Problem{Name: "Red \x1b[31m\nbeam", Parameters: []problem.Parameter{{Name: "k", Unit: "mm"}}}
+	p := problem.Outline{Name: "Red \x1b[31m\nbeam", Parameters: []problem.Parameter{{Name: "k", Unit: "mm"}}}
 	got := summary.Text(p, &solve.Result{
 		Method: "vertex", Estimator: "subset", Seed: 3, Evaluations: 1_002_003, Seconds: 0.012345,
 		Lower:    solve.Bound{CI95: &[2]float64{0, 3.5e-12}, At: map[string]float64{"k": 1}},

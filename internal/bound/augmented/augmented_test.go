@@ -30,7 +30,7 @@ func TestWeightsIntegrateToOne(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			p, err := problem.Parse([]byte(`{"failure": "x + y < 1e9", "variables": {` + variables + `}}`))
+			p, err := problem.Parse([]byte(`{"failure": "x + y < 1e9", "variables": {`+variables+`}}`), nil)
 			if err != nil {
 				t.Fatal(err)
 			}

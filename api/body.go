@@ -1,0 +1,127 @@
+package api
+
+import (
+	"errors"
+	"io"
+	"io/fs"
+	"mime"
+	"mime/multipart"
+	"net/http"
+	"strings"
+
+	"github.com/pfbound/pfbound/internal/problem"
+	"github.com/pfbound/pfbound/internal/solve"
+	"github.com/pfbound/pfbound/internal/suggest"
+)
+
+// Limits on a multipart body.
+const (
+	maxUpload = 4 << 30
+	maxFiles  = 500
+)
+
+// withTask reads and checks the problem in the body, and passes it on with the files
+// that it names. Those can be read only until use returns.
+func withTask(w http.ResponseWriter, r *http.Request, use func(*solve.Task, map[string]io.Reader) error) error {
+	var sent spool
+	defer sent.close()
+	document, err := readBody(w, r, &sent)
+	if err != nil {
+		return err
+	}
+	task, err := solve.Prepare(document, sent.open)
+	if err != nil {
+		return err
+	}
+	return use(task, sent.opened())
+}
+
+// readBody returns the problem, and puts any files in the spool. curl labels a plain
+// file as a form, so no label but multipart is held against it.
+func readBody(w http.ResponseWriter, r *http.Request, sent *spool) (document []byte, err error) {
+	if !strings.HasPrefix(strings.ToLower(r.Header.Get("Content-Type")), "multipart/") {
+		if r.ContentLength > problem.MaxBytes {
+			return nil, problemTooLarge()
+		}
+		return readProblem(r.Body)
+	}
+	if r.ContentLength > maxUpload {
+		return nil, unreadable(&http.MaxBytesError{})
+	}
+	r.Body = http.MaxBytesReader(w, r.Body, maxUpload)
+	parts, err := r.MultipartReader()
+	if err != nil {
+		return nil, badForm("the Content-Type must be multipart/form-data with a boundary; curl -F sets both")
+	}
+	for {
+		part, err := parts.NextPart()
+		switch {
+		case err == io.EOF && document == nil: //nolint:errorlint // a wrapped one is a body that ends early
+			return nil, badForm("the multipart body has no part named problem, as curl -F problem=@FILE sends")
+		case err == io.EOF: //nolint:errorlint // likewise
+			return document, nil
+		case err != nil:
+			return nil, unreadable(err)
+		case part.FormName() == "files":
+			err = readFile(part, sent)
+		case part.FormName() != "problem":
+			err = badForm("unknown part %q; send one named problem, and one named files for each file", suggest.Excerpt(part.FormName()))
+		case document != nil:
+			err = badForm("two parts are named problem; send each problem in a request of its own")
+		default:
+			document, err = readProblem(part)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+}
+
+func readProblem(body io.Reader) ([]byte, error) {
+	document, err := io.ReadAll(io.LimitReader(body, problem.MaxBytes+1))
+	if err != nil {
+		return nil, unreadable(err)
+	}
+	if len(document) > problem.MaxBytes {
+		return nil, problemTooLarge()
+	}
+	return document, nil
+}
+
+func readFile(part *multipart.Part, sent *spool) error {
+	// The part's own FileName drops the folders, which may tell two files apart.
+	_, disposition, _ := mime.ParseMediaType(part.Header.Get("Content-Disposition")) // FormName has read it
+	switch name := disposition["filename"]; {
+	case name == "":
+		// A browser sends an empty part for a field in which no file was chosen.
+		if n, _ := io.CopyN(io.Discard, part, 1); n == 0 {
+			return nil
+		}
+		return badForm("a part named files has no file name; give each file an option of its own, as in curl -F files=@K.mtx -F files=@M.mtx")
+	case sent.files[name] != nil:
+		return badForm("two files are named %s", suggest.Excerpt(name))
+	case len(sent.files) == maxFiles:
+		return refuse(http.StatusRequestEntityTooLarge, "too_large", "the request has more than %d files, which is the limit", maxFiles)
+	default:
+		err := sent.add(name, part)
+		if _, ofDisk := errors.AsType[*fs.PathError](err); err == nil || ofDisk {
+			return err
+		}
+		return unreadable(err)
+	}
+}
+
+func unreadable(err error) error {
+	if _, over := errors.AsType[*http.MaxBytesError](err); over {
+		return refuse(http.StatusRequestEntityTooLarge, "too_large", "the problem and its files are larger than %d GiB, which is the limit", maxUpload>>30)
+	}
+	return refuse(http.StatusBadRequest, "incomplete_body", "the body could not be read to its end: %s", suggest.Excerpt(err.Error()))
+}
+
+func problemTooLarge() error {
+	return refuse(http.StatusRequestEntityTooLarge, "too_large", "the problem is larger than %d MiB, which is the limit; put its matrices in files", problem.MaxBytes>>20)
+}
+
+func badForm(format string, args ...any) error {
+	return refuse(http.StatusBadRequest, "invalid_multipart", format, args...)
+}

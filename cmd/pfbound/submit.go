@@ -1,0 +1,55 @@
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"sync/atomic"
+
+	"github.com/pfbound/pfbound/internal/budget"
+	"github.com/pfbound/pfbound/internal/problem"
+	"github.com/pfbound/pfbound/internal/remote"
+	"github.com/pfbound/pfbound/internal/solve"
+)
+
+type submitCommand struct {
+	source
+	Server string `default:"http://127.0.0.1:8080" placeholder:"URL" help:"The server that is to solve it; ${default} by default."`
+}
+
+func (s *submitCommand) Run(ctx context.Context, c console) error {
+	server, err := remote.New(s.Server)
+	if err != nil {
+		return fmt.Errorf("--server: %w", err)
+	}
+	document, err := s.read(c.in)
+	if err != nil {
+		return err
+	}
+	files := map[string]io.Reader{}
+	for _, name := range problem.Sketch(document).Files {
+		file, err := s.open(name)
+		if missing, ok := errors.AsType[*problem.Missing](err); ok {
+			return fmt.Errorf("the file %s is missing; %s", name, missing.Advice)
+		} else if err != nil {
+			return err
+		}
+		defer file.Close()
+		files[name] = file
+	}
+
+	var latest atomic.Pointer[budget.Progress]
+	latest.Store(&budget.Progress{Phase: "sending"})
+	hide := c.showProgress(func() budget.Progress { return *latest.Load() })
+	encoded, err := server.Solve(ctx, document, files, func(p budget.Progress) { latest.Store(&p) })
+	if hide(); err != nil {
+		return s.explain(err)
+	}
+	var result solve.Result
+	if err := json.Unmarshal(encoded, &result); err != nil {
+		return fmt.Errorf("the server's result cannot be read: %w", err)
+	}
+	return s.print(c.out, document, &result, encoded) // a newer server may have more fields
+}

@@ -1,0 +1,52 @@
+package model
+
+import (
+	"context"
+	"slices"
+
+	"github.com/pfbound/pfbound/internal/dynamics"
+	"github.com/pfbound/pfbound/internal/fe"
+	"github.com/pfbound/pfbound/internal/formula"
+	"github.com/pfbound/pfbound/internal/problem"
+	"github.com/pfbound/pfbound/internal/reduce"
+)
+
+// Assembly is the work on a problem's model that is done once for a whole job.
+type Assembly struct {
+	// Basis is that of a model from matrices, and otherwise nil.
+	Basis *reduce.Basis
+
+	problem *problem.Problem
+	modal   dynamics.Structure // of a vibration
+	body    *fe.Model          // of a continuum
+}
+
+// Assemble does that work. The error is a *reduce.Defect, or that of ctx.
+func Assemble(ctx context.Context, p *problem.Problem) (a *Assembly, err error) {
+	a = &Assembly{problem: p, modal: p.Model.Modal}
+	switch {
+	case p.Model.Matrices != nil:
+		if a.Basis, err = p.Reduce(ctx); p.Model.Vibrates() {
+			a.modal = a.Basis
+		}
+	case p.Model.Continuum != nil:
+		a.body, err = p.Model.Continuum.Supported(ctx)
+	}
+	return a, err
+}
+
+// Frequencies returns the natural ones at theta, with the variables at their medians,
+// in ascending order. It returns nil for a structure that does not vibrate.
+func (a *Assembly) Frequencies(theta []float64) (omega []float64) {
+	if a.modal == nil {
+		return nil
+	}
+	p := a.problem
+	trace := formula.CompileSeries(p.Model.Properties...).Trace(formula.Sample{Parameters: theta, Variables: p.Medians(theta)}, nil)
+	modal, _ := a.modal.Modal(trace.Scalars(p.Model.Properties), nil)
+	for _, mode := range modal.Modes {
+		omega = append(omega, mode.Omega)
+	}
+	slices.Sort(omega)
+	return omega
+}

@@ -1,0 +1,62 @@
+package model
+
+import (
+	"slices"
+
+	"github.com/pfbound/pfbound/internal/formula"
+	"github.com/pfbound/pfbound/internal/numeric/vec"
+	"github.com/pfbound/pfbound/internal/ode"
+)
+
+// motion is the mechanics of equations of motion.
+type motion struct {
+	*Structure
+	system               ode.System
+	processes, constants []int // the responses and the variables that the equations use
+}
+
+func newMotion(m *Structure) *motion {
+	p := m.problem
+	equations, states := p.Model.Equations, len(p.Model.Outputs)
+	nodes := slices.Concat(equations.Rates, equations.Initial)
+	o := &motion{Structure: m, constants: formula.Inputs(formula.OnVariables, nodes...)}
+	o.processes = slices.DeleteFunc(formula.Inputs(formula.OnResponses, nodes...), func(response int) bool { return m.output(response) != nil })
+	nodes = p.Graph.AsVariables(nodes, func(kind formula.Dependence, index int) int {
+		switch {
+		case kind == formula.OnTime:
+			return states + len(o.processes)
+		case kind == formula.OnVariables:
+			return states + len(o.processes) + 1 + slices.Index(o.constants, index)
+		case m.output(index) == nil:
+			return states + slices.Index(o.processes, index)
+		}
+		return m.output(index).Point
+	})
+	o.system = ode.System{
+		States: states, Loads: len(o.processes), Constants: len(o.constants), Grid: m.grid,
+		Rates: formula.CompileTogether(nodes[:states]...), Initial: formula.CompileTogether(nodes[states:]...),
+	}
+	return o
+}
+
+func (o *motion) lanes() int    { return o.system.Lanes() }
+func (o *motion) cost() float64 { return o.system.Cost() }
+
+func (o *motion) run(samples []sample, arena *vec.Arena) {
+	if len(samples) == 0 {
+		return
+	}
+	runs := make([]ode.Sample, len(samples))
+	for i, s := range samples {
+		for _, variable := range o.constants {
+			runs[i].Constants = append(runs[i].Constants, s.values[variable])
+		}
+		for _, process := range o.processes {
+			runs[i].Loads = append(runs[i].Loads, s.responses[process])
+		}
+	}
+	o.system.Solve(o.ctx, samples[0].theta, runs, arena)
+	for i, s := range samples {
+		copy(s.responses[len(o.problem.Processes):], runs[i].States)
+	}
+}

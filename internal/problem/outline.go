@@ -1,0 +1,56 @@
+package problem
+
+import (
+	"reflect"
+	"slices"
+)
+
+// Outline is what can be told of a document without checking it or opening its files.
+type Outline struct {
+	Name       string
+	Parameters []Parameter // by name, and without their intervals
+	Files      []string    // each once
+}
+
+// Sketch returns the outline of a document. It is empty if that is not JSON.
+func Sketch(data []byte) (o Outline) {
+	text, err := toUTF8(data)
+	if err != nil {
+		return o
+	}
+	root, err := readJSON(text, new(Faults))
+	if err != nil {
+		return o
+	}
+	var doc document
+	decode(root, reflect.ValueOf(&doc).Elem(), new(Faults))
+	intervals := doc.intervals()
+	for _, name := range sortedKeys(intervals) {
+		o.Parameters = append(o.Parameters, Parameter{Name: name, Unit: intervals[name].Unit})
+	}
+	o.Name, o.Files = doc.Name, doc.Model.files()
+	slices.Sort(o.Files)
+	o.Files = slices.Compact(o.Files)
+	return o
+}
+
+// files returns the name in each {"file": name} within a value.
+func (v *value) files() (names []string) {
+	if v == nil {
+		return nil
+	}
+	switch content := v.content.(type) {
+	case list:
+		for _, item := range content {
+			names = append(names, item.files()...)
+		}
+	case object:
+		for key, member := range content {
+			if name, isText := member.content.(string); key == "file" && isText {
+				names = append(names, name)
+			}
+			names = append(names, member.files()...)
+		}
+	}
+	return names
+}

@@ -1,0 +1,147 @@
+package problem
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/pfbound/pfbound/internal/formula"
+	"github.com/pfbound/pfbound/internal/joint"
+	"github.com/pfbound/pfbound/internal/process"
+)
+
+// RandomField is a process that is F⁻¹(Φ(η)) of a Gaussian field η of unit variance.
+type RandomField struct {
+	process.Field
+	Length   *formula.Node
+	Marginal *joint.Factor // nil if it is faulty
+	Normal   bool          // the marginal is, so the process is Gaussian
+	// Grid is its own. It has no instants if the field lives on the model's points.
+	Grid process.Grid
+
+	nodes []*formula.Node // of the marginal
+}
+
+type fieldProcess struct {
+	labelled
+	Type     Keyword   `json:"type"`
+	Kernel   Keyword   `json:"kernel" validate:"required"`
+	Length   *value    `json:"length" validate:"required"`
+	Marginal *variable `json:"marginal" validate:"-"`
+	Terms    *int64    `json:"terms" validate:"omitnil,gte=1,lte=1000000"`
+	Kept     *float64  `json:"variance_kept" validate:"omitnil,gt=0,lte=1"`
+	Rescale  *bool     `json:"rescale"`
+	Grid     *struct {
+		Length *float64 `json:"length" validate:"required,gt=0,gte=1e-30,lte=1e30"`
+		Points *int64   `json:"points" validate:"required,gte=2,lte=1000001"`
+	} `json:"grid" validate:"-"`
+}
+
+// member returns that of an object, or nil.
+func (v *value) member(key string) *value {
+	if v == nil {
+		return nil
+	}
+	members, _ := v.content.(object)
+	return members[key]
+}
+
+// marginals returns those of the fields, by the name of the process. Their faults are
+// left to the reading of the process.
+func (d *document) marginals() map[string]variable {
+	marginals := map[string]variable{}
+	for name, v := range d.Processes {
+		marginals[name], _ = decoded[variable](v.member("marginal"), new(Faults))
+	}
+	return marginals
+}
+
+// axisOf returns that of a process: its own grid, which those with an equal one share,
+// or the model's points.
+func (r *resolver) axisOf(name string) *formula.Axis {
+	v := r.doc.Processes[name]
+	if grid := v.member("grid"); grid != nil && grid.content != nil {
+		given, _ := decoded[fieldProcess](v, new(Faults))
+		if given.Grid != nil && given.Grid.Length != nil && given.Grid.Points != nil {
+			key := fmt.Sprint(*given.Grid.Length, *given.Grid.Points)
+			if r.grids[key] == nil {
+				r.grids[key] = &formula.Axis{Name: "point of " + name, Len: int(min(max(1, *given.Grid.Points), maxSteps+1))}
+			}
+			return r.grids[key]
+		}
+	}
+	if r.problem.Model.points == nil {
+		return &formula.Axis{Name: "point of " + name, Len: 1} // the process will be refused
+	}
+	return r.problem.Model.points
+}
+
+func (r *processReader) field(v *value) anyProcess {
+	given, _ := decoded[fieldProcess](v, r.faults)
+	f := &RandomField{Length: r.add(given.Length, Positive)}
+	r.process.Field, f.Kernel, f.Rescale = f, process.Kernels[string(given.Kernel)], given.Rescale == nil || *given.Rescale
+	r.oneOf(child(v.pointer, "kernel"), "kernel", given.Kernel, sortedKeys(process.Kernels))
+	switch {
+	case given.Terms != nil && given.Kept != nil:
+		r.faults.Add(child(v.pointer, "terms"), "terms fixes the count that variance_kept would choose; give only one of them")
+	case given.Terms != nil:
+		f.Terms = int(*given.Terms)
+	case given.Kept != nil && *given.Kept < 1:
+		f.Kept = *given.Kept
+	}
+	r.marginal(child(v.pointer, "marginal"), given.Marginal)
+	switch model := r.problem.Model; {
+	case r.faults.has(child(v.pointer, "grid")) || r.untyped:
+	case given.Grid != nil:
+		f.Grid = process.Grid{Step: *given.Grid.Length / float64(*given.Grid.Points-1), Count: int(*given.Grid.Points)}
+	case model.points == nil:
+		r.faults.Add(child(v.pointer, "grid"), `a field lives on the instants or the elements of a model, and there are none; add "grid": {"length": 10, "points": 201}`)
+	case model.Continuum != nil && model.points.Len > process.MaxScattered:
+		r.faults.Add(v.pointer, "a field on a mesh can have %d points, and this mesh has %d elements", process.MaxScattered, model.points.Len)
+	case model.Continuum != nil:
+		f.Points = model.Continuum.centres
+	}
+	return anyProcess{}
+}
+
+func (r *processReader) marginal(pointer string, given *variable) {
+	if given == nil {
+		if !r.faults.has(pointer) {
+			r.faults.Add(pointer, `marginal is missing; add it, as in "marginal": {"distribution": "normal", "mean": 0, "std": 1}`)
+		}
+		return
+	}
+	// The intervals were declared from an earlier reading of the same values.
+	v, f := r.variable(r.process.Name, pointer, *given), r.process.Field
+	if v.Fields == nil {
+		return
+	}
+	f.Marginal, f.nodes = joint.Factors([]joint.Variable{v}, nil)[0], slices.Concat(v.Fields, v.Truncate)
+	f.Normal = given.Distribution == "normal" && v.Truncate == nil
+	r.checkOverBox(f.Marginal)
+	r.checkSignOfMean(v)
+}
+
+// GridOf returns that of a process, given the model's.
+func (p *Process) GridOf(model process.Grid) process.Grid {
+	if p.Field != nil && p.Field.Grid.Count > 0 {
+		return p.Field.Grid
+	}
+	return model
+}
+
+// fitField chooses how a field is made, for all its lengths over the box.
+func (r *resolver) fitField(each *Process) error {
+	p, f := r.problem, each.Field
+	program, shortest, longest := formula.CompileSeries(f.Length), math.Inf(1), 0.0
+	for theta := range r.across(p.ParametersOf(f.Length), 1000+program.Size()) {
+		// A random length is fitted from its 1% to its 99% quantile.
+		for _, score := range []float64{0, -2.33, 2.33} {
+			if length := program.Trace(formula.Sample{Parameters: theta, Variables: p.Quantiles(theta, score)}, nil).Scalar(f.Length); length > 0 {
+				shortest, longest = min(shortest, length), max(longest, length)
+			}
+		}
+	}
+	return f.Fit(context.Background(), each.GridOf(p.Model.Grid), shortest, longest)
+}
