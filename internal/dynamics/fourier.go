@@ -3,8 +3,6 @@ package dynamics
 import (
 	"context"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/pfbound/pfbound/internal/numeric/fft"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
 )
@@ -22,10 +20,10 @@ func (p *part) addFourier(ctx context.Context, modes []driven) {
 		clear(start)
 		for _, mode := range modes {
 			mode.decay(h, mode.weights[i])
-			floats.AddScaled(kernel, mode.B[0], h[0])
-			floats.AddScaled(kernel, mode.B[1], h[1])
-			floats.AddScaled(start[1:], mode.First[0], h[0][:p.Count-1])
-			floats.AddScaled(start[1:], mode.First[1], h[1][:p.Count-1])
+			vec.Accumulate(kernel, mode.B[0], h[0])
+			vec.Accumulate(kernel, mode.B[1], h[1])
+			vec.Accumulate(start[1:], mode.First[0], h[0][:p.Count-1])
+			vec.Accumulate(start[1:], mode.First[1], h[1][:p.Count-1])
 		}
 		vec.Mul(start, start, start)
 		p.gather(i, p.variance[0], start)

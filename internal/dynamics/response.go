@@ -3,8 +3,6 @@ package dynamics
 import (
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/pfbound/pfbound/internal/numeric/vec"
 	"github.com/pfbound/pfbound/internal/process"
 )
@@ -90,7 +88,7 @@ func (r *Response) Drive(loads [][]float64, arena *vec.Arena) [][]float64 {
 // addScaled spares the work where the weight is 0, as half of a channel's are.
 func addScaled(dst []float64, weight float64, x []float64) {
 	if weight != 0 {
-		floats.AddScaled(dst, weight, x)
+		vec.Accumulate(dst, weight, x)
 	}
 }
 

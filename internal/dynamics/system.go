@@ -6,9 +6,7 @@
 // linear in the instants.
 package dynamics
 
-import (
-	"gonum.org/v1/gonum/floats"
-)
+import "github.com/pfbound/pfbound/internal/numeric/vec"
 
 // Mode is q″ + 2·Damping·Omega·q′ + Omega²·q = f. Omega is positive.
 type Mode struct{ Omega, Damping float64 }
@@ -68,7 +66,7 @@ func (s *System) Read(c Channel, weight float64, quantity Quantity, shape []floa
 		return
 	}
 	for load, force := range forces {
-		c.Direct[load] += weight * floats.Dot(shape, force)
+		c.Direct[load] += weight * vec.Dot(shape, force)
 	}
 }
 
@@ -81,7 +79,7 @@ func (s *System) change(c Channel, step float64) Channel {
 		change.State[1][v] = step * mode.Omega * (c.State[0][v] - 2*mode.Damping*c.State[1][v])
 	}
 	for load, force := range s.Participation {
-		change.Direct[load] = step * floats.Dot(c.State[1], force)
+		change.Direct[load] = step * vec.Dot(c.State[1], force)
 	}
 	return change
 }

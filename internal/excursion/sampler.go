@@ -118,17 +118,17 @@ func (s *Sampler) Draw(z []float64, radius *Radius, stream *random.Stream, arena
 
 	row := arena.Take(len(z))
 	e.Row(row, t.Channel, instant, arena)
-	size := math.Sqrt(floats.Dot(row, row))
+	size := math.Sqrt(vec.Dot(row, row))
 	if !(size > 0) {
 		return Draw{} // the variance was nothing but rounding
 	}
 	stream.Normals(z)
 	e.Delay(z, instant, arena)
-	floats.AddScaled(z, (level-floats.Dot(row, z)/size)/size, row)
+	vec.Accumulate(z, (level-vec.Dot(row, z)/size)/size, row)
 	if t.Side == Below || t.Side == Either && mirrored {
 		floats.Scale(-1, z)
 	}
-	return s.weigh(e.Respond(z, arena), math.Sqrt(floats.Dot(z, z)), radius, arena)
+	return s.weigh(e.Respond(z, arena), math.Sqrt(vec.Dot(z, z)), radius, arena)
 }
 
 func (s *Sampler) weigh(channels [][]float64, length float64, radius *Radius, arena *vec.Arena) (d Draw) {

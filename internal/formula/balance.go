@@ -1,14 +1,23 @@
 package formula
 
-import "math"
+import (
+	"math"
+
+	"github.com/pfbound/pfbound/internal/numeric/vec"
+)
 
 // opRelative divides a margin by the size of another, if that has one.
-var opRelative = binary(func(margin, reference float64) float64 {
+var opRelative = &op{
+	kernel:      binary(func(margin, reference float64) float64 { return margin * perSize(reference) }).kernel,
+	scalarRight: func(dst, margins []float64, reference float64) { vec.Scale(dst, margins, perSize(reference)) },
+}
+
+func perSize(reference float64) float64 {
 	if size := math.Abs(reference); size > 1e-150 && size < 1e150 {
-		return margin / size
+		return 1 / size
 	}
-	return margin
-})
+	return 1
+}
 
 // Balanced returns conditions that hold where the given ones do, with the margin
 // of each comparison divided by its size at rest: "abs(u) >= limit" then has the

@@ -26,7 +26,7 @@ func Compile(outputs ...*Node) *Program {
 	return p
 }
 
-// CompileTogether is Compile for outputs that are always wanted at once, by EvalAll.
+// CompileTogether is Compile for outputs that are always wanted at once, by a Loop.
 // What they share is then worked out only once.
 func CompileTogether(outputs ...*Node) *Program {
 	p, slots := compileScalars(outputs)
@@ -108,9 +108,37 @@ func (b Bound) Eval(output int, dst []float64, variables, scratch vec.Block) {
 	b.program.routines[output].run(dst[:n], b.scalars, column)
 }
 
-// EvalAll writes each output to its column of dst.
-func (b Bound) EvalAll(dst, variables, scratch vec.Block) {
-	for output := range b.program.routines {
-		b.Eval(output, dst.Column(output), variables, scratch)
+// Loop is a Bound that is tied to its blocks, for work that repeats on the same ones.
+type Loop []func()
+
+// Tie returns the loop that writes each output to its column of dst.
+func (b Bound) Tie(dst, variables, scratch vec.Block) (loop Loop) {
+	n, banks := variables.Len, [...][]float64{bankRegister: scratch.Data, bankInput: variables.Data}
+	column := func(o operand) []float64 { return banks[o.bank][o.index*n:][:n] }
+	for output, r := range b.program.routines {
+		for _, step := range r.code {
+			result, x := column(operand{bankRegister, step.dst}), column(step.args[0])
+			if step.withScalar != nil {
+				scalar := b.scalars[step.args[1].index]
+				loop = append(loop, func() { step.withScalar(result, x, scalar) })
+			} else {
+				y, z := column(step.args[1]), column(step.args[2])
+				loop = append(loop, func() { step.kernel(result, x, y, z) })
+			}
+		}
+		if to := dst.Column(output); r.result.bank == bankScalar {
+			loop = append(loop, func() { vec.Fill(to, b.scalars[r.result.index]) })
+		} else {
+			from := column(r.result)
+			loop = append(loop, func() { copy(to, from) })
+		}
+	}
+	return loop
+}
+
+// Run works out the outputs from what the blocks hold now.
+func (l Loop) Run() {
+	for _, step := range l {
+		step()
 	}
 }

@@ -168,7 +168,7 @@ func (s sample) combine(combinations []*formula.Combination, arena *vec.Arena) (
 		sum := arena.Take(places)
 		for i, response := range combination.Responses {
 			if weight, values := s.trace.Scalar(combination.Weights[i]), s.responses[response]; len(values) == places {
-				floats.AddScaled(sum, weight, values)
+				vec.Accumulate(sum, weight, values)
 			} else {
 				floats.AddConst(weight*values[0], sum)
 			}
@@ -189,7 +189,7 @@ func (d denseResponse) Respond(z []float64, arena *vec.Arena) [][]float64 {
 	for c := range channels {
 		channels[c] = arena.Take(len(d[0][c]))
 		for j, column := range d {
-			floats.AddScaled(channels[c], z[j], column[c])
+			vec.Accumulate(channels[c], z[j], column[c])
 		}
 	}
 	return channels

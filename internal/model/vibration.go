@@ -3,8 +3,6 @@ package model
 import (
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/pfbound/pfbound/internal/dynamics"
 	"github.com/pfbound/pfbound/internal/formula"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
@@ -80,8 +78,8 @@ func (v *vibration) response(in *instance, combinations []*formula.Combination, 
 		load := v.problem.Model.Loads[i]
 		l := v.place(load.Process)
 		factor := scales[l] * in.trace.Scalar(load.Factor)
-		if floats.AddScaled(system.Participation[l], factor, modal.Inlets[load.Inlet]); load.Force {
-			floats.AddScaled(forces[l], factor, modal.Inlets[load.Inlet])
+		if vec.Accumulate(system.Participation[l], factor, modal.Inlets[load.Inlet]); load.Force {
+			vec.Accumulate(forces[l], factor, modal.Inlets[load.Inlet])
 		}
 	}
 	for _, combination := range combinations {

@@ -17,8 +17,8 @@ import (
 
 const (
 	// A history stands if the root of its summed squared errors is within tolerance of
-	// each state's largest size, or if a run with other sub-steps agrees with it.
-	tolerance = 2e-4
+	// each state's root mean square, or if a run with other sub-steps agrees with it.
+	tolerance = 5e-4
 	agreement = 1e-3
 
 	// MaxSubsteps is the most for one step of the grid.
@@ -69,11 +69,10 @@ func (s *System) Solve(ctx context.Context, parameters []float64, samples []Samp
 		samples[i].States, open[i] = arena.Table(s.States, s.Count), &run{Sample: &samples[i], substeps: 1}
 	}
 	defer arena.Rewind(arena.Mark())
-	stepper := s.stepper(parameters, arena)
 	for substeps := 1; len(open) > 0 && ctx.Err() == nil; substeps *= 2 {
 		due := slices.DeleteFunc(slices.Clone(open), func(r *run) bool { return r.substeps != substeps })
 		if len(due) > 0 {
-			stepper.integrate(ctx, due, substeps)
+			s.integrate(ctx, parameters, due, substeps, arena)
 		}
 		open = slices.DeleteFunc(open, func(r *run) bool { return r.substeps == substeps && r.settled(arena) })
 	}

@@ -8,151 +8,166 @@ import (
 	"github.com/pfbound/pfbound/internal/numeric/vec"
 )
 
-// stepper is the working memory for a block. In each of its blocks a column is a
-// state, and the columns of all states are next to each other.
+// span is how many steps are taken between two visits to the samples' own histories,
+// which lie far apart in memory.
+const span = 16
+
+// stepper is the working memory for some runs. In its slices the lanes of one state or
+// load are next to each other.
 type stepper struct {
 	*System
-	rates, initial formula.Bound
+	runs []*run
 
-	inputs, scratch vec.Block // of the programs
-	slopes          [5]vec.Block
-	state           vec.Block
-	squares, sizes  vec.Block // the sum of squared errors, and the largest square
-	from, rise      vec.Block // of the loads over this step of the grid
-}
-
-func (s *System) stepper(parameters []float64, arena *vec.Arena) *stepper {
-	block := func(dim int) vec.Block { return vec.Block{Len: s.Lanes(), Dim: dim, Data: arena.Take(s.Lanes() * dim)} }
-	st := &stepper{
-		System: s, rates: s.Rates.Bind(parameters), initial: s.Initial.Bind(parameters),
-		inputs: block(s.States + s.Loads + 1 + s.Constants), scratch: block(max(s.Rates.Registers(), s.Initial.Registers())),
-		state: block(s.States), squares: block(s.States), sizes: block(s.States), from: block(s.Loads), rise: block(s.Loads),
-	}
-	for i := range st.slopes {
-		st.slopes[i] = block(s.States)
-	}
-	return st
-}
-
-// start sizes the blocks for some runs, and sets their constants and first states.
-func (s *stepper) start(runs []*run) {
-	blocks := []*vec.Block{&s.inputs, &s.state, &s.squares, &s.sizes, &s.from, &s.rise}
-	for i := range s.slopes {
-		blocks = append(blocks, &s.slopes[i])
-	}
-	for _, block := range blocks {
-		*block = block.Resized(len(runs))
-		clear(block.Data)
-	}
-	constants := s.inputs.Columns(s.States+s.Loads+1, s.inputs.Dim)
-	for i, r := range runs {
-		constants.SetPoint(i, r.Constants)
-	}
-	s.gather(runs, 0)
-	s.at(0, 0)
-	s.initial.EvalAll(s.state, s.inputs, s.scratch)
-	copy(s.inputs.Data, s.state.Data)
-	s.rates.EvalAll(s.slopes[0], s.inputs, s.scratch)
-}
-
-// gather sets the loads for the step that follows an instant.
-func (s *stepper) gather(runs []*run, instant int) {
-	for l := range s.Loads {
-		from, rise := s.from.Column(l), s.rise.Column(l)
-		for i, r := range runs {
-			load := r.Loads[l][instant:]
-			from[i], rise[i] = load[0], load[1]-load[0]
-		}
-	}
-}
-
-// at sets the loads and the time to those a share of the way through a step.
-func (s *stepper) at(instant int, share float64) {
-	loads := s.inputs.Columns(s.States, s.States+s.Loads).Data
-	for i, from := range s.from.Data {
-		loads[i] = from + share*s.rise.Data[i]
-	}
-	vec.Fill(s.inputs.Column(s.States+s.Loads), (float64(instant)+share)/(1/s.Step))
+	inputs        vec.Block // of the programs
+	rates         [4]formula.Loop
+	slopes        [4][]float64 // what those give
+	first         []float64    // the slope at the start of a sub-step
+	sum           []float64
+	states, loads vec.Block // a column for each instant of a span, with both its ends
+	squares       []float64 // the sum of squared errors
 }
 
 // integrate sets the runs' histories and errors.
-func (s *stepper) integrate(ctx context.Context, runs []*run, substeps int) {
-	s.start(runs)
-	alive := s.record(runs, 0)
-	for k := 1; k < s.Count; k++ {
-		if (k*substeps)%256 == 0 && ctx.Err() != nil {
-			return
+func (s *System) integrate(ctx context.Context, parameters []float64, runs []*run, substeps int, arena *vec.Arena) {
+	defer arena.Rewind(arena.Mark())
+	st := s.start(parameters, runs, arena)
+	for from, alive := 0, true; from < s.Count-1 && ctx.Err() == nil; from += span {
+		steps := min(span, s.Count-1-from)
+		st.gather(from, steps)
+		for k := range steps {
+			copy(st.states.Column(k+1), st.states.Column(k))
+			for sub := 0; sub < substeps && alive; sub++ {
+				st.step(from, k, float64(sub), float64(substeps))
+			}
 		}
-		s.gather(runs, k-1)
-		for sub := 0; sub < substeps && alive; sub++ {
-			s.step(k-1, float64(sub), float64(substeps))
-		}
-		alive = s.record(runs, k)
+		alive = st.record(from, steps)
+		copy(st.states.Column(0), st.states.Column(steps))
 	}
 	for i, r := range runs {
 		r.excess = 0
-		for j := range s.States {
-			if squares := s.squares.Column(j)[i]; squares != 0 {
-				r.excess = max(r.excess, math.Sqrt(squares/s.sizes.Column(j)[i])/tolerance)
+		for j, history := range r.States {
+			if squares := st.squares[j*len(runs)+i]; squares != 0 {
+				r.excess = max(r.excess, math.Sqrt(squares*float64(s.Count)/vec.Dot(history, history))/tolerance)
 			}
 		}
-		if finitePart(r.States) < s.Count {
+		if !st.finite(i) || math.IsNaN(r.excess) {
 			r.excess = math.Inf(1)
 		}
 	}
 }
 
-// record keeps the states at an instant. It reports whether any run is still finite.
-func (s *stepper) record(runs []*run, instant int) (alive bool) {
-	for j := range s.States {
-		sizes := s.sizes.Column(j)
-		for i, y := range s.state.Column(j) {
-			if runs[i].States[j][instant] = y; y*y > sizes[i] {
-				sizes[i] = y * y
+// start returns the stepper at the first instant.
+func (s *System) start(parameters []float64, runs []*run, arena *vec.Arena) *stepper {
+	lanes := len(runs)
+	block := func(dim int) vec.Block { return vec.Block{Len: lanes, Dim: dim, Data: arena.Take(lanes * dim)} }
+	instants := func(dim int) vec.Block {
+		return vec.Block{Len: lanes * dim, Dim: span + 1, Data: block(dim * (span + 1)).Data}
+	}
+	st := &stepper{
+		System: s, runs: runs, inputs: block(s.States + s.Loads + 1 + s.Constants),
+		states: instants(s.States), loads: instants(s.Loads),
+		first: block(s.States).Data, sum: block(s.States).Data, squares: block(s.States).Data,
+	}
+	scratch, rates := block(max(1, s.Rates.Registers(), s.Initial.Registers())), s.Rates.Bind(parameters)
+	for i := range st.slopes {
+		slopes := block(s.States)
+		st.slopes[i], st.rates[i] = slopes.Data, rates.Tie(slopes, st.inputs, scratch)
+	}
+	constants := st.inputs.Columns(s.States+s.Loads+1, st.inputs.Dim)
+	for i, r := range runs {
+		constants.SetPoint(i, r.Constants)
+	}
+	st.gather(0, 1)
+	st.at(0, 0, 0)
+	s.Initial.Bind(parameters).Tie(vec.Block{Len: lanes, Dim: s.States, Data: st.states.Column(0)}, st.inputs, scratch).Run()
+	copy(st.inputs.Data, st.states.Column(0))
+	st.rates[0].Run()
+	copy(st.first, st.slopes[0])
+	return st
+}
+
+// gather fetches the loads of a span.
+func (s *stepper) gather(from, steps int) {
+	all, stride := s.loads.Data, s.loads.Len
+	for i, r := range s.runs {
+		for l, load := range r.Loads {
+			at := l*len(s.runs) + i
+			for k, value := range load[from:][:steps+1] {
+				all[at+k*stride] = value
 			}
 		}
 	}
-	for i := 0; i < len(runs) && !alive; i++ {
-		alive = true
-		for j := range s.States {
-			alive = alive && math.Abs(s.state.Column(j)[i]) <= math.MaxFloat64
+}
+
+// record keeps the states of a span. It reports whether any run is still finite.
+func (s *stepper) record(from, steps int) (alive bool) {
+	all, stride := s.states.Data, s.states.Len
+	for i, r := range s.runs {
+		for j, history := range r.States {
+			at, kept := j*len(s.runs)+i, history[from:][:steps+1]
+			for k := range kept {
+				kept[k] = all[at+k*stride]
+			}
 		}
+		alive = alive || s.finite(i)
 	}
 	return alive
+}
+
+// finite reports whether a lane's states have been so until now. One that is not
+// stays so, since a step only adds to it.
+func (s *stepper) finite(lane int) bool {
+	for at := lane; at < len(s.first); at += len(s.runs) {
+		if !(math.Abs(s.inputs.Data[at]) <= math.MaxFloat64) {
+			return false
+		}
+	}
+	return true
+}
+
+// at sets the loads and the time to those a share of the way through step k of a span.
+func (s *stepper) at(from, k int, share float64) {
+	loads := s.inputs.Columns(s.States, s.States+s.Loads).Data
+	vec.Sub(loads, s.loads.Column(k+1), s.loads.Column(k))
+	vec.AddScaled(loads, s.loads.Column(k), share, loads)
+	vec.Fill(s.inputs.Column(s.States+s.Loads), (float64(from+k)+share)/(1/s.Step))
 }
 
 // step takes one sub-step by Kutta's 3/8 rule. With the slope at its end, which
 // starts the next, it has a third-order twin that gives the error (Hairer, Nørsett and
 // Wanner, "Solving ordinary differential equations I", section II.4).
-func (s *stepper) step(instant int, sub, substeps float64) {
-	h, y := s.Step/substeps, s.state.Data
-	trial, squares := s.inputs.Data[:len(y)], s.squares.Data[:len(y)]
-	k1, k2, k3, k4, k5 := s.slopes[0].Data[:len(y)], s.slopes[1].Data[:len(y)], s.slopes[2].Data[:len(y)], s.slopes[3].Data[:len(y)], s.slopes[4].Data[:len(y)]
-	third, eighth := h/3, h/8
+func (s *stepper) step(from, k int, sub, substeps float64) {
+	h, y := s.Step/substeps, s.states.Column(k+1)
+	trial, sum := s.inputs.Data[:len(y)], s.sum
+	k1, k2, k3, k4, k5 := s.first, s.slopes[0], s.slopes[1], s.slopes[2], s.slopes[3]
 
-	for i := range y {
-		trial[i] = y[i] + third*k1[i]
-	}
-	s.at(instant, (sub+1.0/3)/substeps)
-	s.rates.EvalAll(s.slopes[1], s.inputs, s.scratch)
-	for i := range y {
-		trial[i] = y[i] + h*k2[i] - third*k1[i]
-	}
-	s.at(instant, (sub+2.0/3)/substeps)
-	s.rates.EvalAll(s.slopes[2], s.inputs, s.scratch)
-	for i := range y {
-		trial[i] = y[i] + h*(k1[i]-k2[i]+k3[i])
-	}
-	s.at(instant, (sub+1)/substeps)
-	s.rates.EvalAll(s.slopes[3], s.inputs, s.scratch)
-	for i := range y {
-		y[i] += eighth * (k1[i] + 3*(k2[i]+k3[i]) + k4[i])
-		trial[i] = y[i]
-	}
-	s.rates.EvalAll(s.slopes[4], s.inputs, s.scratch)
-	for i := range y {
-		miss := eighth*(k3[i]+k4[i]-k2[i]) + third*(k1[i]/8-k5[i]/2)
-		squares[i] += miss * miss
-	}
-	s.slopes[0], s.slopes[4] = s.slopes[4], s.slopes[0]
+	vec.AddScaled(trial, y, h/3, k1)
+	s.at(from, k, (sub+1.0/3)/substeps)
+	s.rates[0].Run()
+
+	vec.AddScaled(sum, k2, -1.0/3, k1)
+	vec.AddScaled(trial, y, h, sum)
+	s.at(from, k, (sub+2.0/3)/substeps)
+	s.rates[1].Run()
+
+	vec.Sub(sum, k3, k2)
+	vec.Add(sum, sum, k1)
+	vec.AddScaled(trial, y, h, sum)
+	s.at(from, k, (sub+1)/substeps)
+	s.rates[2].Run()
+
+	vec.Add(sum, sum, k4)
+	vec.Add(trial, k2, k3)
+	vec.AddScaled(trial, k1, 3, trial)
+	vec.Add(trial, trial, k4)
+	vec.Accumulate(y, h/8, trial)
+	copy(trial, y)
+	s.rates[3].Run()
+
+	// The twin differs by h/24 times 3·(k3 + k4 − k2) + k1 − 4·k5, which is 3·sum − 2·k1 − 4·k5.
+	vec.Accumulate(sum, -2.0/3, k1)
+	vec.Accumulate(sum, -4.0/3, k5)
+	vec.Mul(sum, sum, sum)
+	vec.Accumulate(s.squares, h*h/64, sum)
+	copy(k1, k5)
 }

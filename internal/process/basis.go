@@ -1,8 +1,6 @@
 package process
 
 import (
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/pfbound/pfbound/internal/numeric/vec"
 )
 
@@ -23,14 +21,14 @@ func (*basis) Delay([]float64, int, *vec.Arena) {}
 func (b *basis) Sample(p, z []float64) {
 	clear(p)
 	for j, shape := range b.shapes {
-		floats.AddScaled(p, z[j], shape)
+		vec.Accumulate(p, z[j], shape)
 	}
 }
 
 func (b *basis) Transpose(row, weights []float64) {
 	clear(row)
 	for j, shape := range b.shapes {
-		row[j] = floats.Dot(shape[:len(weights)], weights)
+		row[j] = vec.Dot(shape[:len(weights)], weights)
 	}
 }
 

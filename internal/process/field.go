@@ -11,6 +11,7 @@ import (
 
 	"github.com/pfbound/pfbound/internal/numeric/eigen"
 	"github.com/pfbound/pfbound/internal/numeric/fft"
+	"github.com/pfbound/pfbound/internal/numeric/vec"
 )
 
 // Kernels give the correlation at a distance of r lengths.
@@ -206,7 +207,7 @@ func (f *Field) pivoted(ctx context.Context, grid Grid, length float64, most int
 		}
 		shape := f.column(grid, length, point)
 		for _, earlier := range shapes {
-			floats.AddScaled(shape, -earlier[point], earlier)
+			vec.Accumulate(shape, -earlier[point], earlier)
 		}
 		floats.Scale(1/math.Sqrt(lacking[point]), shape)
 		for i, x := range shape {
@@ -231,7 +232,7 @@ func (f *Field) eigenvectors(ctx context.Context, grid Grid, length float64, mos
 		}
 		problem.Apply = func(y, x []float64) {
 			for i, row := range rows {
-				y[i] = floats.Dot(row, x)
+				y[i] = vec.Dot(row, x)
 			}
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/pfbound/pfbound/internal/numeric/parallel"
+	"github.com/pfbound/pfbound/internal/numeric/vec"
 )
 
 // enrich goes through the trials until so many in a row need nothing new, and sets
@@ -62,12 +63,12 @@ func (b *builder) residuals(factors []float64) (corrections [][]float64, worst f
 	parallel.For(len(solutions), func(k int) {
 		x, residual := make([]float64, b.size()), make([]float64, b.size())
 		for i, shape := range b.shapes {
-			floats.AddScaled(x, solutions[k][i], shape)
+			vec.Accumulate(x, solutions[k][i], shape)
 		}
 		for t, term := range b.Stiffness {
 			term.AddProduct(residual, factors[t], x)
 		}
-		energy := floats.Dot(residual, x)
+		energy := vec.Dot(residual, x)
 		if b.Modes == 0 {
 			floats.Sub(residual, b.load(b.Inlets[k], factors))
 		}
@@ -75,7 +76,7 @@ func (b *builder) residuals(factors []float64) (corrections [][]float64, worst f
 			b.Mass[t].AddProduct(residual, -squares[k]*b.massFactors(factors)[t], x)
 		}
 		if y := b.whitened(residual); energy > 0 {
-			if errors[k] = floats.Dot(y, y) / softest / energy; errors[k] > Tolerance/4 {
+			if errors[k] = vec.Dot(y, y) / softest / energy; errors[k] > Tolerance/4 {
 				corrections[k] = y
 			}
 		}

@@ -18,6 +18,7 @@ import (
 	"github.com/pfbound/pfbound/internal/numeric/eigen"
 	"github.com/pfbound/pfbound/internal/numeric/parallel"
 	"github.com/pfbound/pfbound/internal/numeric/sparse"
+	"github.com/pfbound/pfbound/internal/numeric/vec"
 )
 
 // Limits on the work.
@@ -147,7 +148,7 @@ func (b *builder) load(inlet Inlet, factors []float64) []float64 {
 		force[unknown] = value
 	}
 	for t, inertia := range inlet.Inertia {
-		floats.AddScaled(force, b.massFactors(factors)[t], inertia)
+		vec.Accumulate(force, b.massFactors(factors)[t], inertia)
 	}
 	return force
 }
@@ -200,14 +201,14 @@ func (b *builder) carry(mass *sparse.Symmetric, values []float64) {
 	for _, inlet := range b.Inlets {
 		load, part := b.load(inlet, b.typical), 0.0
 		whitened := b.whitened(load)
-		whole := floats.Dot(whitened, whitened)
+		whole := vec.Dot(whitened, whitened)
 		if inlet.Motion != nil {
 			clear(load)
 			mass.AddProduct(load, 1, inlet.Motion)
-			whole = floats.Dot(load, inlet.Motion)
+			whole = vec.Dot(load, inlet.Motion)
 		}
 		for k, shape := range b.shapes {
-			work := floats.Dot(shape, load)
+			work := vec.Dot(shape, load)
 			if inlet.Motion != nil {
 				work /= math.Sqrt(values[k])
 			}
@@ -227,7 +228,7 @@ func (b *builder) add(scaled [][]float64) {
 		size := floats.Norm(y, 2)
 		for range 2 {
 			for _, q := range b.scaled {
-				floats.AddScaled(y, -floats.Dot(q, y), q)
+				vec.Accumulate(y, -vec.Dot(q, y), q)
 			}
 		}
 		if rest := floats.Norm(y, 2); rest > 1e-8*size {
@@ -248,7 +249,7 @@ func (b *builder) add(scaled [][]float64) {
 			reduced.force = append(reduced.force, inlet.Force.dot(shape))
 			reduced.inertia = append(reduced.inertia, make([][]float64, len(inlet.Inertia)-len(reduced.inertia))...)
 			for t, inertia := range inlet.Inertia {
-				reduced.inertia[t] = append(reduced.inertia[t], floats.Dot(inertia, shape))
+				reduced.inertia[t] = append(reduced.inertia[t], vec.Dot(inertia, shape))
 			}
 		}
 	}
@@ -262,7 +263,7 @@ func (b *builder) project(reduced []triangle, terms []*sparse.Symmetric, from in
 			force, row := make([]float64, b.size()), make([]float64, from+i+1)
 			term.AddProduct(force, 1, b.shapes[from+i])
 			for j := range row {
-				row[j] = floats.Dot(force, b.shapes[j])
+				row[j] = vec.Dot(force, b.shapes[j])
 			}
 			reduced[t][from+i] = row
 		})

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/pfbound/pfbound/internal/dynamics"
+	"github.com/pfbound/pfbound/internal/numeric/vec"
 )
 
 // dot sums in a fixed order, so that it gives the same number every time.
@@ -37,7 +38,7 @@ func sum(terms []triangle, factors []float64) *mat.Dense {
 	for i := range n {
 		row := total.RawRowView(i)[:i+1]
 		for t, term := range terms {
-			floats.AddScaled(row, factors[t], term[i])
+			vec.Accumulate(row, factors[t], term[i])
 		}
 		for j, x := range row {
 			total.Set(j, i, x)
@@ -61,7 +62,7 @@ func (b *Basis) root(factors []float64) (blas64.Triangular, bool) {
 func (b *Basis) inlet(i int, factors []float64) []float64 {
 	force := slices.Clone(b.inlets[i].force)
 	for t, inertia := range b.inlets[i].inertia {
-		floats.AddScaled(force, factors[len(b.stiffness)+t], inertia)
+		vec.Accumulate(force, factors[len(b.stiffness)+t], inertia)
 	}
 	return force
 }
@@ -112,7 +113,7 @@ func (b *Basis) deflect(factors []float64) (solutions [][]float64) {
 func dots(a []float64, vectors [][]float64) []float64 {
 	products := make([]float64, len(vectors))
 	for i, vector := range vectors {
-		products[i] = floats.Dot(a, vector)
+		products[i] = vec.Dot(a, vector)
 	}
 	return products
 }

@@ -13,6 +13,7 @@ import (
 
 	"github.com/pfbound/pfbound/internal/numeric/parallel"
 	"github.com/pfbound/pfbound/internal/numeric/random"
+	"github.com/pfbound/pfbound/internal/numeric/vec"
 )
 
 // Problem is a symmetric operator with no eigenvalue much below 0.
@@ -114,13 +115,13 @@ func (l *lanczos) step(width int) {
 func (l *lanczos) orthogonalize(x []float64, from int, column []float64) []float64 {
 	column = append(column, make([]float64, len(l.basis)-len(column))...)
 	for range 3 {
-		before := floats.Dot(x, x)
+		before := vec.Dot(x, x)
 		for i, q := range l.basis[from:] {
-			part := floats.Dot(q, x)
-			floats.AddScaled(x, -part, q)
+			part := vec.Dot(q, x)
+			vec.Accumulate(x, -part, q)
 			column[from+i] += part
 		}
-		if from = 0; floats.Dot(x, x) >= before/2 {
+		if from = 0; vec.Dot(x, x) >= before/2 {
 			break
 		}
 	}
@@ -159,10 +160,10 @@ func (l *lanczos) ritz() (values []float64, vectors *mat.Dense, converged bool) 
 		clear(residual)
 		for j, column := range l.columns {
 			if len(column) > m {
-				floats.AddScaled(residual[:len(column)-m], vectors.At(j, m-1-k), column[m:])
+				vec.Accumulate(residual[:len(column)-m], vectors.At(j, m-1-k), column[m:])
 			}
 		}
-		if math.Sqrt(floats.Dot(residual, residual)) > 1e-8*value+1e-13*values[0] {
+		if math.Sqrt(vec.Dot(residual, residual)) > 1e-8*value+1e-13*values[0] {
 			return values[:k], vectors, false
 		}
 		if sum += value; k+1 == l.Most || l.Sum > 0 && sum >= l.Sum*(1-1e-12) {
@@ -179,7 +180,7 @@ func (l *lanczos) vectors(ritz *mat.Dense, count int) [][]float64 {
 		vectors[k] = make([]float64, l.Size)
 		sign := math.Copysign(1, ritz.At(0, m-1-k)) // the first vector is the same for every operator
 		for j, q := range l.basis[:m] {
-			floats.AddScaled(vectors[k], sign*ritz.At(j, m-1-k), q)
+			vec.Accumulate(vectors[k], sign*ritz.At(j, m-1-k), q)
 		}
 	})
 	return vectors

@@ -5,8 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/pfbound/pfbound/internal/numeric/vec"
 )
 
@@ -128,7 +126,7 @@ func (c *Cholesky) Defects() (free, row int, indefinite bool) {
 			c.backward(x)
 			scale := x[weak.place] * x[weak.place]
 			vec.Mul(x, x, x)
-			energies[i] = weak.value * scale / floats.Dot(x, c.diagonal)
+			energies[i] = weak.value * scale / vec.Dot(x, c.diagonal)
 		}
 		if !(energies[i] > -1e-7) {
 			return 0, int(c.plan.order[weak.place]), true
@@ -165,10 +163,10 @@ func (c *Cholesky) Forward(y, x []float64) {
 		f := &c.plan.fronts[i]
 		p, own := c.panel(f), y[f.first:][:f.width]
 		for j := range own {
-			own[j] = (own[j] - dot(p.row(j)[:j], own)) / p.row(j)[j]
+			own[j] = (own[j] - vec.Dot(p.row(j)[:j], own)) / p.row(j)[j]
 		}
 		for k, place := range f.reach {
-			y[place] -= dot(p.row(f.width+k), own)
+			y[place] -= vec.Dot(p.row(f.width+k), own)
 		}
 	}
 }
@@ -186,13 +184,11 @@ func (c *Cholesky) backward(y []float64) {
 		f := &c.plan.fronts[i]
 		p, own := c.panel(f), y[f.first:][:f.width]
 		for k, place := range f.reach {
-			floats.AddScaled(own, -y[place], p.row(f.width+k))
+			vec.Accumulate(own, -y[place], p.row(f.width+k))
 		}
 		for j := f.width - 1; j >= 0; j-- {
 			own[j] /= p.row(j)[j]
-			floats.AddScaled(own[:j], -own[j], p.row(j)[:j])
+			vec.Accumulate(own[:j], -own[j], p.row(j)[:j])
 		}
 	}
 }
-
-func dot(a, b []float64) float64 { return floats.Dot(a, b[:len(a)]) }

@@ -1,50 +1,119 @@
 package vec
 
-import (
-	"math"
+import "math"
 
-	"gonum.org/v1/gonum/floats"
-)
+//go:generate go run -C asm . -out ../kernels_amd64.s -stubs ../kernels_amd64.go -pkg vec
+
+// wide returns how many of n numbers the processor's own kernel takes. A loop in Go
+// does the rest, which without AVX2 is all.
+func wide(n int) int {
+	if !hasAVX2 {
+		return 0
+	}
+	return n &^ 3
+}
 
 // Fill sets dst to c.
 func Fill(dst []float64, c float64) {
-	for i := range dst {
+	i := wide(len(dst))
+	if i > 0 {
+		fillAVX2(dst[:i], c)
+	}
+	for ; i < len(dst); i++ {
 		dst[i] = c
 	}
 }
 
 // Add sets dst to a + b.
-func Add(dst, a, b []float64) { floats.AddTo(dst, a, b) }
+func Add(dst, a, b []float64) {
+	i := wide(len(dst))
+	if i > 0 {
+		addAVX2(dst[:i], a[:i], b[:i])
+	}
+	for ; i < len(dst); i++ {
+		dst[i] = a[i] + b[i]
+	}
+}
 
 // Sub sets dst to a − b.
-func Sub(dst, a, b []float64) { floats.SubTo(dst, a, b) }
-
-// Div sets dst to a/b.
-func Div(dst, a, b []float64) { floats.DivTo(dst, a, b) }
+func Sub(dst, a, b []float64) {
+	i := wide(len(dst))
+	if i > 0 {
+		subAVX2(dst[:i], a[:i], b[:i])
+	}
+	for ; i < len(dst); i++ {
+		dst[i] = a[i] - b[i]
+	}
+}
 
 // Mul sets dst to a·b.
 func Mul(dst, a, b []float64) {
-	for len(dst) >= 4 && len(a) >= 4 && len(b) >= 4 {
-		dst[0], dst[1], dst[2], dst[3] = a[0]*b[0], a[1]*b[1], a[2]*b[2], a[3]*b[3]
-		dst, a, b = dst[4:], a[4:], b[4:]
+	i := wide(len(dst))
+	if i > 0 {
+		mulAVX2(dst[:i], a[:i], b[:i])
 	}
-	for i := range dst {
+	for ; i < len(dst); i++ {
 		dst[i] = a[i] * b[i]
 	}
 }
 
+// Div sets dst to a/b.
+func Div(dst, a, b []float64) {
+	i := wide(len(dst))
+	if i > 0 {
+		divAVX2(dst[:i], a[:i], b[:i])
+	}
+	for ; i < len(dst); i++ {
+		dst[i] = a[i] / b[i]
+	}
+}
+
 // Scale sets dst to c·a.
-func Scale(dst, a []float64, c float64) { floats.ScaleTo(dst, c, a) }
+func Scale(dst, a []float64, c float64) {
+	i := wide(len(dst))
+	if i > 0 {
+		scaleAVX2(dst[:i], a[:i], c)
+	}
+	for ; i < len(dst); i++ {
+		dst[i] = c * a[i]
+	}
+}
 
 // Affine sets dst to scale·a + shift.
 func Affine(dst, a []float64, scale, shift float64) {
-	for len(dst) >= 4 && len(a) >= 4 {
-		dst[0], dst[1], dst[2], dst[3] = scale*a[0]+shift, scale*a[1]+shift, scale*a[2]+shift, scale*a[3]+shift
-		dst, a = dst[4:], a[4:]
+	i := wide(len(dst))
+	if i > 0 {
+		affineAVX2(dst[:i], a[:i], scale, shift)
 	}
-	for i := range dst {
-		dst[i] = scale*a[i] + shift
+	for ; i < len(dst); i++ {
+		dst[i] = float64(scale*a[i]) + shift
 	}
+}
+
+// AddScaled sets dst to a + c·b.
+func AddScaled(dst, a []float64, c float64, b []float64) {
+	i := wide(len(dst))
+	if i > 0 {
+		addScaledAVX2(dst[:i], a[:i], c, b[:i])
+	}
+	for ; i < len(dst); i++ {
+		dst[i] = a[i] + float64(c*b[i])
+	}
+}
+
+// Accumulate adds c·a to dst.
+func Accumulate(dst []float64, c float64, a []float64) { AddScaled(dst, dst, c, a) }
+
+// Dot returns the sum of a·b, over the length of a.
+func Dot(a, b []float64) (sum float64) {
+	i := wide(len(a))
+	if i > 0 {
+		sum = dotAVX2(a[:i], b[:i])
+	}
+	for ; i < len(a); i++ {
+		sum += a[i] * b[i]
+	}
+	return sum
 }
 
 // Sqrt sets dst to √a.
