@@ -60,7 +60,11 @@ func (c *climber) step(at site, previous []float64) (next site, moved, again boo
 	}
 	var winners []move
 	for turn := 0; turn < len(turns) && len(winners) == 0; turn, previous = turn+1, nil {
-		winners = c.race(at, c.moves(at.x, previous, turns[turn]))
+		moves := c.moves(at.x, previous, turns[turn])
+		if turn > 0 { // short steps find the top of a hill, and an end of the box is no such place
+			moves = slices.DeleteFunc(moves, func(m move) bool { return at.x[m.axis] == 0 || at.x[m.axis] == 1 })
+		}
+		winners = c.race(at, moves)
 	}
 	if len(winners) == 0 {
 		winners = c.race(at, c.slants(at.x))

@@ -74,7 +74,7 @@ func newScan(v view, m *budget.Meter) *scan {
 // measurable returns at how many sites of a scan sampling can be afforded.
 func (s *scan) measurable(m *budget.Meter) int {
 	each := 4 * s.measureCost
-	return int(max(1, min(int64(32+4*len(s.free)), m.Left()/2/each, max(12, s.within(2*extraSeconds)/each))))
+	return int(max(1, min(int64(32+4*len(s.free)), m.Left()/2/each, max(min(12, 1+4*int64(len(s.free))), s.within(2*extraSeconds)/each))))
 }
 
 // unmask returns, for each surface of the model, the point at which it comes

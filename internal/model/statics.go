@@ -46,7 +46,7 @@ func (s *statics) cost() float64 {
 	case s.outputs == nil:
 	case s.assembly.body != nil:
 		entries, work := s.assembly.body.Size()
-		factor, solve = work+30*float64(entries), 5*float64(entries)
+		factor, solve = work/3+10*float64(entries), 3*float64(entries)
 		if !s.problem.Linear && !slices.ContainsFunc(s.problem.Model.Continuum.Material, func(n *formula.Node) bool { return n.Dependence() >= formula.OnVariables }) {
 			factor = 0
 		}

@@ -40,14 +40,15 @@ func (p *Plan) Factor(ctx context.Context, values []float64, arena *vec.Arena) (
 			c.diagonal[place] = values[k]
 		}
 	}
-	var stack []float64 // of lower triangles, packed
+	defer arena.Rewind(arena.Mark())
+	stack := arena.Take(p.deepest)[:0] // of lower triangles, packed
 	for i := range p.fronts {
 		f := &p.fronts[i]
 		if (i%1024 == 0 || f.width > 64) && ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
 		top, size := len(stack), triangle(len(f.reach))
-		stack = slices.Grow(stack, size)[:top+size]
+		stack = stack[:top+size]
 		panel, rest := c.panel(f), stack[top:]
 		clear(rest)
 		for _, child := range slices.Backward(f.children) {
@@ -56,7 +57,7 @@ func (p *Plan) Factor(ctx context.Context, values []float64, arena *vec.Arena) (
 			panel.absorb(rest, stack[top:], rows)
 		}
 		c.factorPanel(ctx, panel, f.first)
-		panel.subtract(f.width, panel.height, f.width, panel.height, f.width, func(i int) []float64 { return rest[triangle(i-f.width):] })
+		panel.update(rest)
 		stack = stack[:top+copy(stack[top:], rest)]
 	}
 	return c, ctx.Err()
@@ -74,22 +75,16 @@ func (c *Cholesky) factorPanel(ctx context.Context, p panel, first int) {
 	const block = 16
 	for from := 0; from < p.width && (from < 64 || ctx.Err() == nil); from += block {
 		to := min(p.width, from+block)
-		p.subtract(from, p.height, from, to, from, func(i int) []float64 { return p.row(i)[from:] })
-		var inverses [block]float64
-		for i := from; i < p.height; i++ {
-			row := p.row(i)[from:to]
-			for j := range min(len(row), i-from+1) {
-				value := row[j]
-				for k, x := range p.row(from + j)[from : from+j] {
-					value -= x * row[k]
-				}
-				if from+j < i {
-					row[j] = value * inverses[j]
-					continue
-				}
-				row[j] = c.root(first+i, value)
-				inverses[j] = 1 / row[j]
+		inStripes(from, p.height, (to-from)*from, func(top, bottom int) {
+			for j := from; j < to; j++ {
+				p.subtract(p.column(j)[max(top, j):bottom], max(top, j), j, 0, from)
 			}
+		})
+		for j := from; j < to; j++ {
+			column := p.column(j)[j:]
+			p.subtract(column, j, j, from, j)
+			column[0] = c.root(first+j, column[0])
+			vec.Scale(column[1:], column[1:], 1/column[0])
 		}
 	}
 }
@@ -159,14 +154,18 @@ func (c *Cholesky) Forward(y, x []float64) {
 	for place, row := range c.plan.order {
 		y[place] = x[row]
 	}
+	room := make([]float64, c.plan.tallest)
 	for i := range c.plan.fronts {
 		f := &c.plan.fronts[i]
-		p, own := c.panel(f), y[f.first:][:f.width]
+		p, own, front := c.panel(f), y[f.first:][:f.width], room[:f.height()]
+		clear(front[copy(front, own):])
 		for j := range own {
-			own[j] = (own[j] - vec.Dot(p.row(j)[:j], own)) / p.row(j)[j]
+			column := p.column(j)
+			own[j] = front[j] / column[j]
+			vec.Accumulate(front[j+1:], -own[j], column[j+1:])
 		}
 		for k, place := range f.reach {
-			y[place] -= vec.Dot(p.row(f.width+k), own)
+			y[place] += front[f.width+k]
 		}
 	}
 }
@@ -180,15 +179,17 @@ func (c *Cholesky) Backward(x, y []float64) {
 }
 
 func (c *Cholesky) backward(y []float64) {
+	room := make([]float64, c.plan.tallest)
 	for i := len(c.plan.fronts) - 1; i >= 0; i-- {
 		f := &c.plan.fronts[i]
-		p, own := c.panel(f), y[f.first:][:f.width]
+		p, own, front := c.panel(f), y[f.first:][:f.width], room[:f.height()]
 		for k, place := range f.reach {
-			vec.Accumulate(own, -y[place], p.row(f.width+k))
+			front[f.width+k] = y[place]
 		}
 		for j := f.width - 1; j >= 0; j-- {
-			own[j] /= p.row(j)[j]
-			vec.Accumulate(own[:j], -own[j], p.row(j)[:j])
+			column := p.column(j)
+			own[j] = (own[j] - vec.Dot(front[j+1:], column[j+1:])) / column[j]
+			front[j] = own[j]
 		}
 	}
 }

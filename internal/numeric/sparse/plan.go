@@ -17,10 +17,13 @@ type Plan struct {
 	fronts   []front // children before their parents
 	place    []int   // in the factor, of each of the matrix's Values
 	diagonal []int   // in those Values, by place; −1 where there is none
+
+	tallest int // the most rows of a front
+	deepest int // the most numbers that fronts have left for their parents at once
 }
 
 // front is a run of columns of the factor that reach the same rows. They are stored
-// as a dense panel, row by row.
+// as a dense panel.
 type front struct {
 	first, width int
 	reach        []int32 // the places below, ascending
@@ -52,8 +55,10 @@ func NewPlan(ctx context.Context, a *Symmetric) (*Plan, error) {
 	for place, row := range p.order {
 		position[row], p.diagonal = int32(place), append(p.diagonal, a.Find(int(row), int(row)))
 	}
-	for i := range p.fronts {
+	for i, stacked := 0, 0; i < len(p.fronts); i++ {
 		f := &p.fronts[i]
+		stacked += triangle(len(f.reach))
+		p.tallest, p.deepest = max(p.tallest, f.height()), max(p.deepest, stacked)
 		for k, row := range f.reach {
 			f.reach[k] = position[row]
 		}
@@ -62,6 +67,7 @@ func NewPlan(ctx context.Context, a *Symmetric) (*Plan, error) {
 			frontOf[f.first+place] = int32(i)
 		}
 		for _, child := range f.children {
+			stacked -= triangle(len(p.fronts[child].reach))
 			for _, place := range p.fronts[child].reach {
 				p.fronts[child].inParent = append(p.fronts[child].inParent, int32(f.row(place)))
 			}
@@ -74,7 +80,7 @@ func NewPlan(ctx context.Context, a *Symmetric) (*Plan, error) {
 	for e := range a.All {
 		row, column := max(position[e.Row], position[e.Column]), min(position[e.Row], position[e.Column])
 		f := &p.fronts[frontOf[column]]
-		p.place = append(p.place, f.offset+f.row(row)*f.width+int(column)-f.first)
+		p.place = append(p.place, f.offset+(int(column)-f.first)*f.height()+f.row(row))
 	}
 	return p, nil
 }

@@ -60,6 +60,26 @@ func TestDotIsExactOnWholeNumbers(t *testing.T) {
 	}
 }
 
+func TestSubtractColumns(t *testing.T) {
+	const stride = 75
+	table := make([]float64, 5*stride)
+	for i := range table {
+		table[i] = float64(i*i%17 - 8)
+	}
+	for n := range 70 {
+		for count := range 6 {
+			got := slices.Repeat([]float64{3}, n+1)
+			want := slices.Clone(got)
+			for i := range n * count {
+				want[i%n] -= table[i/n*stride+2+i%n] * table[i/n*stride+1]
+			}
+			if vec.SubtractColumns(got[:n], table[2:], table[1:], stride, count); !slices.Equal(got, want) {
+				t.Errorf("%d columns of %d give %v, want %v", count, n, got, want)
+			}
+		}
+	}
+}
+
 func BenchmarkAddScaled(b *testing.B) {
 	block := vec.NewBlock(3)
 	for b.Loop() {

@@ -13,4 +13,6 @@ var (
 	affineAVX2    func(dst, a []float64, scale, shift float64)
 	addScaledAVX2 func(dst, a []float64, c float64, b []float64)
 	dotAVX2       func(a, b []float64) float64
+
+	subtractColumnsAVX2 func(dst []float64, columns, weights *float64, stride, count int, mask *int64)
 )

@@ -30,3 +30,6 @@ func addScaledAVX2(dst []float64, a []float64, c float64, b []float64)
 
 //go:noescape
 func dotAVX2(a []float64, b []float64) float64
+
+//go:noescape
+func subtractColumnsAVX2(dst []float64, columns *float64, weights *float64, stride int, count int, mask *int64)

@@ -382,3 +382,178 @@ done:
 	VZEROUPPER
 	MOVSD        X1, ret+48(FP)
 	RET
+
+// func subtractColumnsAVX2(dst []float64, columns *float64, weights *float64, stride int, count int, mask *int64)
+// Requires: AVX
+TEXT ·subtractColumnsAVX2(SB), NOSPLIT, $0-64
+	MOVQ    dst_base+0(FP), AX
+	MOVQ    dst_len+8(FP), CX
+	MOVQ    columns+24(FP), DX
+	MOVQ    weights+32(FP), BX
+	MOVQ    stride+40(FP), SI
+	MOVQ    mask+56(FP), DI
+	VMOVUPD (DI), Y0
+
+eight:
+	CMPQ    CX, $0x20
+	JL      four
+	VMOVUPD (AX), Y1
+	VMOVUPD 32(AX), Y2
+	VMOVUPD 64(AX), Y3
+	VMOVUPD 96(AX), Y4
+	VMOVUPD 128(AX), Y5
+	VMOVUPD 160(AX), Y6
+	VMOVUPD 192(AX), Y7
+	VMOVUPD 224(AX), Y8
+	MOVQ    count+48(FP), R8
+	XORQ    DI, DI
+
+eight_column:
+	VBROADCASTSD (BX)(DI*8), Y9
+	VMOVUPD      (DX)(DI*8), Y10
+	VMULPD       Y10, Y9, Y10
+	VSUBPD       Y10, Y1, Y1
+	VMOVUPD      32(DX)(DI*8), Y10
+	VMULPD       Y10, Y9, Y10
+	VSUBPD       Y10, Y2, Y2
+	VMOVUPD      64(DX)(DI*8), Y10
+	VMULPD       Y10, Y9, Y10
+	VSUBPD       Y10, Y3, Y3
+	VMOVUPD      96(DX)(DI*8), Y10
+	VMULPD       Y10, Y9, Y10
+	VSUBPD       Y10, Y4, Y4
+	VMOVUPD      128(DX)(DI*8), Y10
+	VMULPD       Y10, Y9, Y10
+	VSUBPD       Y10, Y5, Y5
+	VMOVUPD      160(DX)(DI*8), Y10
+	VMULPD       Y10, Y9, Y10
+	VSUBPD       Y10, Y6, Y6
+	VMOVUPD      192(DX)(DI*8), Y10
+	VMULPD       Y10, Y9, Y10
+	VSUBPD       Y10, Y7, Y7
+	VMOVUPD      224(DX)(DI*8), Y10
+	VMULPD       Y10, Y9, Y9
+	VSUBPD       Y9, Y8, Y8
+	ADDQ         SI, DI
+	DECQ         R8
+	JNZ          eight_column
+	VMOVUPD      Y1, (AX)
+	VMOVUPD      Y2, 32(AX)
+	VMOVUPD      Y3, 64(AX)
+	VMOVUPD      Y4, 96(AX)
+	VMOVUPD      Y5, 128(AX)
+	VMOVUPD      Y6, 160(AX)
+	VMOVUPD      Y7, 192(AX)
+	VMOVUPD      Y8, 224(AX)
+	ADDQ         $0x00000100, AX
+	ADDQ         $0x00000100, DX
+	SUBQ         $0x20, CX
+	JMP          eight
+
+four:
+	CMPQ    CX, $0x10
+	JL      two
+	VMOVUPD (AX), Y1
+	VMOVUPD 32(AX), Y2
+	VMOVUPD 64(AX), Y3
+	VMOVUPD 96(AX), Y4
+	MOVQ    count+48(FP), R8
+	XORQ    DI, DI
+
+four_column:
+	VBROADCASTSD (BX)(DI*8), Y5
+	VMOVUPD      (DX)(DI*8), Y6
+	VMULPD       Y6, Y5, Y6
+	VSUBPD       Y6, Y1, Y1
+	VMOVUPD      32(DX)(DI*8), Y6
+	VMULPD       Y6, Y5, Y6
+	VSUBPD       Y6, Y2, Y2
+	VMOVUPD      64(DX)(DI*8), Y6
+	VMULPD       Y6, Y5, Y6
+	VSUBPD       Y6, Y3, Y3
+	VMOVUPD      96(DX)(DI*8), Y6
+	VMULPD       Y6, Y5, Y5
+	VSUBPD       Y5, Y4, Y4
+	ADDQ         SI, DI
+	DECQ         R8
+	JNZ          four_column
+	VMOVUPD      Y1, (AX)
+	VMOVUPD      Y2, 32(AX)
+	VMOVUPD      Y3, 64(AX)
+	VMOVUPD      Y4, 96(AX)
+	ADDQ         $0x00000080, AX
+	ADDQ         $0x00000080, DX
+	SUBQ         $0x10, CX
+	JMP          four
+
+two:
+	CMPQ    CX, $0x08
+	JL      one
+	VMOVUPD (AX), Y1
+	VMOVUPD 32(AX), Y2
+	MOVQ    count+48(FP), R8
+	XORQ    DI, DI
+
+two_column:
+	VBROADCASTSD (BX)(DI*8), Y3
+	VMOVUPD      (DX)(DI*8), Y4
+	VMULPD       Y4, Y3, Y4
+	VSUBPD       Y4, Y1, Y1
+	VMOVUPD      32(DX)(DI*8), Y4
+	VMULPD       Y4, Y3, Y3
+	VSUBPD       Y3, Y2, Y2
+	ADDQ         SI, DI
+	DECQ         R8
+	JNZ          two_column
+	VMOVUPD      Y1, (AX)
+	VMOVUPD      Y2, 32(AX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000040, DX
+	SUBQ         $0x08, CX
+	JMP          two
+
+one:
+	CMPQ    CX, $0x04
+	JL      masked
+	VMOVUPD (AX), Y1
+	MOVQ    count+48(FP), R8
+	XORQ    DI, DI
+
+one_column:
+	VBROADCASTSD (BX)(DI*8), Y2
+	VMOVUPD      (DX)(DI*8), Y3
+	VMULPD       Y3, Y2, Y2
+	VSUBPD       Y2, Y1, Y1
+	ADDQ         SI, DI
+	DECQ         R8
+	JNZ          one_column
+	VMOVUPD      Y1, (AX)
+	ADDQ         $0x00000020, AX
+	ADDQ         $0x00000020, DX
+	SUBQ         $0x04, CX
+	JMP          one
+
+masked:
+	CMPQ       CX, $0x01
+	JL         done
+	VMASKMOVPD (AX), Y0, Y1
+	MOVQ       count+48(FP), R8
+	XORQ       DI, DI
+
+masked_column:
+	VBROADCASTSD (BX)(DI*8), Y2
+	VMASKMOVPD   (DX)(DI*8), Y0, Y3
+	VMULPD       Y3, Y2, Y2
+	VSUBPD       Y2, Y1, Y1
+	ADDQ         SI, DI
+	DECQ         R8
+	JNZ          masked_column
+	VMASKMOVPD   Y1, Y0, (AX)
+	ADDQ         $0x00000020, AX
+	ADDQ         $0x00000020, DX
+	SUBQ         $0x04, CX
+	JMP          masked
+
+done:
+	VZEROUPPER
+	RET

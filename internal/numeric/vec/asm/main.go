@@ -1,7 +1,7 @@
 // Command asm writes the AVX2 kernels of package vec. It is a module of its own, so
 // that pfbound does not depend on avo.
 //
-// Each kernel takes a length that is a multiple of 4. None fuses a product with a
+// Unless it has a mask, a kernel takes a length that is a multiple of 4. None fuses a product with a
 // sum, so all but the dot product round exactly as their loops in Go do.
 package main
 
@@ -46,6 +46,7 @@ func main() {
 	})
 
 	dot()
+	subtractColumns()
 	build.Generate()
 }
 
@@ -101,6 +102,58 @@ func dot() {
 	build.VHADDPD(half, half, half)
 	build.VZEROUPPER()
 	build.Store(half, build.ReturnIndex(0))
+	build.RET()
+}
+
+// subtractColumns keeps a run of sums in registers while all columns pass. The last
+// few numbers go through a mask, which keeps it from reading past them.
+func subtractColumns() {
+	declare("subtractColumnsAVX2", "func(dst []float64, columns, weights *float64, stride, count int, mask *int64)")
+	word := func(name string) reg.Register { return build.Load(build.Param(name), build.GP64()) }
+	dst, left := build.Load(build.Param("dst").Base(), build.GP64()), build.Load(build.Param("dst").Len(), build.GP64())
+	columns, weights, stride, mask := word("columns"), word("weights"), word("stride"), load(operand.Mem{Base: word("mask")})
+	stage := func(name, next string, length int) {
+		read, write := load, func(x reg.VecVirtual, to operand.Mem) { build.VMOVUPD(x, to) }
+		if length < lanes {
+			read = func(from operand.Mem) reg.VecVirtual {
+				x := build.YMM()
+				build.VMASKMOVPD(from, mask, x)
+				return x
+			}
+			write = func(x reg.VecVirtual, to operand.Mem) { build.VMASKMOVPD(x, mask, to) }
+		}
+		build.Label(name)
+		build.CMPQ(left, operand.U8(length))
+		build.JL(operand.LabelRef(next))
+		sums := make([]reg.VecVirtual, max(1, length/lanes))
+		for i := range sums {
+			sums[i] = read(operand.Mem{Base: dst, Disp: 8 * lanes * i})
+		}
+		offset, count, weight := build.GP64(), word("count"), build.YMM()
+		build.XORQ(offset, offset)
+		build.Label(name + "_column")
+		build.VBROADCASTSD(operand.Mem{Base: weights, Index: offset, Scale: 8}, weight)
+		for i, sum := range sums {
+			build.VSUBPD(apply(build.VMULPD, weight, read(operand.Mem{Base: columns, Index: offset, Scale: 8, Disp: 8 * lanes * i})), sum, sum)
+		}
+		build.ADDQ(stride, offset)
+		build.DECQ(count)
+		build.JNZ(operand.LabelRef(name + "_column"))
+		for i, sum := range sums {
+			write(sum, operand.Mem{Base: dst, Disp: 8 * lanes * i})
+		}
+		build.ADDQ(operand.U32(8*lanes*len(sums)), dst)
+		build.ADDQ(operand.U32(8*lanes*len(sums)), columns)
+		build.SUBQ(operand.U8(lanes*len(sums)), left)
+		build.JMP(operand.LabelRef(name))
+	}
+	stage("eight", "four", 8*lanes)
+	stage("four", "two", 4*lanes)
+	stage("two", "one", 2*lanes)
+	stage("one", "masked", lanes)
+	stage("masked", "done", 1)
+	build.Label("done")
+	build.VZEROUPPER()
 	build.RET()
 }
 
