@@ -25,14 +25,14 @@ paths:
       operationId: submitJob
       tags: [jobs]
       summary: Submit a problem
-      description: Checks the problem, stores it and queues it.
+      description: Checks the problem and its files, stores them and queues the job.
       parameters:
         - $ref: '#/components/parameters/Wait'
         - name: Idempotency-Key
           in: header
           description: |
-            Makes a retry safe. The same key with the same body gives the job that the first request
-            made, for as long as that job is kept; with another body it is refused with a 422.
+            Makes a retry safe. The same key with the same problem and files gives the job that the first
+            request made, for as long as that job is kept; with others it is refused with a 422.
           schema: {type: string, maxLength: 255, pattern: '^[ -~]*$'}
           example: axle-rev-7
       requestBody:
@@ -58,7 +58,6 @@ paths:
                 queued: {$ref: '#/components/examples/Queued'}
         '400': {$ref: '#/components/responses/BadRequest'}
         '413': {$ref: '#/components/responses/TooLarge'}
-        '415': {$ref: '#/components/responses/Multipart'}
         '422': {$ref: '#/components/responses/WrongProblem'}
         '500': {$ref: '#/components/responses/ServerError'}
     get:
@@ -171,7 +170,6 @@ paths:
               schema: {$ref: '#/components/schemas/Validation'}
         '400': {$ref: '#/components/responses/BadRequest'}
         '413': {$ref: '#/components/responses/TooLarge'}
-        '415': {$ref: '#/components/responses/Multipart'}
         '422': {$ref: '#/components/responses/WrongProblem'}
 
   /healthz:
@@ -240,12 +238,28 @@ components:
       required: true
       description: |
         JSON of at most 4 MiB, in UTF-8, UTF-16 or UTF-32. Any `Content-Type` but multipart is taken
-        as JSON, so curl's default will do.
+        as JSON, so curl's default will do. A problem that names files is sent as a form, of at most 4 GiB.
       content:
         application/json:
           schema: {$ref: '#/components/schemas/Problem'}
           examples:
             tieRod: {$ref: '#/components/examples/TieRod'}
+        multipart/form-data:
+          schema:
+            type: object
+            required: [problem]
+            additionalProperties: false
+            properties:
+              problem: {$ref: '#/components/schemas/Problem'}
+              files:
+                type: array
+                description: |
+                  One part for each. `{"file": name}` finds the one with that file name, or else the only one
+                  that has it without its folders. Those that the problem does not name are dropped.
+                maxItems: 500
+                items: {type: string, format: binary}
+          encoding:
+            problem: {contentType: application/json}
 
   responses:
     OK:
@@ -258,7 +272,7 @@ components:
             properties:
               status: {type: string, description: Always `ok`., examples: [ok]}
     BadRequest:
-      description: The JSON, a query parameter or a header cannot be read.
+      description: The JSON, the form, a query parameter or a header cannot be read.
       content:
         application/problem+json:
           schema: {$ref: '#/components/schemas/Error'}
@@ -290,11 +304,6 @@ components:
           schema: {$ref: '#/components/schemas/Error'}
     TooLarge:
       description: The body is past its limit.
-      content:
-        application/problem+json:
-          schema: {$ref: '#/components/schemas/Error'}
-    Multipart:
-      description: The body is a multipart form, not the problem itself.
       content:
         application/problem+json:
           schema: {$ref: '#/components/schemas/Error'}
@@ -334,7 +343,7 @@ components:
           items: {$ref: '#/components/schemas/Correlation'}
         processes:
           type: object
-          description: Gaussian loads, by name. They are independent, and need a `model`.
+          description: Random loads and fields, by name. They are independent.
           maxProperties: 100
           additionalProperties: {$ref: '#/components/schemas/Process'}
         model: {$ref: '#/components/schemas/Model'}
@@ -467,8 +476,9 @@ components:
     Process:
       type: object
       description: |
-        A Gaussian load with mean 0. Spectra are two-sided and per rad/s: the variance is the integral of
-        the density over all frequencies, negative ones too. Numbers may use parameters and variables.
+        A random field, or a Gaussian load with mean 0 and a spectrum. Spectra are two-sided and per rad/s: the
+        variance is the integral of the density over all frequencies, negative ones too. Numbers may use
+        parameters and variables.
 
         | `type` | Fields |
         |---|---|
@@ -476,10 +486,11 @@ components:
         | `kanai_tajimi` | `s0`; `omega_g` and `zeta_g`, or `soil` |
         | `clough_penzien` | `s0`; `omega_g`, `zeta_g`, `omega_f` and `zeta_f`, or `soil` |
         | `spectrum` | `omega`, `density` |
+        | `field` | `kernel`, `length`, `marginal`; optional `terms` or `variance_kept`, `rescale` and `grid`. It takes no `envelope`. |
       required: [type]
       additionalProperties: false
       properties:
-        type: {type: string, description: The kind of spectrum., enum: [clough_penzien, kanai_tajimi, spectrum, white_noise]}
+        type: {type: string, description: The kind of process., enum: [clough_penzien, field, kanai_tajimi, spectrum, white_noise]}
         s0: {$ref: '#/components/schemas/Quantity', description: 'The two-sided density of the white noise, whose autocorrelation is 2π·s0·δ; not negative.'}
         soil: {type: string, description: Sets the frequencies and damping ratios of the filters., enum: [firm, medium, soft]}
         omega_g: {$ref: '#/components/schemas/Quantity', description: 'The frequency of the soil, in rad/s; positive.'}
@@ -499,10 +510,28 @@ components:
           maxItems: 10000
           items: {$ref: '#/components/schemas/Quantity'}
         envelope: {$ref: '#/components/schemas/Envelope'}
+        kernel:
+          type: string
+          description: The correlation of the standard Gaussian field η, of which the process is F⁻¹(Φ(η)).
+          enum: [dryden, exponential, matern32, matern52, squared_exponential]
+        length: {$ref: '#/components/schemas/Quantity', description: 'The correlation length, in time or in space; positive.'}
+        marginal: {$ref: '#/components/schemas/Variable', description: 'F. An interval in it is a parameter, named `PROCESS.FIELD`.'}
+        terms: {type: integer, minimum: 1, maximum: 1000000, description: Keeps so many eigenvectors of the correlation matrix.}
+        variance_kept: {type: number, format: double, exclusiveMinimum: 0, maximum: 1, description: Keeps the eigenvectors that hold this share.}
+        rescale: {type: boolean, default: true, description: Brings a cut η back to unit variance at every point.}
+        grid:
+          type: object
+          description: Evenly spaced points of its own, ends included. Without it, a field lives on the model's instants or element centres.
+          required: [length, points]
+          additionalProperties: false
+          properties:
+            length: {type: number, format: double, exclusiveMinimum: 0, description: From the first point to the last.}
+            points: {type: integer, minimum: 2, maximum: 1000001, description: How many.}
         unit: {$ref: '#/components/schemas/Unit'}
         description: {$ref: '#/components/schemas/Description'}
       examples:
         - {type: clough_penzien, s0: 0.04, soil: firm, envelope: {type: shinozuka_sato, c1: 0.14, c2: 0.16}}
+        - {type: field, kernel: exponential, length: 2, marginal: {distribution: lognormal, mean: 30, cov: [0.1, 0.2]}}
 
     Envelope:
       type: object
@@ -526,17 +555,25 @@ components:
         - {type: formula, formula: 'min(time/2, 1)'}
 
     Model:
-      description: A linear structure that starts at rest. Its numbers may use parameters and variables.
+      description: A structure that turns inputs into outputs. Its numbers may use parameters and variables.
       oneOf:
         - $ref: '#/components/schemas/Oscillator'
         - $ref: '#/components/schemas/ShearBuilding'
         - $ref: '#/components/schemas/Modal'
+        - $ref: '#/components/schemas/Matrices'
+        - $ref: '#/components/schemas/Ode'
+        - $ref: '#/components/schemas/Plate'
+        - $ref: '#/components/schemas/PlaneStrain'
       discriminator:
         propertyName: type
         mapping:
           oscillator: '#/components/schemas/Oscillator'
           shear_building: '#/components/schemas/ShearBuilding'
           modal: '#/components/schemas/Modal'
+          matrices: '#/components/schemas/Matrices'
+          ode: '#/components/schemas/Ode'
+          plate: '#/components/schemas/Plate'
+          plane_strain: '#/components/schemas/PlaneStrain'
 
     Time:
       type: object
@@ -548,7 +585,7 @@ components:
         step: {type: number, format: double, exclusiveMinimum: 0, description: The time between two instants.}
         rule:
           type: string
-          description: '`linear` is exact for a load that is linear between instants; `trapezoid` is that rule for the convolution.'
+          description: '`linear` is exact for a load that is linear between instants; `trapezoid` is that rule for the convolution. An `ode` takes none.'
           enum: [linear, trapezoid]
           default: linear
       examples:
@@ -556,8 +593,8 @@ components:
 
     Load:
       type: string
-      description: The name of a process, or a sum of constant multiples of processes.
-      examples: [quake, 9.81*quake]
+      description: The name of a process, or a sum of multiples of processes and a constant.
+      examples: [quake, 200 + 30*gust]
 
     Oscillator:
       type: object
@@ -654,6 +691,188 @@ components:
             motion of the ground, and adds that.
           enum: [absolute_acceleration, acceleration, displacement, velocity]
         shape: {type: array, description: The weight of each mode., items: {$ref: '#/components/schemas/Quantity'}}
+        unit: {$ref: '#/components/schemas/Unit'}
+        description: {$ref: '#/components/schemas/Description'}
+
+    Matrices:
+      type: object
+      description: |
+        A linear structure from a finite-element program. With `time` it vibrates in its lowest modes from rest,
+        and needs `mass` and `damping_ratio`. Without, it is static.
+      required: [type, stiffness, loads, outputs]
+      additionalProperties: false
+      properties:
+        type: {type: string, description: The kind of model., enum: [matrices]}
+        stiffness: {type: array, description: Its terms., minItems: 1, maxItems: 200, items: {$ref: '#/components/schemas/MatrixTerm'}}
+        mass: {type: array, description: Its terms. Rows may have no mass., maxItems: 200, items: {$ref: '#/components/schemas/MatrixTerm'}}
+        modes: {type: integer, minimum: 1, maximum: 500, description: 'How many are kept, with no correction for the rest; 20 if left out.'}
+        damping_ratio: {$ref: '#/components/schemas/Quantity', description: That of every mode; 0 or more.}
+        fixed:
+          type: array
+          description: The degrees of freedom that supports hold, as rows or labels.
+          items: {oneOf: [{type: string}, {type: integer, minimum: 1}]}
+        dof_map:
+          type: object
+          description: A label for each row, such as `513.1` for direction 1 of node 513.
+          required: [file]
+          additionalProperties: false
+          properties:
+            file: {$ref: '#/components/schemas/FileName'}
+        loads: {type: array, description: They add up., minItems: 1, maxItems: 100, items: {$ref: '#/components/schemas/MatrixLoad'}}
+        outputs:
+          type: object
+          description: What formulas can read, by name.
+          minProperties: 1
+          maxProperties: 1000
+          additionalProperties: {$ref: '#/components/schemas/MatrixOutput'}
+        time: {$ref: '#/components/schemas/Time'}
+        description: {$ref: '#/components/schemas/Description'}
+
+    FileName: {type: string, description: The name of a file that is sent with the problem., examples: [export.sti]}
+
+    MatrixTerm:
+      type: object
+      description: A matrix times a number.
+      required: [matrix]
+      additionalProperties: false
+      properties:
+        matrix: {$ref: '#/components/schemas/Matrix'}
+        factor: {$ref: '#/components/schemas/Quantity', description: 'Not negative, and positive for a single term; 1 if left out.'}
+
+    Matrix:
+      type: object
+      description: |
+        Either a `file` from Matrix Market, ANSYS, CalculiX or Abaqus, or `size` and `entries`. Repeated entries
+        add up, a single triangle is mirrored, and two must agree.
+      additionalProperties: false
+      properties:
+        file: {$ref: '#/components/schemas/FileName'}
+        size: {type: integer, minimum: 1, maximum: 2000000, description: The number of rows.}
+        entries:
+          type: array
+          description: Each is a row and a column, counted from 1, and a value.
+          items: {type: array, minItems: 3, maxItems: 3, items: {type: number, format: double}}
+      examples:
+        - {size: 2, entries: [[1, 1, 20], [2, 1, -10], [2, 2, 10]]}
+
+    Weights:
+      type: object
+      description: A number for each of some degrees of freedom. A key is a row, counted from 1, or a label.
+      additionalProperties: {$ref: '#/components/schemas/Quantity'}
+      examples:
+        - {'3635.1': 1, '513.1': -1}
+
+    MatrixLoad:
+      type: object
+      description: A `force` or a `ground` acceleration, times `process` and `factor`.
+      additionalProperties: false
+      properties:
+        process: {$ref: '#/components/schemas/Load', description: Only with `time`. Without it the load is constant.}
+        factor: {$ref: '#/components/schemas/Quantity', description: 1 if left out.}
+        force: {$ref: '#/components/schemas/Weights'}
+        ground:
+          type: object
+          description: The load −M·r, with r given in one of two ways.
+          additionalProperties: false
+          properties:
+            direction: {type: integer, minimum: 0, maximum: 99, description: r is 1 in the rows whose label has this direction.}
+            influence: {type: object, description: 'r itself, by degree of freedom.', additionalProperties: {type: number, format: double}}
+
+    MatrixOutput:
+      type: object
+      description: A weighted sum of degrees of freedom.
+      required: [quantity, dofs]
+      additionalProperties: false
+      properties:
+        quantity:
+          type: string
+          description: All but `absolute_acceleration` are relative to the ground. A static model has only `displacement`.
+          enum: [absolute_acceleration, acceleration, displacement, velocity]
+        dofs: {$ref: '#/components/schemas/Weights'}
+        unit: {$ref: '#/components/schemas/Unit'}
+        description: {$ref: '#/components/schemas/Description'}
+
+    Ode:
+      type: object
+      description: Equations of motion of the first order, which may be nonlinear. The states are the outputs.
+      required: [type, states, time]
+      additionalProperties: false
+      properties:
+        type: {type: string, description: The kind of model., enum: [ode]}
+        states: {type: object, description: By name., minProperties: 1, maxProperties: 200, additionalProperties: {$ref: '#/components/schemas/OdeState'}}
+        time: {$ref: '#/components/schemas/Time'}
+        description: {$ref: '#/components/schemas/Description'}
+
+    OdeState:
+      type: object
+      description: One state and its equation.
+      required: [rate]
+      additionalProperties: false
+      properties:
+        rate: {$ref: '#/components/schemas/Quantity', description: 'Its derivative. It may use states, processes and `time`.'}
+        initial: {$ref: '#/components/schemas/Quantity', description: 'Its value at time 0, in which a process has its first; 0 if left out.'}
+        unit: {$ref: '#/components/schemas/Unit'}
+        description: {$ref: '#/components/schemas/Description'}
+
+    Plate:
+      type: object
+      description: A plate in bending, of MITC4 elements. Its numbers may also use fields.
+      required: [type, mesh, supports, youngs_modulus, poisson_ratio, thickness, pressure, outputs]
+      additionalProperties: false
+      properties:
+        type: {type: string, description: The kind of model., enum: [plate]}
+        mesh: {$ref: '#/components/schemas/Mesh'}
+        supports: {type: object, description: By edge. `pinned` holds only the deflection., additionalProperties: {type: string, enum: [fixed, pinned]}}
+        youngs_modulus: {$ref: '#/components/schemas/Quantity', description: Positive.}
+        poisson_ratio: {$ref: '#/components/schemas/Quantity', description: 'Above −1, and at most 0.5.'}
+        thickness: {$ref: '#/components/schemas/Quantity', description: Positive.}
+        pressure: {$ref: '#/components/schemas/Quantity', description: It acts in the direction of a positive deflection.}
+        outputs: {$ref: '#/components/schemas/MeshOutputs'}
+        description: {$ref: '#/components/schemas/Description'}
+
+    PlaneStrain:
+      type: object
+      description: A slice of a long body under its own weight, of quadratic elements. Its numbers may also use fields.
+      required: [type, mesh, supports, youngs_modulus, poisson_ratio, unit_weight, outputs]
+      additionalProperties: false
+      properties:
+        type: {type: string, description: The kind of model., enum: [plane_strain]}
+        mesh: {$ref: '#/components/schemas/Mesh'}
+        supports: {type: object, description: By edge. `roller` holds only the movement across it., additionalProperties: {type: string, enum: [fixed, roller]}}
+        youngs_modulus: {$ref: '#/components/schemas/Quantity', description: Positive.}
+        poisson_ratio: {$ref: '#/components/schemas/Quantity', description: Between −1 and 0.5.}
+        unit_weight: {$ref: '#/components/schemas/Quantity', description: It acts along −y.}
+        outputs: {$ref: '#/components/schemas/MeshOutputs'}
+        description: {$ref: '#/components/schemas/Description'}
+
+    Mesh:
+      type: object
+      description: |
+        Either a Gmsh `file` (ASCII, 2.2 or 4.1), whose edges are its physical curves and points; or a `rectangle`
+        with `elements`, whose edges are `left`, `right`, `bottom` and `top`. At most 50,000 elements.
+      additionalProperties: false
+      properties:
+        file: {$ref: '#/components/schemas/FileName'}
+        rectangle: {type: array, description: 'The width and the height, from (0, 0).', minItems: 2, maxItems: 2, items: {type: number, format: double, exclusiveMinimum: 0}}
+        elements: {type: array, description: 'How many along x, and along y.', minItems: 2, maxItems: 2, items: {type: integer, minimum: 1}}
+      examples:
+        - {rectangle: [1, 1], elements: [10, 10]}
+
+    MeshOutputs:
+      type: object
+      description: What formulas can read, by name.
+      minProperties: 1
+      maxProperties: 1000
+      additionalProperties: {$ref: '#/components/schemas/MeshOutput'}
+
+    MeshOutput:
+      type: object
+      description: A displacement at a point, or at every node.
+      required: [quantity]
+      additionalProperties: false
+      properties:
+        quantity: {type: string, description: '`deflection` on a plate, and the others in plane strain.', enum: [deflection, displacement_x, displacement_y]}
+        at: {type: array, description: 'x and y. Without it, the output has a value for each node.', minItems: 2, maxItems: 2, items: {type: number, format: double}}
         unit: {$ref: '#/components/schemas/Unit'}
         description: {$ref: '#/components/schemas/Description'}
 
@@ -762,7 +981,7 @@ components:
         phase:
           type: string
           description: What it is doing.
-          examples: [queued, starting, searching, confirming, estimating, sampling, curves, done, failed, cancelled]
+          examples: [queued, starting, assembling, searching, confirming, estimating, sampling, curves, done, failed, cancelled]
         fraction: {type: number, format: double, minimum: 0, maximum: 1, description: A guess at the share of the work that is done.}
         evaluations: {type: integer, format: int64, minimum: 0, description: The runs of the model so far.}
 
@@ -775,7 +994,8 @@ components:
           type: string
           description: |
             `invalid_distribution`: the solver met a point of the parameters where a distribution does not
-            exist. `invalid_model`: it met one where a number of the model or of a process is out of range.
+            exist. `invalid_model`: it met one where a number of the model or of a process is out of range, or a
+            large structure lacks supports.
             `invalid_problem`: the worker's version refuses the problem. `worker_lost`: three workers
             died on it. `internal_error`: a defect in pfbound.
         message: {type: string, description: 'The cause, for people.'}
@@ -804,11 +1024,11 @@ components:
         estimator:
           type: string
           description: What estimated the bounds. If they differ, the lower's and the upper's are joined by `+`.
-          examples: [importance_sampling, importance_sampling+monte_carlo]
+          examples: [importance_sampling, importance_sampling+monte_carlo, closed_form]
         version: {type: string, description: Of pfbound.}
         seed: {type: integer, format: int64, description: The seed that was used.}
         evaluations: {type: integer, format: int64, minimum: 0, description: 'Every run of the model, for searches, checks and curves too.'}
-        seconds: {type: number, format: double, minimum: 0, description: The time from the decoded problem to the finished result.}
+        seconds: {type: number, format: double, minimum: 0, description: The time from reading the problem and its files to the finished result.}
         lower: {$ref: '#/components/schemas/Bound', description: The least probability.}
         upper: {$ref: '#/components/schemas/Bound', description: 'The greatest. With no interval and no undefined samples, it equals `lower`.'}
         curves: {type: array, description: 'One for each parameter, by name.', items: {$ref: '#/components/schemas/Curve'}}
@@ -849,8 +1069,8 @@ components:
           type: number
           format: double
           description: |
-            The largest standard deviation of a response over its limit. Present if failure is linear in the
-            outputs of a model, no variable enters it, and every limit is positive.
+            The largest √(mean² + variance) of a response over its limit. Present if failure is linear in the
+            outputs of a model, those are Gaussian, and every limit is positive.
         conditions:
           type: array
           description: Each condition of `failure`, in order. Present if failure depends on a model.
@@ -924,6 +1144,8 @@ components:
             | `form_inexact` | FORM met a kink or a jump, or found no design point or too many. |
             | `norm_not_extreme` | `operator_norm` was asked for, and a point outside its bounds is known. |
             | `step_too_coarse` | The time step is too long for a load or for the structure. The message names a better one. |
+            | `modes_truncated` | The kept modes carry under 90% of a load. |
+            | `basis_inexact` | The factors of the matrices vary too much for the reduced basis. The message gives the error. |
         message: {type: string, description: 'The details, for people.'}
       examples:
         - {code: no_failure_found, message: 'No failure was found for the lower bound: it is given as 0, and is only known to be below 3.5e-06.'}
@@ -939,7 +1161,7 @@ components:
         code:
           type: string
           description: The kind of error.
-          examples: [invalid_json, invalid_problem, invalid_parameter, idempotency_key_reused, incomplete_body, too_large, unsupported_media_type, not_found, method_not_allowed, unavailable, internal_error]
+          examples: [invalid_json, invalid_problem, invalid_parameter, idempotency_key_reused, incomplete_body, invalid_multipart, too_large, not_found, method_not_allowed, unavailable, internal_error]
         detail: {type: string, description: 'The cause, for people.'}
         line: {type: integer, minimum: 1, description: 'For `invalid_json`: the line, from 1.'}
         column: {type: integer, minimum: 1, description: 'For `invalid_json`: the character on that line, from 1.'}

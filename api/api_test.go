@@ -220,6 +220,7 @@ func TestValidate(t *testing.T) {
 	if want := `{"valid":true,"method":"probed_search","estimator":"auto","parameters":{"k":[3,4]}}` + "\n"; string(got.body) != want {
 		t.Errorf("got %s", got.body)
 	}
+	schema := spec(t).Components.Schemas["Problem"].Value
 	examples, err := filepath.Glob("../examples/*.json")
 	if err != nil || len(examples) == 0 {
 		t.Fatal("no examples", err)
@@ -229,7 +230,18 @@ func TestValidate(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		c.call(200, post, "/validate", string(document))
+		parts := []string{"problem", "", string(document)}
+		for _, name := range problem.Sketch(document).Files {
+			content, err := os.ReadFile(filepath.Join("../examples", name))
+			if err != nil {
+				t.Fatal(err)
+			}
+			parts = append(parts, "files", filepath.Base(name), string(content))
+		}
+		c.form(200, "/validate", parts...)
+		if err := schema.VisitJSON(decode[any](t, document)); err != nil {
+			t.Errorf("%s breaks the contract: %.500v", path, err)
+		}
 	}
 }
 

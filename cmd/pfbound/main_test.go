@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -33,15 +34,23 @@ func glob(t *testing.T, pattern string) []string {
 
 func TestEveryExampleSolvesWithoutWarning(t *testing.T) {
 	for _, path := range glob(t, "../../examples/*.json") {
-		status, out, errs := execute(t, "", "solve", "--json", path)
-		var result solve.Result
-		if err := json.Unmarshal([]byte(out), &result); status != 0 || err != nil || len(result.Warnings) > 0 || result.Lower.PF <= 0 {
-			t.Errorf("%s: status %d, %v\n%s%s", path, status, err, out, errs)
-		}
+		t.Run(filepath.Base(path), func(t *testing.T) {
+			if testing.Short() && !slices.Contains([]string{"front-axle.json", "plate.json", "uncertain-soil.json"}, filepath.Base(path)) {
+				t.Skip("too slow for -short")
+			}
+			status, out, errs := execute(t, "", "solve", "--json", path)
+			var result solve.Result
+			if err := json.Unmarshal([]byte(out), &result); status != 0 || err != nil || len(result.Warnings) > 0 || result.Lower.PF <= 0 {
+				t.Errorf("status %d, %v\n%s%s", status, err, out, errs)
+			}
+		})
 	}
 }
 
 func TestEveryProblemInTheDocsSolves(t *testing.T) {
+	if testing.Short() {
+		t.Skip("too slow for -short")
+	}
 	solved := 0
 	for _, path := range glob(t, "../../docs/*.md") {
 		text, err := os.ReadFile(path)
@@ -64,6 +73,7 @@ func TestEveryProblemInTheDocsSolves(t *testing.T) {
 }
 
 func TestMistakes(t *testing.T) {
+	const meshed = `{"model": {"type": "plate", "mesh": {"file": "none.msh"}}, "failure": "1 > 0"}`
 	for _, test := range []struct {
 		input, args string
 		status      int
@@ -72,6 +82,10 @@ func TestMistakes(t *testing.T) {
 		{"", "solve missing.json", 1, "missing.json"},
 		{"{\n,", "solve -", 1, "line 2, column 1"},
 		{`{"failure": "x > 1", "nme": "\u001b"}`, "solve -", 1, "\n  /nme: unknown key nme; did you mean name?\n  /failure: unknown name x"},
+		{meshed, "solve -", 1, "/model/mesh/file: the file none.msh is missing; it was looked for at none.msh"},
+		{meshed, "submit -", 1, "the file none.msh is missing"},
+		{strings.Replace(meshed, "none.msh", ".", 1), "solve -", 1, "is a folder"},
+		{"", "submit - --server ftp://here", 1, "--server: the address must be like"},
 		{"", "solve", 2, "expected"},
 		{"", "slove", 2, "did you mean"},
 		{"", "serve --workers=-1", 2, "from 0 to 1000"},

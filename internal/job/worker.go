@@ -1,6 +1,7 @@
 package job
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
@@ -103,10 +104,13 @@ func (s *Service) solve(ctx context.Context, lease store.Lease, document []byte,
 	if err != nil {
 		return nil, 0, err
 	}
-	if encoded, err = json.Marshal(result); err != nil {
+	var text bytes.Buffer
+	encoder := json.NewEncoder(&text)
+	encoder.SetEscapeHTML(false) // a result quotes conditions, and people read it in curl
+	if err := encoder.Encode(result); err != nil {
 		return nil, 0, &solve.Failure{Code: solve.CodeInternal, Message: "the result cannot be written: " + err.Error()}
 	}
-	return encoded, result.Evaluations, nil
+	return text.Bytes(), result.Evaluations, nil
 }
 
 // beat stores progress until ctx ends or the lease is lost.

@@ -16,6 +16,7 @@ type load struct {
 	index                 int
 	parameters, variables []int // on which its Fields depend
 	latest                recent[process.Load]
+	marginal              recent[*dist.Transform]
 }
 
 func newLoads(p *problem.Problem) (loads []*load) {
@@ -56,11 +57,16 @@ func (l *load) source(in *instance) source {
 	case l.Field == nil:
 		return source{Load: l.latest.get(key, func() process.Load { return l.Load(in.trace, in.grid) }), scale: 1}
 	}
-	law, err := l.Field.Marginal.At(in.theta)
-	if err != nil {
+	marginal := l.marginal.get(in.theta, func() *dist.Transform {
+		if law, err := l.Field.Marginal.At(in.theta); err == nil {
+			return law.Marginals[0]
+		}
+		return nil
+	})
+	if marginal == nil {
 		return source{}
 	}
-	s := source{marginal: law.Marginals[0], scale: 1, Load: l.latest.get(key, func() process.Load {
+	s := source{marginal: marginal, scale: 1, Load: l.latest.get(key, func() process.Load {
 		if field, err := l.Field.Load(in.ctx, l.GridOf(in.grid), in.trace.Scalar(l.Field.Length)); err == nil {
 			return field
 		}

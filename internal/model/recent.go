@@ -35,6 +35,6 @@ func (r *recent[T]) get(key []float64, work func() T) T {
 	if len(r.entries) > runtime.GOMAXPROCS(0) {
 		r.entries = slices.Delete(r.entries, 0, 1)
 	}
-	r.entries = append(r.entries, entry[T]{key, value})
+	r.entries = append(r.entries, entry[T]{slices.Clone(key), value})
 	return value
 }

@@ -134,8 +134,14 @@ func (m *Structure) output(response int) *problem.Output {
 func (m *Structure) Cost() float64 {
 	cost := 1000 + m.mechanics.cost() + 20*float64(m.problem.Periods) + float64(m.margins.Size())
 	for _, l := range m.loads {
-		if l.Process != nil && l.Field != nil && l.Field.Period(l.GridOf(m.grid)) == 0 {
-			cost += 0.3 * float64(l.Field.Dim()*l.Axis.Len)
+		if l.Process == nil || l.Field == nil {
+			continue
+		}
+		if l.Field.Period(l.GridOf(m.grid)) == 0 {
+			cost += 0.2 * float64(l.Field.Dim()*l.Axis.Len)
+		}
+		if !l.Field.Normal {
+			cost += 20 * float64(l.Axis.Len)
 		}
 	}
 	return cost

@@ -66,12 +66,16 @@ func (m *matricesReader) assemble() {
 	for i, t := range terms {
 		ok = m.sound(t, matrices[i], errs[i]) && ok
 	}
+	for i := 0; ok && i < len(terms); i++ {
+		if matrices[i] = all.arrange(matrices[i], terms[i].Labels); !terms[i].isMass {
+			all.fixPenalised(matrices[i])
+		}
+	}
 	if !all.fix(m.resolver, child(m.pointer, "fixed"), m.given.Fixed) || !ok {
 		return
 	}
 	for i, t := range terms {
-		whole := all.arrange(matrices[i], t.Labels)
-		free := whole
+		whole, free := matrices[i], matrices[i]
 		if all.free < len(all.unknowns) {
 			free = whole.Renumbered(all.free, all.unknowns)
 		}
@@ -231,6 +235,15 @@ func (all *rows) find(r *resolver, pointer, dof string) (row int, known bool) {
 	}
 	r.faults.Add(pointer, "unknown degree of freedom %s; use a row from 1 to %d%s", suggest.Excerpt(dof), len(all.unknowns), advice)
 	return 0, false
+}
+
+// fixPenalised fixes the rows that Abaqus holds by giving them a stiffness of 1e36.
+func (all *rows) fixPenalised(stiffness *sparse.Symmetric) {
+	for row := range all.unknowns {
+		if stiffness.At(row, row) == 1e36 {
+			all.unknowns[row] = -1
+		}
+	}
 }
 
 // fix numbers the unknowns. It reports whether the list of fixed rows is sound.

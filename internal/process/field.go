@@ -141,7 +141,12 @@ func (f *Field) keptPowers(grid Grid, length float64) []float64 {
 }
 
 // Period returns the instants in that of the harmonics, or 0 if there are none.
-func (f *Field) Period(grid Grid) int { return int(math.Round(f.period / grid.Step)) }
+func (f *Field) Period(grid Grid) int {
+	if f.period == 0 {
+		return 0
+	}
+	return int(math.Round(f.period / grid.Step))
+}
 
 // Dim returns the length of the noise, once the field is fitted.
 func (f *Field) Dim() int {

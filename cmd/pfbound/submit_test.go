@@ -1,0 +1,93 @@
+package main
+
+import (
+	"context"
+	"log/slog"
+	"net/http"
+	"net/http/httptest"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"sync/atomic"
+	"testing"
+
+	"github.com/pfbound/pfbound/api"
+	"github.com/pfbound/pfbound/internal/job"
+	"github.com/pfbound/pfbound/internal/store"
+	"github.com/pfbound/pfbound/internal/store/storetest"
+)
+
+// startServer returns the URL of a server, in front of which polled sees every GET
+// and may answer it.
+func startServer(t *testing.T, polled func(http.ResponseWriter) (answered bool)) (string, *store.Store) {
+	db, log := storetest.Open(t, store.Config{Dir: t.TempDir()}), slog.New(slog.DiscardHandler)
+	jobs, err := job.Start(t.Context(), db, job.Config{Workers: 1, Logger: log})
+	if err != nil {
+		t.Fatal(err)
+	}
+	handler := api.New(jobs, db, log)
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.Method != http.MethodGet || !polled(w) {
+			handler.ServeHTTP(w, r)
+		}
+	}))
+	t.Cleanup(func() {
+		_ = jobs.Stop(context.WithoutCancel(t.Context()))
+		server.Close()
+	})
+	return server.URL, db
+}
+
+func TestSubmitPrintsWhatSolveDoes(t *testing.T) {
+	dir := t.TempDir()
+	for name, content := range map[string]string{
+		`a/K "é".mtx`: "1 1 2", `b/K "é".mtx`: "1 1 3",
+		"problem.json": `{"name": "Springs", "variables": {"x": {"distribution": "gumbel", "mean": [1, 2], "std": 1, "unit": "kN"}}, "failure": "u > 1",
+			"model": {"type": "matrices", "stiffness": [{"matrix": {"file": "a/K \"é\".mtx"}}, {"matrix": {"file": "b\\K \"é\".mtx"}}],
+			"loads": [{"force": {"1": 1}, "factor": "x"}], "outputs": {"u": {"quantity": "displacement", "dofs": {"1": 1}}}}}`,
+	} {
+		path := filepath.Join(dir, name)
+		if os.MkdirAll(filepath.Dir(path), 0o700) != nil || os.WriteFile(path, []byte(content), 0o600) != nil {
+			t.Fatal("cannot write", path)
+		}
+	}
+	var polls atomic.Int64
+	url, _ := startServer(t, func(w http.ResponseWriter) bool {
+		away := polls.Add(1) == 1
+		if away {
+			w.WriteHeader(http.StatusBadGateway)
+		}
+		return away
+	})
+	timeless := func(args ...string) string {
+		status, out, errs := execute(t, "", append(args, filepath.Join(dir, "problem.json"))...)
+		if status != 0 {
+			t.Fatal(args, errs)
+		}
+		return regexp.MustCompile(`evaluations in \S+|"seconds": \S+`).ReplaceAllString(out, "")
+	}
+	for _, format := range []string{"--json=false", "--json"} {
+		if got, want := timeless("submit", "--server", url, format), timeless("solve", format); got != want {
+			t.Errorf("got\n%s\nwant\n%s", got, want)
+		}
+	}
+	for input, mentions := range map[string]string{`{"failure": "x > 1"}`: "cannot be solved:\n  /failure: unknown name x", "{\n,": "line 2, column 1"} {
+		if status, _, errs := execute(t, input, "submit", "--server", strings.TrimPrefix(url, "http://"), "-"); status != 1 || !strings.Contains(errs, mentions) {
+			t.Errorf("status %d: %s", status, errs)
+		}
+	}
+}
+
+func TestAnInterruptCancelsTheJob(t *testing.T) {
+	ctx, interrupt := context.WithCancel(t.Context())
+	defer interrupt()
+	url, db := startServer(t, func(http.ResponseWriter) bool { interrupt(); return false })
+	const endless = `{"variables": {"x": {"distribution": "normal", "mean": 0, "std": 1}}, "failure": "x > 3", "analysis": {"samples": 1e12}}`
+	var errs strings.Builder
+	status := run(ctx, []string{"submit", "--server", url, "-"}, console{in: strings.NewReader(endless), err: &errs})
+	jobs, _, err := db.List(t.Context(), store.Filter{State: store.Cancelled, Limit: 9})
+	if status != 1 || err != nil || len(jobs) != 1 || !strings.Contains(errs.String(), jobs[0].ID+" was cancelled") {
+		t.Errorf("status %d, %v, %v: %s", status, jobs, err, errs.String())
+	}
+}
