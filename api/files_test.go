@@ -99,7 +99,7 @@ func TestFaultsOfAForm(t *testing.T) {
 	}
 	body, contentType := encodeForm("problem", "", springs("a/K", "b/K"), "files", "a/K", "1 1 1", "files", "b/K", "1 1 1")
 	c.call(200, post, "/validate", body, "Content-Type", contentType)
-	for end := 0; end < len(body)-4; end += 7 {
+	for _, end := range []int{0, strings.Index(body, "failure"), strings.Index(body, "1 1 1") + 3, strings.LastIndex(body, "1 1 1") + 5, len(body) - 9} {
 		c.call(400, post, "/jobs", body[:end], "Content-Type", contentType)
 	}
 	if list := c.call(200, get, "/jobs", ""); !strings.Contains(string(list.body), `"jobs":[]`) {

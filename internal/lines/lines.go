@@ -83,7 +83,7 @@ var separators = [256]bool{' ': true, '\t': true, ',': true, ';': true, '\f': tr
 
 // Next goes to the next line that has a field, and reports whether there is one.
 func (r *Reader) Next() bool {
-	for r.err == nil && r.scanner.Scan() {
+	for r.err == nil && r.scanner.Scan() && r.scanner.Err() == nil { // an error leaves a part of a line
 		r.Line, r.Text, r.Fields = r.Line+1, r.scanner.Bytes(), r.Fields[:0]
 		for i, start := 0, 0; i <= len(r.Text); i++ {
 			if i == len(r.Text) || separators[r.Text[i]] {

@@ -18,13 +18,11 @@ import (
 const (
 	// A history stands if the root of its summed squared errors is within tolerance of
 	// each state's root mean square, or if a run with other sub-steps agrees with it.
-	tolerance = 5e-4
+	tolerance = 2e-4
 	agreement = 1e-3
 
 	// MaxSubsteps is the most for one step of the grid.
 	MaxSubsteps = 4096
-	// patience is how many sub-steps a blow-up must outlast to be the equations' own.
-	patience = 64
 )
 
 // System is y′ = f(y, loads, time, constants). Its programs take those as their
@@ -33,6 +31,8 @@ type System struct {
 	States, Loads, Constants int
 	Rates, Initial           *formula.Program // made by CompileTogether
 	process.Grid
+
+	first int // the instant at which the Grid starts
 }
 
 // Sample is one run of a System.
@@ -59,6 +59,7 @@ type run struct {
 	substeps int
 	previous [][]float64 // the history with fewer sub-steps, or nil
 	excess   float64     // the error over the tolerance
+	resumed  bool        // it starts from its States, and not from Initial
 }
 
 // Solve runs at most Lanes samples, with their States in memory from the arena. It
@@ -74,24 +75,24 @@ func (s *System) Solve(ctx context.Context, parameters []float64, samples []Samp
 		if len(due) > 0 {
 			s.integrate(ctx, parameters, due, substeps, arena)
 		}
-		open = slices.DeleteFunc(open, func(r *run) bool { return r.substeps == substeps && r.settled(arena) })
+		open = slices.DeleteFunc(open, func(r *run) bool { return r.substeps == substeps && s.settled(ctx, parameters, r, arena) })
 	}
 }
 
 // settled reports whether the history stands, and else plans the next run.
-func (r *run) settled(arena *vec.Arena) bool {
+func (s *System) settled(ctx context.Context, parameters []float64, r *run, arena *vec.Arena) bool {
 	if r.excess <= 1 {
 		return true
 	}
 	if r.previous != nil {
 		// At a jump in the rates the estimate falls slowly, though the history has settled.
-		count, end := len(r.States[0]), finitePart(r.States)
-		agreed := agreedPart(r.States, r.previous, end == count)
-		blowsUp := end < count && r.substeps >= patience && max(end, finitePart(r.previous))-min(end, finitePart(r.previous)) <= 1
-		if agreed == count || blowsUp || r.substeps == MaxSubsteps {
-			for _, state := range r.States {
-				vec.Fill(state[agreed:], math.NaN())
-			}
+		end := finitePart(r.States)
+		agreed := agreedPart(r.States, r.previous, end == s.Count)
+		if agreed == s.Count || r.substeps == MaxSubsteps || end == 0 {
+			r.cut(agreed)
+			return true
+		}
+		if s.blowsUp(ctx, parameters, r, agreed, end, arena) {
 			return true
 		}
 	} else {
@@ -104,6 +105,45 @@ func (r *run) settled(arena *vec.Arena) bool {
 		r.substeps = min(2*r.substeps, MaxSubsteps)
 	}
 	return false
+}
+
+// blowsUp reports whether a history that is sound for some instants, and has no value
+// soon after, has none with the most sub-steps either. It then completes the history.
+// If it has one, the equations are only stiff.
+func (s *System) blowsUp(ctx context.Context, parameters []float64, r *run, sound, end int, arena *vec.Arena) bool {
+	if sound == 0 || end == s.Count || end-sound > 2 {
+		return false
+	}
+	defer arena.Rewind(arena.Mark())
+	part := *s
+	part.first, part.Count = sound-1, end-sound+2
+	resume := func(substeps int) [][]float64 {
+		trial := &run{Sample: &Sample{Constants: r.Constants, States: arena.Table(s.States, part.Count)}, resumed: true}
+		for _, load := range r.Loads {
+			trial.Loads = append(trial.Loads, load[part.first:])
+		}
+		for j, state := range r.States {
+			trial.States[j][0] = state[part.first]
+		}
+		part.integrate(ctx, parameters, []*run{trial}, substeps, arena)
+		return trial.States
+	}
+	finest := resume(MaxSubsteps)
+	if finitePart(finest) == part.Count {
+		return false
+	}
+	for j, state := range r.States {
+		copy(state[part.first:], finest[j])
+	}
+	r.cut(part.first + agreedPart(finest, resume(MaxSubsteps/4), false))
+	return true
+}
+
+// cut leaves the history without a value from an instant on.
+func (r *run) cut(instant int) {
+	for _, state := range r.States {
+		vec.Fill(state[instant:], math.NaN())
+	}
 }
 
 // finitePart returns at how many instants from the start all states are finite.

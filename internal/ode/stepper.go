@@ -21,7 +21,7 @@ type stepper struct {
 	inputs        vec.Block // of the programs
 	rates         [4]formula.Loop
 	slopes        [4][]float64 // what those give
-	first         []float64    // the slope at the start of a sub-step
+	slope         []float64    // the slope at the start of a sub-step
 	sum           []float64
 	states, loads vec.Block // a column for each instant of a span, with both its ends
 	squares       []float64 // the sum of squared errors
@@ -66,7 +66,7 @@ func (s *System) start(parameters []float64, runs []*run, arena *vec.Arena) *ste
 	st := &stepper{
 		System: s, runs: runs, inputs: block(s.States + s.Loads + 1 + s.Constants),
 		states: instants(s.States), loads: instants(s.Loads),
-		first: block(s.States).Data, sum: block(s.States).Data, squares: block(s.States).Data,
+		slope: block(s.States).Data, sum: block(s.States).Data, squares: block(s.States).Data,
 	}
 	scratch, rates := block(max(1, s.Rates.Registers(), s.Initial.Registers())), s.Rates.Bind(parameters)
 	for i := range st.slopes {
@@ -79,10 +79,16 @@ func (s *System) start(parameters []float64, runs []*run, arena *vec.Arena) *ste
 	}
 	st.gather(0, 1)
 	st.at(0, 0, 0)
-	s.Initial.Bind(parameters).Tie(vec.Block{Len: lanes, Dim: s.States, Data: st.states.Column(0)}, st.inputs, scratch).Run()
+	initial := vec.Block{Len: lanes, Dim: s.States, Data: st.states.Column(0)}
+	s.Initial.Bind(parameters).Tie(initial, st.inputs, scratch).Run()
+	for i, r := range runs {
+		for j := 0; r.resumed && j < s.States; j++ {
+			initial.Column(j)[i] = r.States[j][0]
+		}
+	}
 	copy(st.inputs.Data, st.states.Column(0))
 	st.rates[0].Run()
-	copy(st.first, st.slopes[0])
+	copy(st.slope, st.slopes[0])
 	return st
 }
 
@@ -117,7 +123,7 @@ func (s *stepper) record(from, steps int) (alive bool) {
 // finite reports whether a lane's states have been so until now. One that is not
 // stays so, since a step only adds to it.
 func (s *stepper) finite(lane int) bool {
-	for at := lane; at < len(s.first); at += len(s.runs) {
+	for at := lane; at < len(s.slope); at += len(s.runs) {
 		if !(math.Abs(s.inputs.Data[at]) <= math.MaxFloat64) {
 			return false
 		}
@@ -130,7 +136,7 @@ func (s *stepper) at(from, k int, share float64) {
 	loads := s.inputs.Columns(s.States, s.States+s.Loads).Data
 	vec.Sub(loads, s.loads.Column(k+1), s.loads.Column(k))
 	vec.AddScaled(loads, s.loads.Column(k), share, loads)
-	vec.Fill(s.inputs.Column(s.States+s.Loads), (float64(from+k)+share)/(1/s.Step))
+	vec.Fill(s.inputs.Column(s.States+s.Loads), (float64(s.first+from+k)+share)/(1/s.Step))
 }
 
 // step takes one sub-step by Kutta's 3/8 rule. With the slope at its end, which
@@ -139,7 +145,7 @@ func (s *stepper) at(from, k int, share float64) {
 func (s *stepper) step(from, k int, sub, substeps float64) {
 	h, y := s.Step/substeps, s.states.Column(k+1)
 	trial, sum := s.inputs.Data[:len(y)], s.sum
-	k1, k2, k3, k4, k5 := s.first, s.slopes[0], s.slopes[1], s.slopes[2], s.slopes[3]
+	k1, k2, k3, k4, k5 := s.slope, s.slopes[0], s.slopes[1], s.slopes[2], s.slopes[3]
 
 	vec.AddScaled(trial, y, h/3, k1)
 	s.at(from, k, (sub+1.0/3)/substeps)

@@ -216,14 +216,16 @@ func FuzzParse(f *testing.F) {
 	f.Add([]byte(withKeys(`"correlations": [{"between": ["x", "y"], "rho": "r"}], "parameters": {"r": {"interval": [0, 0.5]}}, "analysis": {"seed": 2, "alpha_levels": [1]}`)))
 	f.Add([]byte(withVariable(`{"distribution": "beta", "alpha": [1, 2], "beta": 3, "truncate": {"lower": 0.1, "upper": "0.9"}}`)))
 	f.Add([]byte(withVariable(`{"distribution": "gamma", "shape": 2e5, "scale": 1e-3, "truncate": {"lower": 199}}`)))
-	for _, model := range []string{oscillator, building, modal} {
+	for _, model := range []string{oscillator, building, modal, matrices, equations} {
 		f.Add([]byte(shaken(model, `"duration": 20`, `"duration": 0.2`)))
 	}
 	f.Add([]byte(shaken(oscillator, `"duration": 20`, `"duration": 0.2`, quake,
 		`{"type": "spectrum", "omega": [0, "p", 50], "density": [1, 2, 0], "envelope": {"type": "formula", "formula": "min(time, p)"}}`)))
+	f.Add([]byte(shaken(plate, quake, field)))
 	f.Add([]byte("\xff\xfe{\x00}\x00"))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		p, err := problem.Parse(data, nil)
+		p, err := problem.Parse(data, files)
+		problem.Sketch(data)
 		_, unreadable := errors.AsType[*problem.SyntaxError](err)
 		faults, _ := errors.AsType[problem.Faults](err)
 		switch {
@@ -231,7 +233,7 @@ func FuzzParse(f *testing.F) {
 		case err != nil || p.Failure == nil:
 			t.Fatalf("neither a problem nor a fault: %v", err)
 		default:
-			if _, err := problem.Parse(p.Text, nil); err != nil {
+			if _, err := problem.Parse(p.Text, files); err != nil {
 				t.Fatalf("the stored text does not read back: %v", err)
 			}
 		}

@@ -28,8 +28,9 @@ const (
 	maxExtra  = 200         // vectors beside the first basis
 
 	// Tolerance is the error in energy, relative to a mode's or a solution's own, at
-	// which the basis is good enough. A frequency is then within half of it.
-	Tolerance = 1e-6
+	// which the basis is good enough. The residual understates that of a mode which has
+	// a close neighbour, hence so small a number.
+	Tolerance = 1e-7
 )
 
 // System is a structure whose stiffness and mass are sums of terms. The factors of

@@ -154,7 +154,7 @@ func (t *Task) aboutBasis(w *warnings, basis *reduce.Basis) {
 		w.add(modesTruncated, "The %d kept modes carry only %.0f%% of the %s of /model/loads/%d, and the rest of its response is left out. Raise modes, and see whether the bounds change.",
 			basis.Size(), math.Floor(100*basis.Carried[inlet]), measure, matrices.LoadOf[inlet])
 	}
-	if basis.Error > 10*reduce.Tolerance {
+	if basis.Error > 100*reduce.Tolerance {
 		w.add(basisInexact, "The factors of the matrices vary too much for a basis of %d shapes: a response may be off by about %.2g%%. Use fewer terms, fewer modes or narrower ranges.",
 			basis.Shapes(), 100*math.Sqrt(basis.Error))
 	}
