@@ -14,7 +14,6 @@ import (
 )
 
 // statics is the mechanics of a structure without a time: a continuum, or matrices.
-// It also serves where failure needs no output, and then does nothing.
 type statics struct {
 	*Structure
 	properties *formula.Series
@@ -27,9 +26,6 @@ type statics struct {
 
 func newStatics(m *Structure) *statics {
 	s, model := &statics{Structure: m}, m.problem.Model
-	if m.outputs == nil {
-		return s
-	}
 	s.properties = formula.CompileSeries(problem.Nodes(model.Fields)...)
 	s.spatial = slices.DeleteFunc(slices.Clone(model.Fields), func(f problem.Field) bool { return f.Node.Dependence() < formula.OnResponses })
 	for i := 0; model.Continuum != nil && i < len(m.points); i++ {
@@ -42,15 +38,13 @@ func (*statics) lanes() int { return 1 }
 
 func (s *statics) cost() float64 {
 	factor, solve := 0.0, 2000.0
-	switch {
-	case s.outputs == nil:
-	case s.assembly.body != nil:
+	if s.assembly.body != nil {
 		entries, work := s.assembly.body.Size()
 		factor, solve = work/3+10*float64(entries), 3*float64(entries)
 		if !s.problem.Linear && !slices.ContainsFunc(s.problem.Model.Continuum.Material, func(n *formula.Node) bool { return n.Dependence() >= formula.OnVariables }) {
 			factor = 0
 		}
-	default:
+	} else {
 		factor = s.assembly.Basis.Cost() / 20
 	}
 	if s.problem.Linear {
@@ -60,8 +54,7 @@ func (s *statics) cost() float64 {
 }
 
 func (s *statics) run(samples []sample, arena *vec.Arena) {
-	for i := 0; i < len(samples) && s.outputs != nil; i++ {
-		one := samples[i]
+	for _, one := range samples {
 		trace := s.properties.Trace(formula.Sample{Parameters: one.theta, Variables: one.values, Responses: one.responses}, arena)
 		if slices.ContainsFunc(s.spatial, func(f problem.Field) bool { return !f.Admitted(trace, arena) }) {
 			continue

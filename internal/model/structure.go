@@ -114,7 +114,9 @@ func newStructure(ctx context.Context, a *Assembly, grid process.Grid) *Structur
 	switch {
 	case p.Model.Vibrates():
 		m.mechanics = newVibration(m)
-	case p.Model.Equations != nil && m.outputs != nil:
+	case m.outputs == nil:
+		m.mechanics = bare{}
+	case p.Model.Equations != nil:
 		m.mechanics = newMotion(m)
 	default:
 		m.mechanics = newStatics(m)

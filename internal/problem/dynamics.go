@@ -167,7 +167,7 @@ func (r *resolver) tooLong(fields []Field) bool {
 
 func (r *resolver) tooWide() bool {
 	p := r.problem
-	processes, _ := p.Excitation()
+	processes, structure := p.Excitation()
 	instants, modes, responses := p.Model.Grid.Count, p.Model.Modes(), len(formula.Inputs(formula.OnResponses, p.Failure))
 	if p.Model.Equations != nil {
 		modes = len(p.Model.Outputs)
@@ -187,7 +187,7 @@ func (r *resolver) tooWide() bool {
 	case instants*(modes+responses) > maxSeries:
 		r.faults.Add(p.SizePointer(), "%d modes or states and %d responses at %d instants are more than the limit of %.0e values; use a longer step, or fewer of them",
 			modes, responses, instants, maxSeries)
-	case p.Linear && !p.Model.Vibrates() && p.Noise*places > maxSeries:
+	case p.Linear && structure && !p.Model.Vibrates() && p.Noise*places > maxSeries:
 		r.faults.Add("/processes", "%d random numbers for each of %d values of the responses are more than the limit of %.0e; give the fields fewer terms, or the outputs an at", p.Noise, places, maxSeries)
 	case p.Model.Vibrates() && instants*modes*responses*len(processes) > maxWork:
 		r.faults.Add(p.SizePointer(), "the product of %d modes, %d responses, %d processes and %d instants is more than the limit of %.0e; use a longer step, or fewer of them",

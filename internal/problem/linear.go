@@ -21,12 +21,12 @@ func (p *Problem) Combinations() (distinct []*formula.Combination) {
 }
 
 // GaussianLoads reports whether every process that failure depends on is Gaussian,
-// and lives on the model's points.
+// and lives on the model's points if there is a structure to heed.
 func (p *Problem) GaussianLoads() bool {
-	processes, _ := p.Excitation()
+	processes, structure := p.Excitation()
 	return !slices.ContainsFunc(processes, func(i int) bool {
 		each := p.Processes[i]
-		return each.Axis != p.Model.points || each.Field != nil && !each.Field.Normal
+		return each.Axis != p.Model.points && (structure || p.Model.Vibrates()) || each.Field != nil && !each.Field.Normal
 	})
 }
 

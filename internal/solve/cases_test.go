@@ -19,6 +19,7 @@ var seeds = flag.Int("seeds", 0, "measure the error and the coverage of every ca
 var slowCases = []string{
 	"sphere-means", "moving-band", "named-double_loop-monte_carlo", "named-vertex-monte_carlo", "named-auto-monte_carlo",
 	"thirteen-intervals", "imprecise-stiffness", "imprecise-stiffness-augmented", "imprecise-load-and-stiffness", "oscillator-linear-rule",
+	"blow-up", "duffing", "soil-two-layers", "field-weibull",
 }
 
 // verification is a problem whose answer comes from a closed form, from
