@@ -10,7 +10,6 @@ import (
 	"log"
 	"math"
 	"runtime"
-	"syscall"
 )
 
 //go:embed openturns_axle.py
@@ -52,8 +51,7 @@ func frontAxle(ctx context.Context, p program) ([]row, error) {
 	if err != nil {
 		return nil, err
 	}
-	usage, _ := process.SysUsage().(*syscall.Rusage)
-	best.peakMegabytes = float64(usage.Maxrss) * 1024 / 1e6
+	best.peakMegabytes = peakMegabytes(process)
 	return best.rows(), nil
 }
 

@@ -1,12 +1,12 @@
 //go:build linux
 
-// Command bench runs pfbound side by side with OpenTURNS and NumPy, and holds the
-// ratios against their targets. Run it from the top of the repository:
+// Command bench runs pfbound side by side with OpenTURNS, NumPy and CalculiX, and holds
+// the ratios against their targets. Run it from the top of the repository:
 //
-//	go run ./bench [axle | excursion]
+//	go run ./bench [axle | excursion | building]
 //
 // It needs a Python with OpenTURNS and SciPy, such as Debian's python3-openturns
-// and python3-scipy, with libopenblas0-pthread.
+// and python3-scipy, with libopenblas0-pthread, and calculix-ccx.
 package main
 
 import (
@@ -27,6 +27,7 @@ import (
 var (
 	python = flag.String("python", "/usr/bin/python3", "a Python that has OpenTURNS and SciPy")
 	rounds = flag.Int("rounds", 3, "how often the programs take turns; each is credited with its best")
+	bays   = flag.Int("bays", 3, "of the building, along each side; 10 give ten times the degrees of freedom")
 )
 
 // runs is how often pfbound does a piece of work in each round.
@@ -38,7 +39,7 @@ type suite struct {
 	measure func(context.Context, program) ([]row, error)
 }
 
-var suites = []suite{{"axle", frontAxle}, {"excursion", firstExcursion}}
+var suites = []suite{{"axle", frontAxle}, {"excursion", firstExcursion}, {"building", concreteFrame}}
 
 // row is one figure. Its ratio must reach the target, or with atMost not pass it.
 type row struct {

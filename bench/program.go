@@ -10,6 +10,7 @@ import (
 	"math"
 	"os"
 	"os/exec"
+	"syscall"
 
 	"github.com/pfbound/pfbound/internal/solve"
 )
@@ -46,6 +47,11 @@ func (p program) solve(ctx context.Context, problem object, threads int, lower f
 		err = fmt.Errorf("a wrong result is not worth timing: %g, with the warnings %v", result.Lower.PF, result.Warnings)
 	}
 	return result, command.ProcessState, err
+}
+
+func peakMegabytes(process *os.ProcessState) float64 {
+	usage, _ := process.SysUsage().(*syscall.Rusage)
+	return float64(usage.Maxrss) * 1024 / 1e6
 }
 
 // baseline runs a Python script, and decodes what it prints.
