@@ -126,14 +126,11 @@ func (p *Problem) Centre() []float64 {
 
 // Medians returns those of the variables at theta, and NaN for one that has no
 // distribution there.
-func (p *Problem) Medians(theta []float64) []float64 { return p.Quantiles(theta, 0) }
-
-// Quantiles is Medians for another standard normal score than 0.
-func (p *Problem) Quantiles(theta []float64, score float64) []float64 {
+func (p *Problem) Medians(theta []float64) []float64 {
 	x := vec.Block{Len: 1, Dim: len(p.Variables), Data: slices.Repeat([]float64{math.NaN()}, len(p.Variables))}
 	for _, factor := range p.Factors {
 		if law, err := factor.At(theta); err == nil {
-			law.Transform(x, vec.Block{Len: 1, Dim: len(factor.Variables), Data: slices.Repeat([]float64{score}, len(factor.Variables))})
+			law.Transform(x, vec.Block{Len: 1, Dim: len(factor.Variables), Data: make([]float64, len(factor.Variables))})
 		}
 	}
 	return x.Data

@@ -134,13 +134,20 @@ func (p *Process) GridOf(model process.Grid) process.Grid {
 // fitField chooses how a field is made, for all its lengths over the box.
 func (r *resolver) fitField(each *Process) error {
 	p, f := r.problem, each.Field
-	program, shortest, longest := formula.CompileSeries(f.Length), math.Inf(1), 0.0
+	program, lengths := formula.CompileSeries(f.Length), []float64{}
 	for theta := range r.across(p.ParametersOf(f.Length), 1000+program.Size()) {
-		// A random length is fitted from its 1% to its 99% quantile.
-		for _, score := range []float64{0, -2.33, 2.33} {
-			if length := program.Trace(formula.Sample{Parameters: theta, Variables: p.Quantiles(theta, score)}, nil).Scalar(f.Length); length > 0 {
-				shortest, longest = min(shortest, length), max(longest, length)
-			}
+		lengths = append(lengths, program.Trace(formula.Sample{Parameters: theta, Variables: p.Medians(theta)}, nil).Scalar(f.Length))
+	}
+	if numbers := []*formula.Node{f.Length}; f.Length.Dependence() == formula.OnVariables {
+		lengths = append(lengths, slices.Concat(p.probe(numbers, 200, likely)...)...)
+		if f.Kept == 0 { // a share of a very short length takes too many terms
+			lengths = append(lengths, slices.Concat(p.probe(numbers, 400, rare)...)...)
+		}
+	}
+	shortest, longest := math.Inf(1), 0.0
+	for _, length := range lengths {
+		if Positive.admits(length) {
+			shortest, longest = min(shortest, length), max(longest, length)
 		}
 	}
 	return f.Fit(context.Background(), each.GridOf(p.Model.Grid), shortest, longest)

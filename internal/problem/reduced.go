@@ -1,49 +1,41 @@
 package problem
 
 import (
+	"cmp"
 	"context"
-	"math"
 	"slices"
 
 	"github.com/pfbound/pfbound/internal/formula"
-	"github.com/pfbound/pfbound/internal/numeric/random"
-	"github.com/pfbound/pfbound/internal/numeric/vec"
 	"github.com/pfbound/pfbound/internal/reduce"
 )
 
 // Reduce returns the basis of a sound problem's Matrices, fitted to the factors that
 // its parameters and variables give. The error is a *reduce.Defect, or that of ctx.
 func (p *Problem) Reduce(ctx context.Context) (*reduce.Basis, error) {
-	return reduce.New(ctx, p.Model.Matrices.System, p.trials(400))
-}
-
-// trials returns the matrices' factors at the centre, and at up to n points that
-// reach the corners of the box and four deviations of the variables.
-func (p *Problem) trials(n int) (trials [][]float64) {
-	factors := p.Model.Matrices.Factors
-	program, stream, sampled := formula.CompileSeries(factors...), random.Seed(0).Stream(), p.FactorsOf(factors...)
-	for i := range n + 1 {
-		theta, x := p.Centre(), vec.Block{Len: 1, Dim: len(p.Variables), Data: make([]float64, len(p.Variables))}
-		for j, parameter := range p.Parameters {
-			if share := stream.Uniform(); i > 0 {
-				theta[j] = parameter.At([]float64{share, math.Round(share)}[i%2])
-			}
+	m := p.Model.Matrices
+	admitted := func(trials [][]float64) [][]float64 {
+		return slices.DeleteFunc(trials, func(factors []float64) bool {
+			return slices.ContainsFunc(factors, func(factor float64) bool { return !NotNegative.admits(factor) })
+		})
+	}
+	trials := reduce.Trials{Typical: p.typicalFactors(), Likely: admitted(p.probe(m.Factors, 400, likely)), Rare: admitted(p.probe(m.Factors, 2000, rare))}
+	for t, factor := range m.Factors {
+		// A factor that no probe has moved may still change somewhere.
+		moved := func(factors []float64) bool { return factors[t] != trials.Typical[t] }
+		if factor.Dependence() == formula.OnNothing || slices.ContainsFunc(trials.Likely, moved) || slices.ContainsFunc(trials.Rare, moved) {
+			continue
 		}
-		for _, factor := range sampled {
-			u := vec.Block{Len: 1, Dim: len(factor.Variables), Data: make([]float64, len(factor.Variables))}
-			for k := 0; k < u.Dim && i > 0; k++ {
-				u.Data[k] = 8*stream.Uniform() - 4
-			}
-			if law, err := factor.At(theta); err == nil {
-				law.Transform(x, u)
-			}
-		}
-		values := program.Trace(formula.Sample{Parameters: theta, Variables: x.Data}, nil).Scalars(factors)
-		if i == 0 || !slices.ContainsFunc(values, func(value float64) bool { return !NotNegative.admits(value) }) {
-			trials = append(trials, values)
+		for _, value := range []float64{trials.Typical[t] / 100, cmp.Or(10*trials.Typical[t], 1)} {
+			trials.Rare = append(trials.Rare, slices.Replace(slices.Clone(trials.Typical), t, t+1, value))
 		}
 	}
-	return trials
+	return reduce.New(ctx, m.System, trials)
+}
+
+// typicalFactors returns the matrices' at the centre, with the variables at their medians.
+func (p *Problem) typicalFactors() []float64 {
+	factors, theta := p.Model.Matrices.Factors, p.Centre()
+	return formula.CompileSeries(factors...).Trace(formula.Sample{Parameters: theta, Variables: p.Medians(theta)}, nil).Scalars(factors)
 }
 
 // checkMatrices reports whether small Matrices have modes or a solution. Larger ones
@@ -55,7 +47,7 @@ func (r *resolver) checkMatrices() bool {
 	}
 	system := m.System
 	system.Modes, system.Inlets = min(1, system.Modes), nil
-	_, err := reduce.New(context.Background(), system, r.problem.trials(0))
+	_, err := reduce.New(context.Background(), system, reduce.Trials{Typical: r.problem.typicalFactors()})
 	if err != nil {
 		r.faults.Add("/model/stiffness", "%v", err)
 	}

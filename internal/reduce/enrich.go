@@ -2,6 +2,7 @@ package reduce
 
 import (
 	"context"
+	"iter"
 	"math"
 	"slices"
 
@@ -11,26 +12,53 @@ import (
 	"github.com/pfbound/pfbound/internal/numeric/vec"
 )
 
-// enrich goes through the trials until so many in a row need nothing new, and sets
-// Error. A trial is mended in steps, as in Davidson's method.
-func (b *builder) enrich(ctx context.Context, trials [][]float64) {
-	const enough = 16
+// enrich fits the basis to the trials, the likely ones first, and sets Error.
+func (b *builder) enrich(ctx context.Context, trials Trials) {
 	room := min(len(b.shapes)+maxExtra, b.size(), maxBasis/(2*b.size()))
-	for passed := 0; len(trials) > 0 && passed < enough && ctx.Err() == nil; trials = trials[1:] {
-		if b.proportional(trials[0]) {
-			continue
-		}
-		corrections, worst := b.residuals(trials[0])
-		for passed++; worst > Tolerance && len(b.shapes) < room && ctx.Err() == nil; {
+	// fit goes through some trials until so many in a row add nothing.
+	fit := func(trials iter.Seq[[]float64], enough int) {
+		passed := 0
+		for factors := range trials {
 			known := len(b.shapes)
-			if b.add(corrections[:min(len(corrections), room-known)]); len(b.shapes) == known {
+			if b.proportional(factors) {
+				continue
+			}
+			b.Error = max(b.Error, b.mend(ctx, factors, room))
+			if passed++; len(b.shapes) > known {
+				passed = 0
+			}
+			if passed >= enough || passed >= usually && len(b.shapes) >= room || ctx.Err() != nil {
+				return
+			}
+		}
+	}
+	extremes, others := b.outstanding(slices.Concat(trials.Likely, trials.Rare))
+	fit(slices.Values(trials.Likely), usually)
+	fit(slices.Values(extremes), len(extremes))
+	fit(others, usually)
+}
+
+// usually so many trials in a row must need nothing new.
+const usually = 16
+
+// mend adds the shapes that some factors need, in steps as in Davidson's method, and
+// returns the error that is left.
+func (b *builder) mend(ctx context.Context, factors []float64, room int) (worst float64) {
+	for known := -1; len(b.shapes) > known && ctx.Err() == nil; {
+		var corrections [][]float64
+		if corrections, worst = b.residuals(factors); worst <= Tolerance {
+			if b.Modes == 0 {
 				break
 			}
-			corrections, worst = b.residuals(trials[0])
-			passed, b.Error = 0, 0
+			if corrections = [][]float64{b.intruder(factors)}; corrections[0] == nil {
+				break
+			}
+			worst = 1
 		}
-		b.Error = max(b.Error, worst)
+		known = len(b.shapes)
+		b.add(corrections[:max(0, min(len(corrections), room-known))])
 	}
+	return worst
 }
 
 // proportional reports whether factors only scale the typical stiffness and mass,
@@ -61,19 +89,15 @@ func (b *builder) residuals(factors []float64) (corrections [][]float64, worst f
 	solutions, squares := b.solutions(factors)
 	corrections, errors := make([][]float64, len(solutions)), make([]float64, len(solutions))
 	parallel.For(len(solutions), func(k int) {
-		x, residual := make([]float64, b.size()), make([]float64, b.size())
-		for i, shape := range b.shapes {
-			vec.Accumulate(x, solutions[k][i], shape)
-		}
+		x, residual := b.expand(solutions[k]), make([]float64, b.size())
 		for t, term := range b.Stiffness {
 			term.AddProduct(residual, factors[t], x)
 		}
 		energy := vec.Dot(residual, x)
 		if b.Modes == 0 {
 			floats.Sub(residual, b.load(b.Inlets[k], factors))
-		}
-		for t := 0; b.Modes > 0 && t < len(b.Mass); t++ {
-			b.Mass[t].AddProduct(residual, -squares[k]*b.massFactors(factors)[t], x)
+		} else {
+			b.addInertia(residual, -squares[k], factors, x)
 		}
 		if y := b.whitened(residual); energy > 0 {
 			if errors[k] = vec.Dot(y, y) / softest / energy; errors[k] > Tolerance/4 {

@@ -61,10 +61,8 @@ type Inlet struct {
 type Basis struct {
 	// Error is the largest that the last trials showed, in the terms of Tolerance.
 	Error float64
-	// Carried is the share of each inlet's load that the kept modes have at the
-	// typical factors: of the moving mass for a motion of the ground, and else of the
-	// static strain energy.
-	Carried []float64
+	// Truncations are by inlet, if the system vibrates.
+	Truncations []Truncation
 
 	modes           int
 	stiffness, mass []triangle // by term
@@ -109,11 +107,9 @@ type builder struct {
 	shapes, scaled [][]float64
 }
 
-// New returns the basis of a system. The first of the trials are the typical
-// factors, and the others should cover those that can occur. The error is a *Defect,
-// or that of ctx.
-func New(ctx context.Context, s System, trials [][]float64) (*Basis, error) {
-	b := &builder{System: s, typical: trials[0], Basis: &Basis{
+// New returns the basis of a system. The error is a *Defect, or that of ctx.
+func New(ctx context.Context, s System, trials Trials) (*Basis, error) {
+	b := &builder{System: s, typical: trials.Typical, Basis: &Basis{
 		modes: s.Modes, stiffness: make([]triangle, len(s.Stiffness)), mass: make([]triangle, len(s.Mass)),
 		inlets: make([]reducedInlet, len(s.Inlets)), points: make([][]float64, len(s.Points)),
 	}}
@@ -134,7 +130,7 @@ func New(ctx context.Context, s System, trials [][]float64) (*Basis, error) {
 	if err := b.start(ctx); err != nil {
 		return nil, err
 	}
-	b.enrich(ctx, trials[1:])
+	b.enrich(ctx, trials)
 	return b.Basis, ctx.Err()
 }
 
@@ -193,32 +189,25 @@ func (b *builder) start(ctx context.Context) error {
 		return &Defect{"the structure has no mass that can move"}
 	}
 	b.add(first[:b.modes])
-	b.carry(mass, values)
+	for _, inlet := range b.Inlets {
+		b.Truncations = append(b.Truncations, b.truncation(inlet, mass, values))
+	}
 	return nil
 }
 
-// carry sets Carried, given the reciprocal of each mode's squared frequency.
-func (b *builder) carry(mass *sparse.Symmetric, values []float64) {
-	for _, inlet := range b.Inlets {
-		load, part := b.load(inlet, b.typical), 0.0
-		whitened := b.whitened(load)
-		whole := vec.Dot(whitened, whitened)
-		if inlet.Motion != nil {
-			clear(load)
-			mass.AddProduct(load, 1, inlet.Motion)
-			whole = vec.Dot(load, inlet.Motion)
-		}
-		for k, shape := range b.shapes {
-			work := vec.Dot(shape, load)
-			if inlet.Motion != nil {
-				work /= math.Sqrt(values[k])
-			}
-			part += work * work
-		}
-		if whole == 0 {
-			part, whole = 1, 1
-		}
-		b.Carried = append(b.Carried, part/whole)
+// expand returns the shape that has the given part of each of the basis's.
+func (b *builder) expand(parts []float64) []float64 {
+	x := make([]float64, b.size())
+	for i, shape := range b.shapes {
+		vec.Accumulate(x, parts[i], shape)
+	}
+	return x
+}
+
+// addInertia adds scale times the mass at some factors times x to force.
+func (b *builder) addInertia(force []float64, scale float64, factors, x []float64) {
+	for t, term := range b.Mass {
+		term.AddProduct(force, scale*b.massFactors(factors)[t], x)
 	}
 }
 
@@ -227,11 +216,7 @@ func (b *builder) add(scaled [][]float64) {
 	known := len(b.scaled)
 	for _, y := range scaled {
 		size := floats.Norm(y, 2)
-		for range 2 {
-			for _, q := range b.scaled {
-				vec.Accumulate(y, -vec.Dot(q, y), q)
-			}
-		}
+		vec.Orthogonalize(y, b.scaled)
 		if rest := floats.Norm(y, 2); rest > 1e-8*size {
 			floats.Scale(1/rest, y)
 			b.scaled, b.shapes = append(b.scaled, y), append(b.shapes, make([]float64, len(y)))

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/pfbound/pfbound/internal/numeric/sparse"
@@ -36,7 +37,7 @@ func masses(size, first, stride int32) *sparse.Symmetric {
 
 func newBasis(t *testing.T, s reduce.System, trials ...[]float64) *reduce.Basis {
 	t.Helper()
-	b, err := reduce.New(t.Context(), s, trials)
+	b, err := reduce.New(t.Context(), s, reduce.Trials{Typical: trials[0], Likely: trials[1:]})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -118,16 +119,61 @@ func TestTheShareThatModesCarry(t *testing.T) {
 		Stiffness: []*sparse.Symmetric{springs(size, size, 0, size)}, Mass: []*sparse.Symmetric{masses(size, 0, 1)}, Modes: 1,
 		Inlets: []reduce.Inlet{{Force: reduce.Vector{size - 1: 3}}, {Motion: motion, Inertia: [][]float64{inertia}}},
 	}, []float64{5, 7})
-	for _, got := range [2]float64(b.Carried) {
-		if math.Abs(got-8/math.Pi/math.Pi) > 1e-3 {
-			t.Errorf("got %v", b.Carried)
+	for _, got := range [2]reduce.Truncation(b.Truncations) {
+		if math.Abs(got.Carried-8/math.Pi/math.Pi) > 1e-3 {
+			t.Errorf("got %v", b.Truncations)
 		}
 	}
 }
 
 func TestLooseChainsAreCounted(t *testing.T) {
 	loose := []*sparse.Symmetric{springs(30, 10, 0, 10), springs(30, 10, 11, 20), springs(30, 10, 21, 30)}
-	if _, err := reduce.New(t.Context(), reduce.System{Stiffness: loose, Name: strconv.Itoa}, [][]float64{{1, 1e9, 0.3}}); err == nil || !strings.Contains(err.Error(), "has 2 rigid-body modes") {
+	if _, err := reduce.New(t.Context(), reduce.System{Stiffness: loose, Name: strconv.Itoa}, reduce.Trials{Typical: []float64{1, 1e9, 0.3}}); err == nil || !strings.Contains(err.Error(), "has 2 rigid-body modes") {
 		t.Errorf("got %v", err)
+	}
+}
+
+// The second of two chains is stiff, until its factor brings its modes below the first's.
+func TestAModeThatComesDownFromElsewhereIsFound(t *testing.T) {
+	for _, coupling := range []float64{0, 1e-9} {
+		b := newBasis(t, reduce.System{
+			Stiffness: []*sparse.Symmetric{springs(600, 300, 0, 300), springs(600, 300, 300, 600), springs(600, 600, 300, 301)},
+			Mass:      []*sparse.Symmetric{masses(600, 0, 1)}, Modes: 2,
+		}, []float64{1, 30, coupling, 1}, []float64{1, 60, coupling, 1}, []float64{1, 7, coupling, 1})
+		modal, _ := b.Modal([]float64{0, 1, 7, coupling, 1}, nil)
+		if got, want := modal.Modes[1].Omega, 2*math.Sqrt(7)*math.Sin(math.Pi/1202); math.Abs(got/want-1) > 1e-5 || b.Error > reduce.Tolerance {
+			t.Errorf("the second mode is at %g, want %g; the error is %g", got, want, b.Error)
+		}
+	}
+}
+
+// One rare trial among many weakens the outer half of a chain, which no other does.
+func TestARareTrialThatStandsOutIsFitted(t *testing.T) {
+	system := reduce.System{
+		Stiffness: []*sparse.Symmetric{springs(90, 90, 0, 30), springs(90, 90, 30, 60), springs(90, 90, 60, 90)},
+		Inlets:    []reduce.Inlet{{Force: reduce.Vector{89: 1}}}, Points: []reduce.Vector{{89: 1}},
+	}
+	trials := reduce.Trials{Typical: []float64{1, 1, 1}}
+	for i := range 500 {
+		trials.Rare = append(trials.Rare, []float64{math.Exp(float64(i-250) / 50), 1, 1})
+	}
+	trials.Rare[321] = []float64{1, 1, 0.5}
+	b, err := reduce.New(t.Context(), system, trials)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := b.Flexibility([]float64{2, 1, 0.1}, []int{0})[0][0]; math.Abs(got-345) > 1e-6 {
+		t.Errorf("the flexibility is %g, want 345", got)
+	}
+}
+
+// The last spring of a chain ends in a row without mass, so no mode stretches it.
+func TestWhatAPointMisses(t *testing.T) {
+	b := newBasis(t, reduce.System{
+		Stiffness: []*sparse.Symmetric{springs(21, 21, 0, 21)}, Mass: []*sparse.Symmetric{masses(21, 1, 2)}, Modes: 20,
+		Inlets: []reduce.Inlet{{Force: reduce.Vector{20: 1}}}, Points: []reduce.Vector{{20: 1, 19: -1}, {19: 1}, {20: 1}},
+	}, []float64{1, 1})
+	if got := b.Truncations[0]; math.Abs(got.Carried-20.0/21) > 1e-6 || !floats.EqualApprox(got.Missed, []float64{1, 0, 1.0 / 21}, 1e-6) {
+		t.Errorf("got %v", got)
 	}
 }

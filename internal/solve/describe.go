@@ -1,13 +1,16 @@
 package solve
 
 import (
+	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/pfbound/pfbound/internal/bound"
 	"github.com/pfbound/pfbound/internal/estimate"
+	"github.com/pfbound/pfbound/internal/formula"
 	"github.com/pfbound/pfbound/internal/model"
 	"github.com/pfbound/pfbound/internal/reduce"
 )
@@ -143,19 +146,35 @@ func (t *Task) aboutStep(w *warnings, reasons []model.Coarseness) {
 
 // aboutBasis warns of what the few shapes of a large model leave out.
 func (t *Task) aboutBasis(w *warnings, basis *reduce.Basis) {
-	const leastCarried = 0.9
-	matrices := t.Model.Matrices
-	if len(basis.Carried) > 0 && floats.Min(basis.Carried) < leastCarried {
-		inlet := floats.MinIdx(basis.Carried)
-		measure := "static strain energy"
-		if matrices.Inlets[inlet].Motion != nil {
-			measure = "moving mass"
-		}
-		w.add(modesTruncated, "The %d kept modes carry only %.0f%% of the %s of /model/loads/%d, and the rest of its response is left out. Raise modes, and see whether the bounds change.",
-			basis.Size(), math.Floor(100*basis.Carried[inlet]), measure, matrices.LoadOf[inlet])
-	}
+	t.aboutTruncation(w, basis)
 	if basis.Error > 100*reduce.Tolerance {
 		w.add(basisInexact, "The factors of the matrices vary too much for a basis of %d shapes: a response may be off by about %.2g%%. Use fewer terms, fewer modes or narrower ranges.",
 			basis.Shapes(), 100*math.Sqrt(basis.Error))
+	}
+}
+
+// aboutTruncation warns of the load, and of the output, that the kept modes do least justice to.
+func (t *Task) aboutTruncation(w *warnings, basis *reduce.Basis) {
+	const mostLost = 0.1
+	var ofLoad, ofOutput string
+	lost, missed, matrices := mostLost, mostLost, t.Model.Matrices
+	for inlet, truncation := range basis.Truncations {
+		load, measure := fmt.Sprint("/model/loads/", matrices.LoadOf[inlet]), "static strain energy"
+		if matrices.Inlets[inlet].Motion != nil {
+			measure = "moving mass"
+		}
+		if 1-truncation.Carried > lost {
+			lost, ofLoad = 1-truncation.Carried, fmt.Sprintf("carry only %.0f%% of the %s of %s", math.Floor(100*truncation.Carried), measure, load)
+		}
+		for _, response := range formula.Inputs(formula.OnResponses, t.Failure) {
+			if i := response - len(t.Processes); i >= 0 && truncation.Missed[t.Model.Outputs[i].Point] > missed {
+				missed = truncation.Missed[t.Model.Outputs[i].Point]
+				ofOutput = fmt.Sprintf("miss %.0f%% of the static response of %s to %s", 100*missed, t.Model.Outputs[i].Name, load)
+			}
+		}
+	}
+	if findings := slices.DeleteFunc([]string{ofLoad, ofOutput}, func(finding string) bool { return finding == "" }); len(findings) > 0 {
+		w.add(modesTruncated, "The %d kept modes %s, and the rest is left out. Raise modes, and see whether the bounds change; "+
+			"a row that a force acts on needs a mass to be in a mode.", basis.Size(), strings.Join(findings, " and "))
 	}
 }

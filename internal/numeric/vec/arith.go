@@ -143,3 +143,12 @@ func Sqrt(dst, a []float64) {
 		dst[i] = math.Sqrt(x)
 	}
 }
+
+// Orthogonalize takes orthonormal vectors out of y, twice so that rounding leaves nothing.
+func Orthogonalize(y []float64, vectors [][]float64) {
+	for range 2 {
+		for _, q := range vectors {
+			Accumulate(y, -Dot(q, y), q)
+		}
+	}
+}
