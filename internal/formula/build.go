@@ -49,7 +49,7 @@ func logical(arity int, o *op) function {
 var functions = map[string]function{
 	"sqrt": plain(1, opSqrt), "abs": plain(1, opAbs), "exp": plain(1, opExp),
 	"log": plain(1, opLog), "ln": plain(1, opLog), "log10": plain(1, opLog10),
-	"sin": plain(1, unary(math.Sin)), "cos": plain(1, unary(math.Cos)), "tan": plain(1, unary(math.Tan)),
+	"sin": plain(1, opSin), "cos": plain(1, opCos), "tan": plain(1, opTan),
 	"asin": plain(1, opAsin), "acos": plain(1, opAcos), "atan": plain(1, unary(math.Atan)),
 	"sinh": plain(1, unary(math.Sinh)), "cosh": plain(1, unary(math.Cosh)), "tanh": plain(1, unary(math.Tanh)),
 	"erf": plain(1, unary(math.Erf)), "atan2": plain(2, binary(math.Atan2)),

@@ -28,6 +28,13 @@ func Instantaneous(n *Node) bool {
 	return n.elements == nil && !slices.ContainsFunc(walk(n), func(n *Node) bool { return n.op != nil && n.op.fold != nil })
 }
 
+// Periodic reports whether nodes may repeat themselves as the time or a response moves on.
+func Periodic(nodes ...*Node) bool {
+	return slices.ContainsFunc(walk(nodes...), func(n *Node) bool {
+		return n.Dependence() >= OnTime && slices.Contains([]*op{opSin, opCos, opTan, opFloor, opCeil}, n.op)
+	})
+}
+
 // AsVariables returns Instantaneous nodes with the clock, the responses and the
 // variables all made variables, numbered as the caller says, so that a Program can
 // evaluate them at one instant for a block of samples.

@@ -37,6 +37,9 @@ var (
 	opAbs   = &op{kernel: magnitude}
 	opLog   = unary(math.Log)
 	opLog10 = unary(math.Log10)
+	opSin   = unary(math.Sin)
+	opCos   = unary(math.Cos)
+	opTan   = unary(math.Tan)
 	opAsin  = unary(math.Asin)
 	opAcos  = unary(math.Acos)
 	opSign  = unary(sign)

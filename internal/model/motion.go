@@ -33,7 +33,7 @@ func newMotion(m *Structure) *motion {
 		return m.output(index).Point
 	})
 	o.system = ode.System{
-		States: states, Loads: len(o.processes), Constants: len(o.constants), Grid: m.grid,
+		States: states, Loads: len(o.processes), Constants: len(o.constants), Grid: m.grid, Periodic: formula.Periodic(equations.Rates...),
 		Rates: formula.CompileTogether(nodes[:states]...), Initial: formula.CompileTogether(nodes[states:]...),
 	}
 	return o

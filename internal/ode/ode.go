@@ -17,9 +17,11 @@ import (
 
 const (
 	// A history stands if the root of its summed squared errors is within tolerance of
-	// each state's root mean square, or if a run with other sub-steps agrees with it.
+	// each state's deviation from its mean, or if a run with other sub-steps agrees with it.
 	tolerance = 2e-4
 	agreement = 1e-3
+	// A state that moves by less than this share of itself is taken to move by that.
+	rounding = 1e-8
 
 	// MaxSubsteps is the most for one step of the grid.
 	MaxSubsteps = 4096
@@ -31,6 +33,9 @@ type System struct {
 	States, Loads, Constants int
 	Rates, Initial           *formula.Program // made by CompileTogether
 	process.Grid
+	// Periodic rates could show the same phase to every stage of even sub-steps, and
+	// seem constant. They get uneven ones.
+	Periodic bool
 
 	first int // the instant at which the Grid starts
 }
@@ -48,9 +53,17 @@ type Sample struct {
 // Lanes returns how many samples are best run together.
 func (s *System) Lanes() int { return max(1, min(64, 2_000_000/(s.Count*(2*s.States+s.Loads)))) }
 
-// Cost returns about how many nanoseconds a sample takes without sub-steps.
+// fewest returns how many sub-steps a sample starts with.
+func (s *System) fewest() int {
+	if s.Periodic {
+		return 2
+	}
+	return 1
+}
+
+// Cost returns about how many nanoseconds a sample takes with the fewest sub-steps.
 func (s *System) Cost() float64 {
-	return float64(s.Count) * (3*float64(s.Rates.Steps()) + 12*float64(s.States+s.Loads))
+	return float64(s.fewest()*s.Count) * (3*float64(s.Rates.Steps()) + 12*float64(s.States+s.Loads))
 }
 
 // run is a sample on its way.
@@ -67,7 +80,7 @@ type run struct {
 func (s *System) Solve(ctx context.Context, parameters []float64, samples []Sample, arena *vec.Arena) {
 	open := make([]*run, len(samples))
 	for i := range samples {
-		samples[i].States, open[i] = arena.Table(s.States, s.Count), &run{Sample: &samples[i], substeps: 1}
+		samples[i].States, open[i] = arena.Table(s.States, s.Count), &run{Sample: &samples[i], substeps: s.fewest()}
 	}
 	defer arena.Rewind(arena.Mark())
 	for substeps := 1; len(open) > 0 && ctx.Err() == nil; substeps *= 2 {
@@ -158,16 +171,17 @@ func finitePart(states [][]float64) int {
 }
 
 // agreedPart returns at how many instants from the start two histories agree. Unless
-// the first is bounded, only its size so far is a measure.
+// the first is bounded, only its range so far is a measure.
 func agreedPart(states, others [][]float64, bounded bool) int {
 	end := min(finitePart(states), finitePart(others))
 	for i, state := range states {
-		size := 0.0
+		low, high := state[0], state[0]
 		for k := 0; k < end && (bounded || k < end/2); k++ {
-			size = max(size, math.Abs(state[k]))
+			low, high = min(low, state[k]), max(high, state[k])
 		}
 		for k := 0; k < end; k++ {
-			if size = max(size, math.Abs(state[k])); math.Abs(state[k]-others[i][k]) > agreement*size {
+			low, high = min(low, state[k]), max(high, state[k])
+			if size := min(high-low, max(high, -low)); math.Abs(state[k]-others[i][k]) > agreement*(size+rounding*math.Abs(state[k])) {
 				end = k
 			}
 		}

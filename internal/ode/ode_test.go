@@ -3,6 +3,7 @@ package ode_test
 import (
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/mathext"
@@ -38,7 +39,7 @@ func histories(t *testing.T, acceleration, start string, grid process.Grid, cons
 		}
 		return formula.CompileTogether(nodes...)
 	}
-	system := ode.System{States: 2, Loads: 1, Constants: 1, Grid: grid, Rates: compile("v", acceleration), Initial: compile(start, "0")}
+	system := ode.System{States: 2, Loads: 1, Constants: 1, Grid: grid, Periodic: strings.Contains(acceleration, "sin") || strings.Contains(acceleration, "cos"), Rates: compile("v", acceleration), Initial: compile(start, "0")}
 	var samples []ode.Sample
 	for _, c := range constants {
 		samples = append(samples, ode.Sample{Constants: []float64{c}, Loads: [][]float64{grid.Clock()}})
@@ -105,6 +106,28 @@ func TestABlowUpHasNoValueFromThenOn(t *testing.T) {
 	for k, x := range histories(t, "1 + v^2", "0", process.Grid{Step: 0.1, Count: 40}, 0)[0] {
 		if want := -math.Log(math.Cos(0.1 * float64(k))); k <= 15 && !(math.Abs(x-want) <= 1e-3*want) || k > 15 && !math.IsNaN(x) {
 			t.Errorf("at step %d it is %g", k, x)
+		}
+	}
+}
+
+func TestAnOffsetCostsNoAccuracy(t *testing.T) {
+	for _, offset := range []float64{0, 293, 1e6} {
+		for k, x := range histories(t, "400*(c - x)", "c + 1", process.Grid{Step: 0.1, Count: 100}, offset)[0] {
+			if want := math.Cos(2 * float64(k)); !(math.Abs(x-offset-want) <= 1e-3) {
+				t.Fatalf("about %g, step %d is at %g, want %g", offset, k, x-offset, want)
+			}
+		}
+	}
+}
+
+// The force has whole periods in a step, or in a third of it, so all stages could see one phase.
+func TestAForceInTimeWithTheStep(t *testing.T) {
+	for _, periods := range []float64{1, 3, 6, 12, 39} {
+		omega := 2 * math.Pi * periods / 0.05
+		for k, x := range histories(t, "c^2*cos(c*t)", "0", process.Grid{Step: 0.05, Count: 21}, omega)[0] {
+			if !(math.Abs(x) <= 2e-3) { // it is 1 − cos ωt
+				t.Fatalf("with %g periods, step %d is at %g", periods, k, x)
+			}
 		}
 	}
 }

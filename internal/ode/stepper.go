@@ -4,6 +4,9 @@ import (
 	"context"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/pfbound/pfbound/internal/formula"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
 )
@@ -25,6 +28,7 @@ type stepper struct {
 	sum           []float64
 	states, loads vec.Block // a column for each instant of a span, with both its ends
 	squares       []float64 // the sum of squared errors
+	swings        []float64 // and of how far a state strays within a step, which its history may not show
 }
 
 // integrate sets the runs' histories and errors.
@@ -37,7 +41,7 @@ func (s *System) integrate(ctx context.Context, parameters []float64, runs []*ru
 		for k := range steps {
 			copy(st.states.Column(k+1), st.states.Column(k))
 			for sub := 0; sub < substeps && alive; sub++ {
-				st.step(from, k, float64(sub), float64(substeps))
+				st.step(from, k, s.share(from+k, sub, substeps), s.share(from+k, sub+1, substeps))
 			}
 		}
 		alive = st.record(from, steps)
@@ -47,13 +51,35 @@ func (s *System) integrate(ctx context.Context, parameters []float64, runs []*ru
 		r.excess = 0
 		for j, history := range r.States {
 			if squares := st.squares[j*len(runs)+i]; squares != 0 {
-				r.excess = max(r.excess, math.Sqrt(squares*float64(s.Count)/vec.Dot(history, history))/tolerance)
+				r.excess = max(r.excess, math.Sqrt(squares/(variance(history)+st.swings[j*len(runs)+i]/float64(s.Count)))/tolerance)
 			}
 		}
 		if !st.finite(i) || math.IsNaN(r.excess) {
 			r.excess = math.Inf(1)
 		}
 	}
+}
+
+// variance returns that of a history, which a constant offset must not add to.
+func variance(history []float64) float64 {
+	n := float64(len(history))
+	mean := floats.Sum(history) / n
+	variance := vec.Dot(history, history)/n - mean*mean
+	if variance < 1e-8*mean*mean { // most of its digits have cancelled
+		variance = stat.PopVariance(history, nil)
+	}
+	return variance + rounding*rounding*mean*mean
+}
+
+// share returns how far through a step one of its sub-steps starts. The golden ratio
+// moves uneven ones so that no frequency keeps time with them.
+func (s *System) share(step, sub, substeps int) float64 {
+	start := float64(sub)
+	if s.Periodic && sub > 0 && sub < substeps {
+		_, turn := math.Modf(float64((s.first+step)*substeps+sub) * math.Phi)
+		start += 0.1 + 0.2*turn
+	}
+	return start / float64(substeps)
 }
 
 // start returns the stepper at the first instant.
@@ -66,7 +92,7 @@ func (s *System) start(parameters []float64, runs []*run, arena *vec.Arena) *ste
 	st := &stepper{
 		System: s, runs: runs, inputs: block(s.States + s.Loads + 1 + s.Constants),
 		states: instants(s.States), loads: instants(s.Loads),
-		slope: block(s.States).Data, sum: block(s.States).Data, squares: block(s.States).Data,
+		slope: block(s.States).Data, sum: block(s.States).Data, squares: block(s.States).Data, swings: block(s.States).Data,
 	}
 	scratch, rates := block(max(1, s.Rates.Registers(), s.Initial.Registers())), s.Rates.Bind(parameters)
 	for i := range st.slopes {
@@ -139,27 +165,27 @@ func (s *stepper) at(from, k int, share float64) {
 	vec.Fill(s.inputs.Column(s.States+s.Loads), (float64(s.first+from+k)+share)/(1/s.Step))
 }
 
-// step takes one sub-step by Kutta's 3/8 rule. With the slope at its end, which
+// step goes from one share of step k to another by Kutta's 3/8 rule. With the slope at its end, which
 // starts the next, it has a third-order twin that gives the error (Hairer, Nørsett and
 // Wanner, "Solving ordinary differential equations I", section II.4).
-func (s *stepper) step(from, k int, sub, substeps float64) {
-	h, y := s.Step/substeps, s.states.Column(k+1)
+func (s *stepper) step(from, k int, start, end float64) {
+	h, y := s.Step*(end-start), s.states.Column(k+1)
 	trial, sum := s.inputs.Data[:len(y)], s.sum
 	k1, k2, k3, k4, k5 := s.slope, s.slopes[0], s.slopes[1], s.slopes[2], s.slopes[3]
 
 	vec.AddScaled(trial, y, h/3, k1)
-	s.at(from, k, (sub+1.0/3)/substeps)
+	s.at(from, k, (2*start+end)/3)
 	s.rates[0].Run()
 
 	vec.AddScaled(sum, k2, -1.0/3, k1)
 	vec.AddScaled(trial, y, h, sum)
-	s.at(from, k, (sub+2.0/3)/substeps)
+	s.at(from, k, (start+2*end)/3)
 	s.rates[1].Run()
 
 	vec.Sub(sum, k3, k2)
 	vec.Add(sum, sum, k1)
 	vec.AddScaled(trial, y, h, sum)
-	s.at(from, k, (sub+1)/substeps)
+	s.at(from, k, end)
 	s.rates[2].Run()
 
 	vec.Add(sum, sum, k4)
@@ -176,4 +202,9 @@ func (s *stepper) step(from, k int, sub, substeps float64) {
 	vec.Mul(sum, sum, sum)
 	vec.Accumulate(s.squares, h*h/64, sum)
 	copy(k1, k5)
+	if end < 1 {
+		vec.Sub(sum, y, s.states.Column(k))
+		vec.Mul(sum, sum, sum)
+		vec.Accumulate(s.swings, end-start, sum)
+	}
 }
