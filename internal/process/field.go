@@ -1,6 +1,7 @@
 package process
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -9,9 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/pfbound/pfbound/internal/numeric/eigen"
 	"github.com/pfbound/pfbound/internal/numeric/fft"
-	"github.com/pfbound/pfbound/internal/numeric/vec"
 )
 
 // Kernels give the correlation at a distance of r lengths.
@@ -28,8 +27,9 @@ const (
 	MaxScattered = 5000 // points that are not on a grid
 	MaxShapes    = 1000 // eigenvectors
 
-	// A grid with more points than this, and more eigenvectors or lengths, has those
-	// replaced by harmonics.
+	// A grid with more points than this, and more eigenvectors, has those replaced by
+	// harmonics. So has any grid whose uncut field needs more than a few shapes.
+	fewShapes            = 64
 	longGrid, manyShapes = 1000, 400
 	maxNumbers           = 4e7 // points times shapes
 	// unseen is the variance that a field without a stated cut may lack at a point.
@@ -47,8 +47,9 @@ type Field struct {
 	// Rescale brings the variance back to 1 at every point.
 	Rescale bool
 
-	// Fit sets one of these.
-	shapes      int     // of a basis
+	// Fit sets these. A length under smooth is made of harmonics, and any other of shapes.
+	smooth      float64
+	shapes      int
 	period, top float64 // of harmonics: the time, and how many there are
 }
 
@@ -66,22 +67,26 @@ func (f *Field) size(grid Grid) int {
 func (f *Field) Fit(ctx context.Context, grid Grid, shortest, longest float64) error {
 	n := f.size(grid)
 	f.Terms = min(f.Terms, n)
-	if f.Points == nil {
-		// A few shapes make a field that is smooth on the grid, and harmonics any other.
-		const few = 64
-		if !f.cut() && len(f.pivoted(ctx, grid, shortest, few+1)) > few {
-			f.fitHarmonics(grid, shortest, longest)
-			return nil
-		}
-		duration := grid.Step * float64(n-1)
-		if f.cut() && n > longGrid {
-			if f.fitHarmonics(grid, shortest, longest); 2*f.top*duration/f.period > manyShapes || duration/shortest > manyShapes {
-				return nil
-			}
-			f.period = 0
-		}
-	}
 	most := min(n, MaxShapes, maxNumbers/n)
+	if f.rough(ctx, grid, shortest) {
+		for f.smooth = 2 * shortest; f.smooth <= longest && f.rough(ctx, grid, f.smooth); {
+			f.smooth *= 2
+		}
+		f.fitHarmonics(grid, shortest, min(longest, f.smooth))
+		switch {
+		case f.smooth > longest || f.Terms > 0:
+			f.smooth = math.Inf(1)
+		case f.Kept > 0:
+			f.shapes = min(most, 2*manyShapes)
+		default:
+			f.shapes = min(n, 2*fewShapes)
+		}
+		// On a short grid, a shape for every point is less noise than harmonics of a long period.
+		if f.cut() || n > longGrid/2 || f.Dim() <= 8*n {
+			return ctx.Err()
+		}
+		f.smooth, f.period = 0, 0
+	}
 	switch {
 	case f.Terms > most:
 		return fmt.Errorf("at %d points a field can keep at most %d terms", n, most)
@@ -96,6 +101,20 @@ func (f *Field) Fit(ctx context.Context, grid Grid, shortest, longest float64) e
 		f.shapes = len(f.pivoted(ctx, grid, shortest, n))
 	}
 	return ctx.Err()
+}
+
+// rough reports whether a length takes too many shapes.
+func (f *Field) rough(ctx context.Context, grid Grid, length float64) bool {
+	switch {
+	case f.Points != nil || f.cut() && grid.Count <= longGrid:
+		return false
+	case f.Kept > 0:
+		period := fft.Size(2 * grid.Count)
+		return 2*len(strongest(f.powers(grid, period, length), f.Kept))*grid.Count/period > min(manyShapes, maxNumbers/grid.Count)
+	case f.Terms > 0:
+		return f.Terms > manyShapes
+	}
+	return len(f.pivoted(ctx, grid, length, fewShapes+1)) > fewShapes
 }
 
 // fitHarmonics embeds the correlation matrix in a circulant one, doubling that until
@@ -129,15 +148,35 @@ func (f *Field) keptPowers(grid Grid, length float64) []float64 {
 	period := f.Period(grid)
 	powers := f.powers(grid, period, length)
 	floats.Scale(1/floats.Sum(powers), powers)
+	if !f.cut() {
+		count, _ := slices.BinarySearch(floats.CumSum(make([]float64, len(powers)), powers), 1-unseen/100)
+		return powers[:min(count+1, len(powers))]
+	}
+	harmonics := strongest(powers, cmp.Or(f.Kept, math.Inf(1)))
 	if f.Terms > 0 {
-		return powers[:min(len(powers), 1+f.Terms*period/(2*grid.Count))]
+		harmonics = harmonics[:min(len(harmonics), 1+f.Terms*period/(2*grid.Count))]
 	}
-	share := 1 - unseen/100
-	if f.Kept > 0 {
-		share = f.Kept
+	kept := make([]float64, slices.Max(harmonics)+1)
+	for _, j := range harmonics {
+		kept[j] = powers[j]
 	}
-	count, _ := slices.BinarySearch(floats.CumSum(make([]float64, len(powers)), powers), share)
-	return powers[:min(count+1, len(powers))]
+	return kept
+}
+
+// strongest returns the harmonics that hold a share of the variance, from the densest down.
+func strongest(powers []float64, share float64) []int {
+	densities, harmonics := make([]float64, len(powers)), make([]int, len(powers))
+	for j, power := range powers {
+		densities[j] = -power * unfolded(j, 2*len(powers)-2)
+	}
+	floats.ArgsortStable(densities, harmonics)
+	share *= floats.Sum(powers)
+	for count, j := range harmonics {
+		if share -= powers[j]; share <= 0 {
+			return harmonics[:count+1]
+		}
+	}
+	return harmonics
 }
 
 // Period returns the instants in that of the harmonics, or 0 if there are none.
@@ -151,7 +190,7 @@ func (f *Field) Period(grid Grid) int {
 // Dim returns the length of the noise, once the field is fitted.
 func (f *Field) Dim() int {
 	if f.period > 0 {
-		return 2 * int(f.top)
+		return 2 * max(int(f.top), (f.shapes+1)/2)
 	}
 	return f.shapes
 }
@@ -159,14 +198,14 @@ func (f *Field) Dim() int {
 // Load returns a fitted field of some length. The error is eigen.ErrNoConvergence,
 // or that of ctx.
 func (f *Field) Load(ctx context.Context, grid Grid, length float64) (Load, error) {
-	if f.period > 0 {
-		powers := make([]float64, int(f.top))
+	if length < f.smooth {
+		powers := make([]float64, f.Dim()/2)
 		if copy(powers, f.keptPowers(grid, length)); f.Rescale {
 			floats.Scale(1/floats.Sum(powers), powers)
 		}
 		return newHarmonic(grid, f.Period(grid), powers, slices.Repeat([]float64{1}, grid.Count)), nil
 	}
-	b := &basis{dim: f.shapes, variance: make([]float64, f.size(grid))}
+	b := &basis{dim: f.Dim(), variance: make([]float64, f.size(grid))}
 	var err error
 	if f.cut() {
 		b.shapes, err = f.eigenvectors(ctx, grid, length, f.shapes)
@@ -185,84 +224,4 @@ func (f *Field) Load(ctx context.Context, grid Grid, length float64) (Load, erro
 		b.variance[i] = math.Ceil(min(1, b.variance[i]))
 	}
 	return b, err
-}
-
-// column returns the correlation of every point with one.
-func (f *Field) column(grid Grid, length float64, point int) []float64 {
-	column := make([]float64, f.size(grid))
-	for i := range column {
-		distance := math.Abs(float64(i-point)) * grid.Step
-		if f.Points != nil {
-			distance = math.Hypot(f.Points[i][0]-f.Points[point][0], f.Points[i][1]-f.Points[point][1])
-		}
-		column[i] = f.Kernel(distance / length)
-	}
-	return column
-}
-
-// pivoted returns at most so many columns of a Cholesky factor of the correlation
-// matrix. Each serves the point that lacks the most variance, and they end when none
-// lacks any to speak of: before rounding can make the rest indefinite.
-func (f *Field) pivoted(ctx context.Context, grid Grid, length float64, most int) (shapes [][]float64) {
-	lacking := slices.Repeat([]float64{1}, f.size(grid))
-	for len(shapes) < most && ctx.Err() == nil {
-		point := floats.MaxIdx(lacking)
-		if lacking[point] <= unseen {
-			break
-		}
-		shape := f.column(grid, length, point)
-		for _, earlier := range shapes {
-			vec.Accumulate(shape, -earlier[point], earlier)
-		}
-		floats.Scale(1/math.Sqrt(lacking[point]), shape)
-		for i, x := range shape {
-			lacking[i] -= x * x
-		}
-		shapes = append(shapes, shape)
-	}
-	return shapes
-}
-
-// eigenvectors returns at most so many of the correlation matrix's, each times the
-// root of its eigenvalue. On a grid the matrix is never formed.
-func (f *Field) eigenvectors(ctx context.Context, grid Grid, length float64, most int) ([][]float64, error) {
-	n := f.size(grid)
-	problem := eigen.Problem{Size: n, Most: most, Sum: f.Kept * float64(n)}
-	if f.Points == nil {
-		problem.Apply = toeplitz(f.column(grid, length, 0))
-	} else {
-		rows := make([][]float64, n)
-		for i := range rows {
-			rows[i] = f.column(grid, length, i)
-		}
-		problem.Apply = func(y, x []float64) {
-			for i, row := range rows {
-				y[i] = vec.Dot(row, x)
-			}
-		}
-	}
-	values, vectors, err := eigen.Largest(ctx, problem)
-	for k, value := range values {
-		floats.Scale(math.Sqrt(max(0, value)), vectors[k])
-	}
-	return vectors, err
-}
-
-// toeplitz returns the product with the symmetric matrix that has this first column.
-func toeplitz(column []float64) func(y, x []float64) {
-	size := fft.Size(2 * len(column))
-	plan, row := fft.New(size), make([]float64, size)
-	defer plan.Close()
-	for lag, r := range column {
-		row[lag], row[(size-lag)%size] = r, r
-	}
-	spectrum := plan.Forward(nil, row)
-	return func(y, x []float64) {
-		plan := fft.New(size)
-		defer plan.Close()
-		for j := range plan.Forward(plan.Spectrum, x) {
-			plan.Spectrum[j] *= spectrum[j]
-		}
-		plan.Inverse(y, plan.Spectrum)
-	}
 }

@@ -59,20 +59,63 @@ func TestAnUncutFieldHasItsKernel(t *testing.T) {
 	}
 }
 
+// decomposed returns the eigenvalues and eigenvectors of a correlation matrix.
+func decomposed(kernel func(float64) float64, grid process.Grid, length float64) (values []float64, vectors *mat.Dense) {
+	correlation := mat.NewSymDense(grid.Count, nil)
+	for k := range grid.Count * grid.Count {
+		i, j := k/grid.Count, k%grid.Count
+		correlation.SetSym(i, j, kernel(math.Abs(float64(i-j))*grid.Step/length))
+	}
+	var dense mat.EigenSym
+	dense.Factorize(correlation, true)
+	vectors = &mat.Dense{}
+	dense.VectorsTo(vectors)
+	return dense.Values(nil), vectors
+}
+
+func TestFewTermsOfManyLengthsAgainstDenseEigenvectors(t *testing.T) {
+	if testing.Short() {
+		t.Skip("too slow for -short")
+	}
+	long := process.Grid{Step: 1, Count: 1001}
+	for _, name := range []string{"exponential", "dryden"} {
+		values, vectors := decomposed(process.Kernels[name], long, 2)
+		for _, terms := range []int{2, 10} {
+			load := fitted(t, process.Field{Kernel: process.Kernels[name], Terms: terms}, long, 2)
+			for _, pair := range [][2]int{{0, 0}, {3, 500}, {500, 500}, {300, 340}, {20, 990}} {
+				want := 0.0
+				for k := long.Count - terms; k < long.Count; k++ {
+					want += values[k] * vectors.At(pair[0], k) * vectors.At(pair[1], k)
+				}
+				if got := covariance(load, pair[0], pair[1]); math.Abs(got-want) > 2e-3*floats.Max(load.Variance()) {
+					t.Errorf("%d terms of %s have %g at %v, want %g", terms, name, got, pair, want)
+				}
+			}
+		}
+	}
+}
+
+func TestOneFitServesAWideRangeOfLengths(t *testing.T) {
+	for name, kernel := range process.Kernels {
+		for _, on := range []process.Grid{{Step: 0.1, Count: 401}, {Step: 0.02, Count: 2001}} {
+			f := process.Field{Kernel: kernel}
+			if err := f.Fit(t.Context(), on, 0.1, 2000); err != nil || name == "squared_exponential" && f.Dim() > 8*on.Count {
+				t.Fatal(err, f.Dim())
+			}
+			for _, length := range []float64{0.1, 1, 7, 60, 2000} {
+				load, err := f.Load(t.Context(), on, length)
+				if got, want := covariance(load, 5, 305), kernel(300*on.Step/length); err != nil || load.Dim() != f.Dim() || math.Abs(got-want)+math.Abs(load.Variance()[5]-1) > 1e-5 {
+					t.Errorf("%s of length %g on %d points has %g, want %g", name, length, on.Count, got, want)
+				}
+			}
+		}
+	}
+}
+
 func TestACutFieldAgainstDenseEigenvectors(t *testing.T) {
 	for name, kernel := range process.Kernels {
-		correlation := mat.NewSymDense(grid.Count, nil)
-		for k := range grid.Count * grid.Count {
-			i, j := k/grid.Count, k%grid.Count
-			correlation.SetSym(i, j, kernel(math.Abs(float64(i-j))*grid.Step/0.5))
-		}
-		var (
-			dense   mat.EigenSym
-			vectors mat.Dense
-		)
-		dense.Factorize(correlation, true)
-		dense.VectorsTo(&vectors)
-		values, terms := dense.Values(nil), 0
+		values, vectors := decomposed(kernel, grid, 0.5)
+		terms := 0
 		for floats.Sum(values[grid.Count-terms:]) < 0.9*float64(grid.Count) {
 			terms++
 		}

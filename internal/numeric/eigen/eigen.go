@@ -25,6 +25,9 @@ type Problem struct {
 	Most int
 	// Sum, if it is not 0, ends the list sooner: where the eigenvalues reach it.
 	Sum float64
+	// Within, if it is not nil, is orthonormal vectors that are known to hold the wanted
+	// ones. No others are tried.
+	Within [][]float64
 }
 
 // ErrNoConvergence is the error for eigenvalues that lie too close to be found.
@@ -38,7 +41,9 @@ var ErrNoConvergence = errors.New("the eigenvalues lie too close together to be 
 // vectors, so it is widened until it has more vectors than any has copies.
 func Largest(ctx context.Context, p Problem) (values []float64, vectors [][]float64, err error) {
 	l := lanczos{Problem: p, stream: random.Seed(0).Stream()}
-	l.Most = min(p.Most, p.Size)
+	if l.Most = min(p.Most, p.Size); p.Within != nil {
+		return l.project(ctx)
+	}
 	longest := min(p.Size, 4*l.Most+400)
 	for width, goal := 4, min(2*l.Most+8, 48); ; goal = min(longest, len(l.columns)*5/4+width) {
 		for len(l.columns) < min(goal, p.Size) {
@@ -63,6 +68,22 @@ func Largest(ctx context.Context, p Problem) (values []float64, vectors [][]floa
 			return nil, nil, ErrNoConvergence
 		}
 	}
+}
+
+// project returns the eigenvalues within the given vectors, by Rayleigh and Ritz's method.
+func (l *lanczos) project(ctx context.Context) (values []float64, vectors [][]float64, err error) {
+	l.basis, l.columns = l.Within, make([][]float64, len(l.Within))
+	parallel.For(len(l.basis), func(j int) {
+		image := make([]float64, l.Size)
+		if l.columns[j] = make([]float64, j+1); ctx.Err() == nil {
+			l.Apply(image, l.basis[j])
+			for i := range l.columns[j] {
+				l.columns[j][i] = vec.Dot(l.basis[i], image)
+			}
+		}
+	})
+	values, ritz, _ := l.ritz()
+	return values, l.vectors(ritz, len(values)), ctx.Err()
 }
 
 // copies returns how often the most repeated of some descending values is, leaving
