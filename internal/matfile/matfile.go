@@ -148,7 +148,7 @@ func eachEntry(r *lines.Reader, m *Matrix, fields int, visit func(value float64)
 		at := bytes.LastIndexAny(last, "eEdD")
 		whole := at >= 0 && len(last)-at >= 4
 		if !whole && exponents && m.Len() >= 10 && r.Unterminated() {
-			return r.Fail("the file is truncated: it ends in the middle of a number")
+			return r.Fail("the file is truncated, as it ends in a number that is shorter than all others; if it is whole, add a line break at its end")
 		}
 		exponents = exponents && whole
 		if visit(r.Float(fields - 1)); !nextData(r) {

@@ -52,6 +52,7 @@ func ReadGmsh(file io.Reader) (*Mesh, error) {
 	}
 	sections := map[string]func(){
 		"MeshFormat": g.format, "PhysicalNames": g.physicalNames, "Entities": g.entities, "Nodes": g.nodeBlocks, "Elements": g.elementBlocks,
+		"PartitionedEntities": func() { _ = g.Fail("the mesh is partitioned; save it whole, without gmsh -part") },
 	}
 	for more := true; more; more = g.Next() {
 		name, ok := bytes.CutPrefix(g.Fields[0], []byte("$"))
@@ -203,7 +204,7 @@ func (g *gmsh) mesh() (*Mesh, error) {
 	if err != nil {
 		return nil, err
 	}
-	m, numbers := &Mesh{Edges: map[string][][]int{}}, map[int]int{}
+	m, numbers := &Mesh{Edges: map[string][][]int{}, Stray: map[string]int{}}, map[int]int{}
 	var coordinates [3][]float64
 	for number, tag := range tags {
 		at := g.nodes[tag]
@@ -235,7 +236,9 @@ func (g *gmsh) mesh() (*Mesh, error) {
 			if name == "" {
 				name = strconv.Itoa(group)
 			}
-			if nodes := renumbered(c); c.dimension < 2 && nodes != nil {
+			if nodes := renumbered(c); nodes == nil {
+				m.Stray[name] = c.line
+			} else if c.dimension < 2 {
 				m.Edges[name] = append(m.Edges[name], nodes)
 			}
 		}

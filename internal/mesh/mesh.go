@@ -19,6 +19,8 @@ type Mesh struct {
 	// Edges are the named parts of the boundary. Each piece is a node, or the two
 	// ends of an element's side and then its middle, if it has one.
 	Edges map[string][][]int
+	// Stray are the edges that have a piece on no element, each with its line in the file.
+	Stray map[string]int
 }
 
 // Corners returns those of an element.

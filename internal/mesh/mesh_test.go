@@ -138,3 +138,10 @@ func FuzzReadGmsh(f *testing.F) {
 		}
 	})
 }
+
+func TestAGroupThatIsNotEmbeddedIsStray(t *testing.T) {
+	text := strings.NewReplacer("$Nodes\n5\n", "$Nodes\n6\n6 0.5 0.2 0\n", "$Elements\n3\n", "$Elements\n5\n4 15 2 7 1 1\n5 15 2 7 2 6\n").Replace(square)
+	if m, err := mesh.ReadGmsh(strings.NewReader(text)); err != nil || !reflect.DeepEqual(m.Stray, map[string]int{"7": 16}) {
+		t.Errorf("got %+v, %v", m, err)
+	}
+}

@@ -148,8 +148,11 @@ func (r *modelReader) supports(pointer string, given map[string]Keyword, m *mesh
 	}
 	for _, edge := range sortedKeys(given) {
 		switch edges := sortedKeys(m.Edges); {
+		case m.Stray[edge] > 0:
+			r.faults.Add(child(pointer, edge), "a part of %s, on line %d of the mesh, has nodes that no element has, so it would hold nothing; embed it, as in Curve{5} In Surface{1}",
+				suggest.Excerpt(edge), m.Stray[edge])
 		case edges == nil:
-			r.faults.Add(child(pointer, edge), "the mesh has no named edges; add a Physical Curve to it")
+			r.faults.Add(child(pointer, edge), "the mesh has no named edges; add a Physical Curve to it, and save it without -save_all")
 		case m.Edges[edge] == nil:
 			r.faults.Add(child(pointer, edge), "the mesh has no edge %s%s", suggest.Excerpt(edge), suggest.Hint(edge, edges))
 		case r.oneOf(child(pointer, edge), "support", given[edge], kinds):
