@@ -46,7 +46,7 @@ func inTriangles(m *mesh.Mesh) *mesh.Mesh {
 func TestClosedValues(t *testing.T) {
 	const height, weight, poisson = 1.9998, 19620, 0.43
 	confined := (1 + poisson) * (1 - 2*poisson) / (1 - poisson) // over Young's modulus, the strain for a unit of stress
-	soil, rigidity := [][]float64{{1e8}, {poisson}}, 2e11*math.Pow(0.005, 3)/(12*(1-0.3*0.3))
+	soil, rigidity := [][]float64{{1e8}, {poisson}}, 2e11*0.005*0.005*0.005/(12*(1-0.3*0.3))
 	// A column on a slope slides along its rollers under that part of its weight.
 	leaning, sin, cos := mesh.Rectangle(0.02, height, 1, 100), math.Sin(0.5), math.Cos(0.5)
 	for i, p := range leaning.Nodes {

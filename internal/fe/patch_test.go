@@ -52,7 +52,7 @@ func TestPatches(t *testing.T) {
 	const young, poisson, thickness, area = 1e6, 0.25, 0.001, 0.24 * 0.12
 	const xx, yy, xy = 1.0, 2.0, 3.0
 	lambda, mu := young*poisson/((1+poisson)*(1-2*poisson)), young/(2*(1+poisson))
-	rigidity := young * math.Pow(thickness, 3) / (12 * (1 - poisson*poisson))
+	rigidity := young * thickness * thickness * thickness / (12 * (1 - poisson*poisson))
 	for name, test := range map[string]struct {
 		kind   *Kind
 		shape  func(x, y float64) []float64

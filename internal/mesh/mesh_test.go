@@ -15,6 +15,7 @@ import (
 var banks = []string{"22-order1", "41-order1", "22-order2", "41-order2"}
 
 func bank(t testing.TB, name string) string {
+	t.Helper()
 	text, err := os.ReadFile("testdata/bank-" + name + ".msh")
 	if err != nil {
 		t.Fatal(err)

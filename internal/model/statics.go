@@ -37,7 +37,8 @@ func newStatics(m *Structure) *statics {
 func (*statics) lanes() int { return 1 }
 
 func (s *statics) cost() float64 {
-	factor, solve := 0.0, 2000.0
+	var factor float64
+	solve := 2000.0
 	if s.assembly.body != nil {
 		entries, work := s.assembly.body.Size()
 		factor, solve = work/3+10*float64(entries), 3*float64(entries)

@@ -22,7 +22,7 @@ func (m *Missing) Error() string { return "there is no such file; " + m.Advice }
 // one of the problem. Any other error ends Parse.
 func readFile[T any](r *resolver, pointer, name string, read func(io.Reader) (T, error)) (content T, ok bool) {
 	var file io.ReadCloser
-	err := error(fs.ErrNotExist)
+	err := fs.ErrNotExist
 	if r.files != nil {
 		file, err = r.files(name)
 	}
