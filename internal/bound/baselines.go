@@ -8,11 +8,11 @@ import (
 	"github.com/pfbound/pfbound/internal/numeric/sobol"
 )
 
-// Vertex is the Method that tries the corners of the box. It is right where the
+// Vertex is the Method that tries the corners of the box, and the edges of any Boxes. It is right where the
 // probability is monotone in each parameter.
 func Vertex(settings Settings) Result {
 	s := newStudy(settings)
-	return s.searchThenConfirm(enumerate(sobol.Corners(len(s.free))), false)
+	return s.searchThenConfirm(enumerate(s.corners(sobol.Corners(len(s.free)+len(s.Boxes)))), false)
 }
 
 // Sobol is the Method that tries evenly spread points. They stop short of the

@@ -183,7 +183,7 @@ func (c *climber) race(at site, moves []move) (winners []move) {
 		return nil
 	}
 	cov := cmp.Or(c.goal.Cov/firstLook, max(0.01, at.estimate.Cov)) // of the bounds
-	matters := cov / 5 / max(1, float64(len(at.x))/4)
+	matters := cov / 5 / max(1, float64(len(c.low))/4)
 	units, fineness := at.estimate.Units, at.estimate.Cov
 	for round := range 1 + refinements {
 		events := make([]estimate.Event, len(moves))

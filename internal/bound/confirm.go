@@ -19,7 +19,7 @@ func (s *study) searchThenConfirm(start searcher, mend bool) Result {
 	var result Result
 	low, high := site{x: s.centre()}, site{x: s.centre()}
 	searched := 0.0
-	if len(s.free) > 0 {
+	if s.varies() {
 		searched = 0.5
 		m := s.Meter.Share(0.5)
 		low, high = s.searchBoth(m, start)
@@ -30,7 +30,7 @@ func (s *study) searchThenConfirm(start searcher, mend bool) Result {
 	if s.CurvePoints > 0 && len(s.free) > 0 {
 		confirmed, m = 0.85, s.Meter.Share(0.85)
 	}
-	if len(s.free) == 0 {
+	if !s.varies() {
 		result.Lower, result.Upper = s.confirmCrisp(m, high)
 	} else {
 		middle := (searched + confirmed) / 2
@@ -40,7 +40,8 @@ func (s *study) searchThenConfirm(start searcher, mend bool) Result {
 	}
 
 	var samples []site
-	result.Curves, samples = s.curves(s.Meter.Share(1).Phase("curves", confirmed, 1), result.Upper, low.modes.With(high.modes))
+	s.shapes, result.modes = result.Upper.At[len(s.Parameters):], low.modes.With(high.modes)
+	result.Curves, samples = s.curves(s.Meter.Share(1).Phase("curves", confirmed, 1), result.Upper, result.modes)
 	for towards, bound := range result.bounds() {
 		outlier, found := outside(samples, *bound, towards)
 		if found && mend {
@@ -87,14 +88,23 @@ func (r *Result) order() {
 func (s *study) view(towards sense) view { return view{study: s, undefinedFails: towards == highest} }
 
 // searchBoth lets both bounds share the first look at the box, unless samples
-// without a value make theirs different functions.
+// without a value or their models make theirs different functions.
 func (s *study) searchBoth(m *budget.Meter, start searcher) (low, high site) {
+	low, high = site{x: s.centre()}, site{x: s.centre()}
+	_, hasLow := s.inherited(lowest)
+	_, hasHigh := s.inherited(highest)
+	if hasLow && hasHigh {
+		return low, high
+	}
 	find := start(s.view(highest), m.Share(0.5).Phase("searching", 0, 0.3))
-	high = find(m.Share(0.45).Phase("searching", 0.3, 0.4), highest)
-	if !s.sawUndefined.Load() {
+	if !hasHigh {
+		high = find(m.Share(0.45).Phase("searching", 0.3, 0.4), highest)
+	}
+	apart := func() bool { return s.sawUndefined.Load() || s.LowerModel != nil }
+	if !hasLow && !apart() {
 		low = find(m.Share(0.9).Phase("searching", 0.4, 0.5), lowest)
 	}
-	if s.sawUndefined.Load() {
+	if !hasLow && apart() {
 		low = start(s.view(lowest), m.Share(0.6))(m, lowest)
 	}
 	return low, high
@@ -112,6 +122,9 @@ func (v view) searchGauge(estimator Estimator) gauge {
 
 // confirm estimates one bound from fresh samples.
 func (s *study) confirm(m *budget.Meter, at site, towards sense) Bound {
+	if bound, ok := s.inherited(towards); ok && len(at.x) == len(s.free) && at.plan == nil {
+		return bound
+	}
 	g, bound := gauge{s.view(towards), s.Estimator, s.Goal, s.Seed.For("confirm")}, Bound{At: s.theta(at.x)}
 	if !s.Estimator.Unguarded {
 		bound.Estimate = g.measure(m, at).estimate
@@ -123,8 +136,12 @@ func (s *study) confirm(m *budget.Meter, at site, towards sense) Bound {
 }
 
 // confirmCrisp estimates the one probability of a problem with nothing to
-// search. The bounds differ only if samples have no value.
+// search. The bounds differ only if their models do, or if samples have no value.
 func (s *study) confirmCrisp(m *budget.Meter, at site) (lower, upper Bound) {
+	if s.LowerModel != nil {
+		upper = s.confirm(m.Share(0.5).Phase("estimating", 0, 0.5), at, highest)
+		return s.confirm(m.Share(1).Phase("estimating", 0.5, 1), at, lowest), upper
+	}
 	upper = s.confirm(m.Share(1).Phase("estimating", 0, 1), at, highest)
 	if !upper.HasUndefined() {
 		return upper, upper

@@ -63,7 +63,7 @@ func newScan(v view, m *budget.Meter) *scan {
 		s.sites = distinct(s.sites, 1e-3)
 		return s
 	}
-	centre := v.probe(m, site{x: v.centre()})
+	centre := v.probe(m, site{x: v.centre(), modes: v.hints()})
 	s.unitCost = max(1, m.Used())
 	count := min(int64(min(64+16*dim, 512)), 1+m.Left()/(3*s.unitCost), max(12, v.within(scanSeconds)/s.unitCost))
 	others := eachSite(m.Optional(1).Within(m, 0, 1), sitesAt(sobol.Survey(dim, int(count))[1:], centre.modes), v.probe)

@@ -42,8 +42,15 @@ var Automatic = Estimator{Plan: estimate.Auto}
 
 // Settings is a question to a Method.
 type Settings struct {
-	Model       Model
-	Parameters  []problem.Parameter
+	Model Model
+	// LowerModel, if it is not nil, takes its place for the lower bound.
+	LowerModel Model
+	Parameters []problem.Parameter
+	// Boxes are those whose CDF is to be searched too.
+	Boxes []problem.Box
+	// Wider, if it is not nil, is the result for intervals that hold these.
+	Wider *Result
+
 	Estimator   Estimator
 	Goal        estimate.Goal
 	Seed        random.Seed
@@ -67,12 +74,14 @@ type Result struct {
 	SearchBlind bool
 	// Outliers are points, at most one for each bound, that clearly lie outside it.
 	Outliers []Bound
+
+	modes estimate.Modes // near the bounds
 }
 
 // Bound is a probability at one value of the parameters.
 type Bound struct {
 	estimate.Estimate
-	At []float64
+	At []float64 // theta, with the shapes of any Boxes
 
 	// Dispute is an independent estimate at the same point that disagrees.
 	Dispute *estimate.Estimate
@@ -94,17 +103,36 @@ const (
 type study struct {
 	Settings
 	free         []int
-	sawUndefined atomic.Bool
+	shapes       []float64 // the slots of a point that has none
+	sawUndefined *atomic.Bool
 }
 
 func newStudy(settings Settings) *study {
-	s := &study{Settings: settings}
+	s := &study{Settings: settings, sawUndefined: new(atomic.Bool)}
 	for j, p := range s.Parameters {
 		if p.Lower < p.Upper && s.Model.Uses(j) {
 			s.free = append(s.free, j)
 		}
 	}
 	return s
+}
+
+// with returns the study in which the Boxes have some shapes.
+func (s *study) with(shapes []float64) *study {
+	fixed := *s
+	fixed.shapes = shapes
+	return &fixed
+}
+
+// varies reports whether there is anything to search.
+func (s *study) varies() bool { return len(s.free)+len(s.Boxes) > 0 }
+
+// hints returns the design points that are known before the study starts.
+func (s *study) hints() estimate.Modes {
+	if s.Wider == nil {
+		return estimate.Modes{}
+	}
+	return s.Wider.modes
 }
 
 // within returns how many evaluations take about so many seconds of one core. It
@@ -128,10 +156,14 @@ func (s *study) theta(x []float64) []float64 {
 	for i, j := range s.free {
 		theta[j] = s.Parameters[j].At(x[i])
 	}
-	return theta
+	if len(x) > len(s.free) {
+		return append(theta, x[len(s.free):]...)
+	}
+	return append(theta, s.shapes...)
 }
 
-// view is a study with one rule for the samples that have no value.
+// view is a study as one bound sees it: with its model, and its rule for the samples that
+// have no value.
 type view struct {
 	*study
 	undefinedFails bool
@@ -139,12 +171,16 @@ type view struct {
 }
 
 func (v view) event(x []float64) estimate.Event {
-	state, err := v.Model.At(v.theta(x))
+	model := v.Model
+	if v.LowerModel != nil && !v.undefinedFails {
+		model = v.LowerModel
+	}
+	state, err := model.At(v.theta(x))
 	if err != nil {
 		v.Abort(err)
 		state = void{}
 	}
-	return estimate.Event{LimitState: state, UndefinedFails: v.undefinedFails, SawUndefined: &v.sawUndefined}.Alone(v.surface)
+	return estimate.Event{LimitState: state, UndefinedFails: v.undefinedFails, SawUndefined: v.sawUndefined}.Alone(v.surface)
 }
 
 // void stands in for a limit state while an aborted study unwinds.

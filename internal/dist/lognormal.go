@@ -24,8 +24,8 @@ func newLognormal(mu, sigma float64) lognormal {
 	return lognormal{exponentiated[normal]{newNormal(mu, sigma)}}
 }
 
-func (d lognormal) fromNormal(x, z []float64) {
-	d.log.fromNormal(x, z)
+func (d lognormal) FromNormal(x, z []float64) {
+	d.log.FromNormal(x, z)
 	vec.Exp(x, x)
 }
 

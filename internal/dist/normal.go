@@ -17,6 +17,6 @@ func (d normal) LogPDF(x float64) float64 { return gauss.LogPDF((x-d.mean)/d.std
 func (d normal) Tails(x float64) Tails    { return NormalTails((x - d.mean) / d.std) }
 func (d normal) Quantile(t Tails) float64 { return d.mean + d.std*t.Score() }
 
-func (d normal) fromNormal(x, z []float64) { vec.Affine(x, z, d.std, d.mean) }
+func (d normal) FromNormal(x, z []float64) { vec.Affine(x, z, d.std, d.mean) }
 
 func (normal) Support() (lower, upper float64) { return math.Inf(-1), math.Inf(1) }

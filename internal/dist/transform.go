@@ -16,7 +16,7 @@ type Transform struct {
 func NewTransform(d Distribution) *Transform { return &Transform{Distribution: d} }
 
 // closedForm is a distribution whose transform needs no tails.
-type closedForm interface{ fromNormal(x, z []float64) }
+type closedForm interface{ FromNormal(x, z []float64) }
 
 // Apply sets x to the transform of z, which may be the same slice.
 //
@@ -25,7 +25,7 @@ type closedForm interface{ fromNormal(x, z []float64) }
 // only on the length of its block, and so is reproducible.
 func (t *Transform) Apply(x, z []float64) {
 	if d, ok := t.Distribution.(closedForm); ok {
-		d.fromNormal(x, z)
+		d.FromNormal(x, z)
 		return
 	}
 	if len(z) >= tableBlock {

@@ -10,6 +10,9 @@ func Auto(e Event, s Setting) Plan {
 	if e.IsLinear() {
 		return Directional(e, s)
 	}
+	if plan := enumerate(e, s); plan != nil && !s.Goal.Rough {
+		return plan
+	}
 	direct := Plain(e)
 	size := int64(s.Meter.Afford(pilotSize/4, 0.1))
 	if pilot := direct.pilot(s.Meter, s.Seed.For("direct"), size); pilot.Sum >= 10 && pilot.Sum >= 0.1*float64(size) {

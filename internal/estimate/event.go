@@ -148,6 +148,6 @@ const (
 	NameFORM       = "form"
 
 	NameDirectional = "directional_importance_sampling"
-	// NameClosedForm is what Directional reports where it needs no samples.
+	// NameClosedForm is what an estimator reports where it needs no samples.
 	NameClosedForm = "closed_form"
 )

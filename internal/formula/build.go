@@ -50,12 +50,12 @@ var functions = map[string]function{
 	"sqrt": plain(1, opSqrt), "abs": plain(1, opAbs), "exp": plain(1, opExp),
 	"log": plain(1, opLog), "ln": plain(1, opLog), "log10": plain(1, opLog10),
 	"sin": plain(1, opSin), "cos": plain(1, opCos), "tan": plain(1, opTan),
-	"asin": plain(1, opAsin), "acos": plain(1, opAcos), "atan": plain(1, unary(math.Atan)),
-	"sinh": plain(1, unary(math.Sinh)), "cosh": plain(1, unary(math.Cosh)), "tanh": plain(1, unary(math.Tanh)),
-	"erf": plain(1, unary(math.Erf)), "atan2": plain(2, binary(math.Atan2)),
+	"asin": plain(1, opAsin), "acos": plain(1, opAcos), "atan": plain(1, opAtan),
+	"sinh": plain(1, opSinh), "cosh": plain(1, opCosh), "tanh": plain(1, opTanh),
+	"erf": plain(1, opErf), "atan2": plain(2, opAtan2),
 	"sign": plain(1, opSign), "floor": plain(1, opFloor), "ceil": plain(1, opCeil),
 	"min": folded(opMin), "max": folded(opMax),
-	"hypot": {2, 0, false, folded(binary(math.Hypot)).build},
+	"hypot": {2, 0, false, folded(opHypot).build},
 	"mean": {1, 0, false, func(g *Graph, args []*Node) *Node {
 		return g.apply(opDiv, g.reduce(opAdd, args), g.Constant(float64(len(args))))
 	}},

@@ -209,6 +209,14 @@ func (g *Graph) Product(a, b *Node) *Node { return g.apply(opMul, a, b) }
 // Difference returns a − b.
 func (g *Graph) Difference(a, b *Node) *Node { return g.apply(opSub, a, b) }
 
+// Middle returns a value that varies at the middle place of its axis.
+func (g *Graph) Middle(n *Node) *Node {
+	return g.apply(&op{fold: func(series []float64) float64 { return series[len(series)/2] }}, n)
+}
+
+// IsScalar reports whether n is one number: no condition, no vector, and along no axis.
+func (n *Node) IsScalar() bool { return !n.condition && n.elements == nil && n.axis == nil }
+
 // AtMostZero returns the condition n ≤ 0.
 func (g *Graph) AtMostZero(n *Node) *Node { return g.apply(opAtMost, n, g.Constant(0)) }
 

@@ -14,6 +14,7 @@ import (
 
 	"github.com/pfbound/pfbound/internal/dist"
 	"github.com/pfbound/pfbound/internal/formula"
+	"github.com/pfbound/pfbound/internal/pbox"
 )
 
 // Variable is a random variable whose fields may depend on parameters.
@@ -22,6 +23,21 @@ type Variable struct {
 	Form     dist.Form
 	Fields   []*formula.Node // one for each of Form.Fields
 	Truncate []*formula.Node // the lower and the upper cut, or nil
+
+	// Box takes the place of Form if the distribution is not known. It gets the values
+	// of the Fields, and its error is a *dist.FieldError.
+	Box func(fields []float64) (pbox.Box, error)
+	// Slots is where theta, past the parameters, has the Shape that picks from the Box.
+	Slots int
+}
+
+// shape returns that which theta gives to the variable: the zero one if theta is only
+// the parameters.
+func (v *Variable) shape(theta []float64) pbox.Shape {
+	if v.Box == nil {
+		return pbox.Shape{}
+	}
+	return pbox.Read(theta[min(v.Slots, len(theta)):], 0)
 }
 
 // Correlation is an entry of the copula's matrix. A and B index the variables.
@@ -104,7 +120,7 @@ func (f *Factor) Cost() int {
 // shifts it, or, with inLogs, shifts its logarithm.
 func (f *Factor) Shift() (inLogs, ok bool) {
 	v := f.members[0]
-	if len(f.members) > 1 || len(f.Parameters) != 1 || v.Truncate != nil {
+	if len(f.members) > 1 || len(f.Parameters) != 1 || v.Truncate != nil || v.Box != nil {
 		return false, false
 	}
 	for i, field := range v.Fields {
@@ -121,7 +137,7 @@ func (f *Factor) At(theta []float64) (*Law, error) {
 	// A search mostly moves other factors' parameters, and a law has tables worth keeping.
 	unmoved := func(value float64, parameter int) bool { return value == theta[parameter] }
 	if law := f.latest.Load(); law != nil && slices.EqualFunc(law.parameters, f.Parameters, unmoved) {
-		return law, nil
+		return f.shaped(law, theta), nil
 	}
 	law := &Law{variables: f.Variables}
 	for _, parameter := range f.Parameters {
@@ -136,11 +152,7 @@ func (f *Factor) At(theta []float64) (*Law, error) {
 		return values
 	}
 	for _, v := range f.members {
-		d, err := v.Form.New(next(len(v.Fields))...)
-		if err == nil && v.Truncate != nil {
-			cuts := next(2)
-			d, err = dist.Truncate(d, cuts[0], cuts[1])
-		}
+		d, err := v.New(next(len(v.Fields) + len(v.Truncate)))
 		if fault, ok := errors.AsType[*dist.FieldError](err); ok {
 			return nil, &Error{Variable: v.Name, Field: fault.Field, Message: fault.Message}
 		}
@@ -153,7 +165,33 @@ func (f *Factor) At(theta []float64) (*Law, error) {
 		}
 	}
 	f.latest.Store(law)
-	return law, nil
+	return f.shaped(law, theta), nil
+}
+
+// New returns the distribution for values of the Fields and then the cuts. The error,
+// if any, is a *dist.FieldError.
+func (v *Variable) New(values []float64) (dist.Distribution, error) {
+	if v.Box != nil {
+		box, err := v.Box(values)
+		return pbox.Member{Box: box}, err
+	}
+	d, err := v.Form.New(values[:len(v.Fields)]...)
+	if cuts := values[len(v.Fields):]; err == nil && len(cuts) > 0 {
+		return dist.Truncate(d, cuts[0], cuts[1])
+	}
+	return d, err
+}
+
+// shaped returns a law with the member of each box that theta picks.
+func (f *Factor) shaped(law *Law, theta []float64) *Law {
+	for i := range f.members {
+		if shape := f.members[i].shape(theta); shape.Levels != nil {
+			shaped := *law
+			shaped.Marginals = slices.Clone(law.Marginals)
+			shaped.Marginals[i], law = dist.NewTransform(pbox.Member{Box: law.Member(i).Box, Shape: shape}), &shaped
+		}
+	}
+	return law
 }
 
 func (f *Factor) cholesky(rho []float64) (*mat.TriDense, error) {

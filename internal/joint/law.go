@@ -8,6 +8,7 @@ import (
 
 	"github.com/pfbound/pfbound/internal/dist"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
+	"github.com/pfbound/pfbound/internal/pbox"
 )
 
 // Law is the distribution of a Factor at one value of the parameters. It is
@@ -18,6 +19,12 @@ type Law struct {
 	variables  []int
 	parameters []float64
 	cholesky   *mat.TriDense // of the copula's matrix; nil for a single variable
+}
+
+// Member returns a marginal that is picked from a box. Any other has no Box.
+func (l *Law) Member(i int) pbox.Member {
+	member, _ := l.Marginals[i].Distribution.(pbox.Member)
+	return member
 }
 
 // Transform maps independent standard normal numbers, one column of u for each

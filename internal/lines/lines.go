@@ -45,21 +45,23 @@ type Reader struct {
 	err          error
 }
 
-// NewReader returns a reader that stands before the first line.
-func NewReader(file io.Reader) *Reader {
+// Decoded returns a file without its byte order mark, and in UTF-8 if it was in UTF-16.
+func Decoded(file io.Reader) io.Reader {
 	buffered := bufio.NewReader(file)
 	switch start, _ := buffered.Peek(3); {
 	case bytes.HasPrefix(start, []byte("\xef\xbb\xbf")):
 		_, _ = buffered.Discard(3) // they are there
-		file = buffered
 	case len(start) > 1 && (start[0] == 0 || start[0] == 0xfe && start[1] == 0xff):
-		file = transform.NewReader(buffered, unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewDecoder())
+		return transform.NewReader(buffered, unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewDecoder())
 	case len(start) > 1 && (start[1] == 0 || start[0] == 0xff && start[1] == 0xfe):
-		file = transform.NewReader(buffered, unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewDecoder())
-	default:
-		file = buffered
+		return transform.NewReader(buffered, unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewDecoder())
 	}
-	r := &Reader{scanner: bufio.NewScanner(file)}
+	return buffered
+}
+
+// NewReader returns a reader that stands before the first line.
+func NewReader(file io.Reader) *Reader {
+	r := &Reader{scanner: bufio.NewScanner(Decoded(file))}
 	r.scanner.Buffer(make([]byte, 64<<10), maxLine)
 	r.scanner.Split(r.split)
 	return r

@@ -35,6 +35,13 @@ func Assemble(ctx context.Context, p *problem.Problem) (a *Assembly, err error) 
 	return a, err
 }
 
+// For returns the assembly for one of its problem's Quantities, or for that itself.
+func (a *Assembly) For(p *problem.Problem) *Assembly {
+	other := *a
+	other.problem = p
+	return &other
+}
+
 // Frequencies returns the natural ones at theta, with the variables at their medians,
 // in ascending order. It returns nil for a structure that does not vibrate.
 func (a *Assembly) Frequencies(theta []float64) (omega []float64) {

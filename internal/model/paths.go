@@ -109,18 +109,25 @@ func (p *paths) margin(in *instance, z []float64, arena *vec.Arena) (margin floa
 	return least(p.run([]sample{in.sample(z, arena)}, arena)[0])
 }
 
-// run returns each sample's margin of each condition.
-func (p *paths) run(samples []sample, arena *vec.Arena) (margins [][]float64) {
-	p.mechanics.run(slices.DeleteFunc(slices.Clone(samples), func(s sample) bool { return !s.sound }), arena)
+// complete gives samples the responses that failure uses. One that has no value is NaN, as
+// a condition that does not need it may still hold.
+func (m *Structure) complete(samples []sample, arena *vec.Arena) {
+	m.mechanics.run(slices.DeleteFunc(slices.Clone(samples), func(s sample) bool { return !s.sound }), arena)
 	for _, s := range samples {
-		mark := arena.Mark()
-		for _, used := range p.responses {
-			// A condition that does not need a missing response may still hold.
+		for _, used := range m.responses {
 			if response := used.Responses[0]; s.responses[response] == nil {
-				s.responses[response] = arena.Take(p.problem.Places(response))
+				s.responses[response] = arena.Take(m.problem.Places(response))
 				vec.Fill(s.responses[response], math.NaN())
 			}
 		}
+	}
+}
+
+// run returns each sample's margin of each condition.
+func (p *paths) run(samples []sample, arena *vec.Arena) (margins [][]float64) {
+	p.complete(samples, arena)
+	for _, s := range samples {
+		mark := arena.Mark()
 		margins = append(margins, p.conditionMargins(s.values, s.responses, arena))
 		arena.Rewind(mark)
 	}

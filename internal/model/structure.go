@@ -76,7 +76,9 @@ func NewStructure(ctx context.Context, a *Assembly) *Structure {
 	for _, condition := range p.Conditions {
 		m.conditions = append(m.conditions, condition.Node)
 	}
-	m.conditions = p.Graph.Balanced(m.conditions, len(p.Variables))
+	if p.Measured == "" {
+		m.conditions = p.Graph.Balanced(m.conditions, len(p.Variables))
+	}
 	m.margins = formula.CompileSeries(m.conditions...)
 	if p.Linear {
 		m.static, m.switches = m.staticPart(), m.switchParts()

@@ -68,7 +68,7 @@ func (r *resolver) checkSignOfMean(v joint.Variable) {
 
 func (r *resolver) pointerTo(fault *joint.Error) string {
 	if fault.Variable != "" {
-		return child(r.places[fault.Variable], fault.Field)
+		return r.places[fault.Variable] + "/" + fault.Field
 	}
 	if fault.Between != nil {
 		for _, c := range r.doc.Correlations {

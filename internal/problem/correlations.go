@@ -24,7 +24,9 @@ func (r *resolver) correlations() (sound []joint.Correlation) {
 		}
 		var pair []int
 		for side, name := range c.Between {
-			if index, ok := indices[formula.Canonical(name)]; ok {
+			if index, ok := indices[formula.Canonical(name)]; ok && r.doc.Variables[r.problem.Variables[index]].Distribution == evidenceFamily {
+				r.faults.Add(child(pointer, side), "%s is evidence, whose intervals have no order to correlate; use a pbox for it", name)
+			} else if ok {
 				pair = append(pair, index)
 			} else {
 				r.faults.Add(child(pointer, side), "%s is not a variable%s", suggest.Excerpt(name), suggest.Hint(name, r.problem.Variables))

@@ -14,12 +14,13 @@ type document struct {
 	Processes    map[string]*value    `json:"processes" validate:"max=100"`
 	Model        *value               `json:"model"`
 	Define       map[string]*value    `json:"define" validate:"max=5000"`
-	Failure      *value               `json:"failure" validate:"required"`
+	Failure      *value               `json:"failure"`
 	Analysis     Analysis             `json:"analysis" validate:"-"`
 }
 
 type parameter struct {
-	Interval    *value `json:"interval" validate:"required"`
+	Interval    *value `json:"interval"`
+	Fuzzy       *value `json:"fuzzy"`
 	Unit        string `json:"unit" validate:"max=100"`
 	Description string `json:"description" validate:"max=100000"`
 }
@@ -54,6 +55,8 @@ type Analysis struct {
 	Seed           *int64    `json:"seed"`
 	CurvePoints    *int64    `json:"curve_points" validate:"omitnil,gte=0,lte=1001"`
 	AlphaLevels    []float64 `json:"alpha_levels" validate:"max=101,dive,gte=0,lte=1"`
+	Moments        []string  `json:"moments" validate:"max=20"`
+	MomentOrder    *int64    `json:"moment_order" validate:"omitnil,gte=1,lte=8"`
 }
 
 // Keyword is one of a fixed set of words. It is read in any letter case, and

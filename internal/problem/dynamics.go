@@ -131,10 +131,18 @@ func (r *resolver) checkModel() {
 		return
 	}
 	r.checkFields(fields)
-	if p.Failure == nil || slices.ContainsFunc(*r.faults, func(f Fault) bool { return !strings.HasPrefix(f.Pointer, "/analysis") }) {
+	r.fitModel()
+}
+
+// fitModel prepares the model of a problem without faults for its failure condition.
+func (r *resolver) fitModel() {
+	p := r.problem
+	if p.Failure == nil || p.Model == nil || slices.ContainsFunc(*r.faults, func(f Fault) bool { return !strings.HasPrefix(f.Pointer, "/analysis") }) {
 		return
 	}
-	r.linearize()
+	if p.Measured == "" && !p.RandomSet() {
+		r.linearize()
+	}
 	p.modelSound = r.fitProcesses() && !r.tooWide() && r.checkMatrices()
 }
 

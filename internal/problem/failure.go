@@ -10,6 +10,9 @@ import (
 func (r *resolver) failure() {
 	given := r.doc.Failure
 	if given == nil {
+		if len(r.doc.Analysis.Moments) == 0 && !r.faults.has("/analysis/moments") {
+			r.faults.Add("/failure", `failure is missing; add it, as in "failure": %s`, examples["failure"])
+		}
 		return
 	}
 	items, isList := given.content.(list)

@@ -28,7 +28,7 @@ func Sketch(data []byte) (o Outline) {
 	for _, name := range sortedKeys(intervals) {
 		o.Parameters = append(o.Parameters, Parameter{Name: name, Unit: intervals[name].Unit})
 	}
-	o.Name, o.Files = doc.Name, doc.Model.files()
+	o.Name, o.Files = doc.Name, slices.Concat(doc.Model.files(), root.member("variables").files(), root.member("processes").files())
 	slices.Sort(o.Files)
 	o.Files = slices.Compact(o.Files)
 	return o

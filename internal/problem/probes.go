@@ -8,6 +8,7 @@ import (
 	"github.com/pfbound/pfbound/internal/formula"
 	"github.com/pfbound/pfbound/internal/numeric/random"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
+	"github.com/pfbound/pfbound/internal/pbox"
 )
 
 // A spread sets the standard normal scores of a probe, which are 0 before.
@@ -41,6 +42,9 @@ func (p *Problem) probe(numbers []*formula.Node, n int, move spread) (values [][
 		for j, parameter := range p.Parameters {
 			share := stream.Uniform()
 			theta[j] = parameter.At([]float64{math.Round(share), share}[i%2])
+		}
+		for _, box := range p.Boxes {
+			theta = box.Shaped(theta, []pbox.Shape{pbox.Left(), pbox.Right(), {}}[int(3*stream.Uniform())])
 		}
 		if dim > 0 {
 			move(&stream, scores)

@@ -26,12 +26,19 @@ type Problem struct {
 	Parameters []Parameter // by name
 	Variables  []string    // in order
 	Factors    []*joint.Factor
+	Boxes      []Box
 	Processes  []Process  // by name; they are the first responses
 	Model      *Structure // nil if there are neither a model nor processes
 	Graph      *formula.Graph
 	Conditions []Condition
-	Failure    *formula.Node // any of the conditions
+	Failure    *formula.Node // any of the conditions; nil if only moments are asked for
 	Analysis   Analysis
+	Omissions  []Omission
+
+	// Quantities are those whose moments are asked for. Each is the same problem with its
+	// name as Measured, and with one condition whose margin is the quantity.
+	Quantities []*Problem
+	Measured   string
 
 	// Linear is set if each condition is a union of planes in the responses of a
 	// model, provided that none of the Guards is negative.
@@ -59,6 +66,16 @@ type Condition struct {
 type Parameter struct {
 	Name, Unit   string
 	Lower, Upper float64
+	// Core is where a fuzzy one is wholly plausible. It is nil for an interval.
+	Core *[2]float64
+}
+
+// Cut returns the interval in which the parameter is at least so plausible.
+func (p Parameter) Cut(alpha float64) Parameter {
+	if p.Core != nil {
+		p.Lower, p.Upper = Parameter{Lower: p.Lower, Upper: p.Core[0]}.At(alpha), Parameter{Lower: p.Upper, Upper: p.Core[1]}.At(alpha)
+	}
+	return p
 }
 
 // Rule is a further check. It is also shown problems that have faults, in which

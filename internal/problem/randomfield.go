@@ -119,6 +119,10 @@ func (r *processReader) marginal(pointer string, given *variable) {
 	}
 	f.Marginal, f.nodes = joint.Factors([]joint.Variable{v}, nil)[0], slices.Concat(v.Fields, v.Truncate)
 	f.Normal = given.Distribution == "normal" && v.Truncate == nil
+	if given.Distribution == evidenceFamily {
+		r.faults.Add(child(pointer, "distribution"), "evidence has no order in which neighbouring points could be alike; use pbox for a field")
+	}
+	r.placeBox(v, f.Marginal, 0, slices.Index(sortedKeys(r.doc.Processes), r.process.Name))
 	r.checkOverBox(f.Marginal)
 	r.checkSignOfMean(v)
 }
@@ -134,6 +138,9 @@ func (p *Process) GridOf(model process.Grid) process.Grid {
 // fitField chooses how a field is made, for all its lengths over the box.
 func (r *resolver) fitField(each *Process) error {
 	p, f := r.problem, each.Field
+	if each.Noise > 0 { // for another quantity
+		return nil
+	}
 	program, lengths := formula.CompileSeries(f.Length), []float64{}
 	for theta := range r.across(p.ParametersOf(f.Length), 1000+program.Size()) {
 		lengths = append(lengths, program.Trace(formula.Sample{Parameters: theta, Variables: p.Medians(theta)}, nil).Scalar(f.Length))

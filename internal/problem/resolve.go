@@ -3,7 +3,6 @@ package problem
 import (
 	"encoding/json"
 	"maps"
-	"math"
 	"reflect"
 	"slices"
 	"strings"
@@ -75,6 +74,7 @@ type resolver struct {
 	places     map[string]string        // the pointer to each variable and marginal, by name
 	parameters map[*value]*formula.Node // by the interval that declares them
 	building   []*symbol                // the definitions that wait for each other
+	boxes      int                      // that have their slots in theta
 	hints      int
 	pastLimit  bool
 	untyped    bool // there is a model, but of no known type
@@ -120,6 +120,7 @@ func (r *resolver) resolve() {
 	finishModel()
 	r.failure()
 	r.checkModel()
+	r.quantities()
 }
 
 func (r *resolver) declare(s *symbol) {
@@ -248,31 +249,4 @@ func (r *resolver) number(v *value, most formula.Dependence) *formula.Node {
 		return node
 	}
 	return nil
-}
-
-// parameter reads an interval. A faulty one has NaN ends.
-func (r *resolver) parameter(name string, given parameter) Parameter {
-	faulty := Parameter{name, given.Unit, math.NaN(), math.NaN()}
-	if given.Interval == nil {
-		return faulty
-	}
-	pointer := given.Interval.pointer
-	ends, _ := given.Interval.content.(list)
-	if len(ends) != 2 {
-		r.faults.Add(pointer, "the interval of %s must be two numbers, [lower, upper], not %s", name, given.Interval.describe())
-		return faulty
-	}
-	lower, upper := r.number(ends[0], formula.OnNothing), r.number(ends[1], formula.OnNothing)
-	if lower == nil || upper == nil {
-		return faulty
-	}
-	switch a, b := lower.Constant(), upper.Constant(); {
-	case math.IsNaN(b-a) || math.IsInf(b-a, 0):
-		r.faults.Add(pointer, "the interval of %s must be finite, but is [%g, %g]", name, a, b)
-	case a > b:
-		r.faults.Add(pointer, "the interval of %s is reversed; write [%g, %g]", name, b, a)
-	default:
-		return Parameter{name, given.Unit, a, b}
-	}
-	return faulty
 }

@@ -24,6 +24,9 @@ var examples = map[string]string{
 	"between":      `["x", "y"]`,
 	"rho":          `0.7`,
 
+	"focal":    `[{"interval": [1, 2], "mass": 0.7}, {"interval": [1.5, 4], "mass": 0.3}]`,
+	"envelope": `[{"distribution": "normal", "mean": [9, 11], "std": 1}]`,
+
 	"s0": `0.04`, "omega": `15`, "density": `[0.02, 0.04, 0]`,
 	"c1": `0.14`, "c2": `0.16`, "formula": `"min(time/2, 1)"`,
 
@@ -52,6 +55,10 @@ func example(key string, object any) string {
 			"stiffness": `[{"matrix": {"file": "stiffness.mtx"}}]`, "loads": `[{"process": "quake", "force": {"12": 1}}]`,
 			"outputs": `{"tip": {"quantity": "displacement", "dofs": {"12": 1}}}`,
 		}
+	case focalElement:
+		own = map[string]string{"mass": `0.7`}
+	case dataFile:
+		own = map[string]string{"file": `"tests.csv"`}
 	case plateModel:
 		own = map[string]string{"outputs": `{"tip": {"quantity": "deflection", "at": [1, 1]}}`}
 	case planeStrainModel:

@@ -34,6 +34,9 @@ func (r *resolver) distribution() {
 	r.problem.Factors = slices.DeleteFunc(factors, func(f *joint.Factor) bool { return !sound(f.Variables[0]) })
 	for _, factor := range r.problem.Factors {
 		r.checkOverBox(factor)
+		for place, i := range factor.Variables {
+			r.placeBox(variables[i], factor, place, -1)
+		}
 	}
 	for _, v := range variables {
 		r.checkSignOfMean(v)
@@ -42,7 +45,9 @@ func (r *resolver) distribution() {
 
 // variable resolves one variable. A faulty one has no Fields.
 func (r *resolver) variable(name, pointer string, v variable) joint.Variable {
-	r.places[name] = pointer
+	if r.places[name] = pointer; v.Distribution == boxFamily || v.Distribution == evidenceFamily {
+		return r.box(name, pointer, v)
+	}
 	form, ok := r.form(pointer, v)
 	result := joint.Variable{Name: name, Form: form}
 	field := func(given *value, otherwise float64) *formula.Node {
@@ -76,7 +81,7 @@ func (r *resolver) form(pointer string, v variable) (dist.Form, bool) {
 	forms := dist.Forms(family)
 	if forms == nil {
 		if family != "" {
-			r.faults.Add(pointer+"/distribution", "unknown distribution %s%s", suggest.Excerpt(family), suggest.Hint(family, dist.Families()))
+			r.faults.Add(pointer+"/distribution", "unknown distribution %s%s", suggest.Excerpt(family), suggest.Hint(family, Families()))
 		}
 		return dist.Form{}, false
 	}

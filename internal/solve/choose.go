@@ -16,6 +16,8 @@ const (
 	auto           = "auto"
 	augmentedSpace = "augmented_space"
 	operatorNorm   = "operator_norm"
+	randomSet      = "random_set"
+	vertex         = "vertex"
 
 	// These bound the memory for points of the box.
 	maxCurvePoints = 30_000
@@ -35,7 +37,8 @@ var methods = map[string]method{
 	"double_loop":  {run: bound.DoubleLoop},
 	operatorNorm:   {run: bound.OperatorNorm, check: checkOperatorNorm},
 	"sobol":        {run: bound.Sobol, check: checkSobol},
-	"vertex":       {run: bound.Vertex, check: checkVertex},
+	randomSet:      {run: bound.Probed, check: checkRandomSet},
+	vertex:         {run: bound.Vertex, check: checkVertex},
 }
 
 var estimators = map[string]bound.Estimator{
@@ -53,18 +56,34 @@ func (t Task) estimatorKey() string { return cmp.Or(string(t.Analysis.Estimator)
 // Method returns the name of the method that will run.
 func (t Task) Method() string {
 	switch key := t.methodKey(); {
+	case t.Failure == nil:
+		return "moment_search"
+	case t.RandomSet():
+		return randomSet
 	case key != auto:
 		return key
+	case len(t.FreeBoxes()) > 0:
+		return "cdf_search"
 	case len(intervals(t.Problem)) == 0:
 		return "single_point"
 	}
 	return "probed_search"
 }
 
+// search returns the method that will run.
+func (t Task) search() bound.Method {
+	if t.methodKey() == auto && !t.RandomSet() && len(t.FreeBoxes()) > 0 {
+		return bound.Shaped
+	}
+	return methods[t.methodKey()].run
+}
+
 // Estimator returns the name of the estimator that will run, or "auto" if that
 // is decided only once the limit state has been studied.
 func (t Task) Estimator() string {
 	switch {
+	case t.Failure == nil:
+		return estimate.NameMonteCarlo
 	case t.estimatorKey() != auto:
 	case t.Linear:
 		return estimate.NameDirectional
@@ -100,6 +119,7 @@ func checkAnalysis(p *problem.Problem, faults *problem.Faults) {
 		faults.Add("/analysis/estimator", "unknown estimator %s%s", suggest.Excerpt(t.estimatorKey()), hint(t.estimatorKey(), estimators))
 	}
 	checkEstimatorFits(p, faults)
+	checkBoxes(p, faults)
 	switch {
 	case estimator.Analytic && a.Samples != nil:
 		faults.Add("/analysis/samples", "%s draws no samples; remove samples, or use the estimator auto", estimator.Name)
@@ -118,8 +138,8 @@ func hint[T any](word string, choices map[string]T) string {
 
 func checkVertex(p *problem.Problem, faults *problem.Faults) {
 	const most = 16
-	if count := len(intervals(p)); count > most {
-		faults.Add("/analysis/method", "vertex would try 2^%d corners, and takes at most %d parameters; use the method auto", count, most)
+	if count := len(intervals(p)) + len(p.Boxes); count > most {
+		faults.Add("/analysis/method", "vertex would try 2^%d corners, and takes at most %d parameters and p-boxes; use the method auto", count, most)
 	}
 }
 

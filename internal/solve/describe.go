@@ -33,18 +33,18 @@ type Response struct {
 	Std    []float64 `json:"std"`
 }
 
-// describe adds to a result what explains the bounds of a structure.
-func (t *Task) describe(r *Result, found bound.Result, assembly *model.Assembly, settings bound.Settings) {
+// describeModel adds to a result what is known of the model, whatever is asked of it.
+func (t *Task) describeModel(r *Result, assembly *model.Assembly) {
 	if omega := assembly.Frequencies(t.Centre()); omega != nil {
 		r.Model = &Model{omega}
 	}
 	if assembly.Basis != nil {
 		t.aboutBasis((*warnings)(&r.Warnings), assembly.Basis)
 	}
-	m, structural := settings.Model.(*model.Structure)
-	if !structural {
-		return
-	}
+}
+
+// describe adds to a result what explains the bounds of a structure.
+func (t *Task) describe(r *Result, found bound.Result, m *model.Structure, settings bound.Settings) {
 	reasons := t.explain(&r.Upper, found.Upper, m, settings)
 	if slices.Equal(found.Lower.At, found.Upper.At) && found.Lower.LogP == found.Upper.LogP {
 		r.Lower.Norm, r.Lower.Conditions, r.Lower.Response = r.Upper.Norm, r.Upper.Conditions, r.Upper.Response
@@ -98,7 +98,7 @@ func (t *Task) shares(found bound.Bound, settings bound.Settings) []float64 {
 		return []float64{1}
 	}
 	state, err := settings.Model.At(found.At)
-	if err != nil || settings.Meter.Stopped() {
+	if err != nil || settings.LowerModel != nil || settings.Meter.Stopped() {
 		return nil
 	}
 	setting := estimate.Setting{Meter: settings.Meter.Optional(1), Seed: settings.Seed.For("shares"), Goal: estimate.Goal{Cov: defaultCov, Rough: true}}
@@ -158,6 +158,10 @@ func (t *Task) aboutTruncation(w *warnings, basis *reduce.Basis) {
 	const mostLost = 0.1
 	var ofLoad, ofOutput string
 	lost, missed, matrices := mostLost, mostLost, t.Model.Matrices
+	var asked []*formula.Node
+	for _, p := range t.problems() {
+		asked = append(asked, p.Failure)
+	}
 	for inlet, truncation := range basis.Truncations {
 		load, measure := fmt.Sprint("/model/loads/", matrices.LoadOf[inlet]), "static strain energy"
 		if matrices.Inlets[inlet].Motion != nil {
@@ -166,7 +170,7 @@ func (t *Task) aboutTruncation(w *warnings, basis *reduce.Basis) {
 		if 1-truncation.Carried > lost {
 			lost, ofLoad = 1-truncation.Carried, fmt.Sprintf("carry only %.0f%% of the %s of %s", math.Floor(100*truncation.Carried), measure, load)
 		}
-		for _, response := range formula.Inputs(formula.OnResponses, t.Failure) {
+		for _, response := range formula.Inputs(formula.OnResponses, asked...) {
 			if i := response - len(t.Processes); i >= 0 && truncation.Missed[t.Model.Outputs[i].Point] > missed {
 				missed = truncation.Missed[t.Model.Outputs[i].Point]
 				ofOutput = fmt.Sprintf("miss %.0f%% of the static response of %s to %s", 100*missed, t.Model.Outputs[i].Name, load)

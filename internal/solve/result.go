@@ -9,19 +9,24 @@ import (
 )
 
 // Result is the answer to a problem, as the API and the command give it.
-// openapi.yaml describes each field. A number that does not exist is nil.
+// openapi.yaml describes each field. A number that does not exist is nil, and a
+// problem without failure has zero Bounds.
 type Result struct {
-	Method      string    `json:"method"`
-	Estimator   string    `json:"estimator"`
-	Version     string    `json:"version"`
-	Seed        int64     `json:"seed"`
-	Evaluations int64     `json:"evaluations"`
-	Seconds     float64   `json:"seconds"`
-	Lower       Bound     `json:"lower"`
-	Upper       Bound     `json:"upper"`
-	Curves      []Curve   `json:"curves"`
-	Model       *Model    `json:"model,omitempty"`
-	Warnings    []Warning `json:"warnings"`
+	Method      string             `json:"method"`
+	Estimator   string             `json:"estimator"`
+	BoundKind   string             `json:"bound_kind,omitempty"`
+	Version     string             `json:"version"`
+	Seed        int64              `json:"seed"`
+	Evaluations int64              `json:"evaluations"`
+	Seconds     float64            `json:"seconds"`
+	Lower       Bound              `json:"lower,omitzero"`
+	Upper       Bound              `json:"upper,omitzero"`
+	Curves      []Curve            `json:"curves"`
+	AlphaCuts   []AlphaCut         `json:"alpha_cuts,omitempty"`
+	Moments     map[string]Moments `json:"moments,omitempty"`
+	Processes   map[string]Process `json:"processes,omitempty"`
+	Model       *Model             `json:"model,omitempty"`
+	Warnings    []Warning          `json:"warnings"`
 }
 
 // Bound is one end of the range of the failure probability.
@@ -33,6 +38,8 @@ type Bound struct {
 	Beta      *float64           `json:"beta"`
 	At        map[string]float64 `json:"at"`
 	Estimator string             `json:"estimator"`
+
+	CDFs map[string]CDF `json:"cdfs,omitempty"`
 
 	// These are those of a structure.
 	Norm       *float64  `json:"norm,omitempty"`
@@ -50,20 +57,14 @@ type Curve struct {
 	Norm      []*float64         `json:"norm,omitempty"`
 }
 
-func (t *Task) report(found bound.Result, settings bound.Settings) *Result {
-	r := &Result{
-		Method: t.Method(), Estimator: found.Lower.Estimator, Version: Version,
-		Seed: or(t.Analysis.Seed, defaultSeed), Evaluations: settings.Meter.Used(),
-		Lower: t.bound(found.Lower), Upper: t.bound(found.Upper),
-		Curves: []Curve{}, Warnings: t.warnings(found, settings.Goal),
-	}
+func (t *Task) report(r *Result, found bound.Result, settings bound.Settings) {
+	r.Estimator, r.Lower, r.Upper, r.Warnings = found.Lower.Estimator, t.bound(found.Lower), t.bound(found.Upper), t.warnings(found, settings.Goal)
 	if found.Upper.Estimator != r.Estimator {
 		r.Estimator += "+" + found.Upper.Estimator
 	}
 	for j, curve := range found.Curves {
 		r.Curves = append(r.Curves, t.curve(j, curve))
 	}
-	return r
 }
 
 func (t *Task) bound(b bound.Bound) Bound {
@@ -77,6 +78,7 @@ func (t *Task) bound(b bound.Bound) Bound {
 	for j, parameter := range t.Parameters {
 		result.At[parameter.Name] = b.At[j]
 	}
+	result.CDFs = t.cdfs(b)
 	return result
 }
 

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"math"
 	"runtime/debug"
+	"slices"
 	"time"
 
 	"github.com/pfbound/pfbound/internal/bound"
@@ -87,8 +88,6 @@ func (t *Task) Run(ctx context.Context, gauge *budget.Gauge) (result *Result, er
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
 
-	settings := t.settings()
-	evaluations, duration := t.budget()
 	var assembly *model.Assembly
 	if t.Model != nil {
 		gauge.Announce("assembling")
@@ -98,26 +97,102 @@ func (t *Task) Run(ctx context.Context, gauge *budget.Gauge) (result *Result, er
 			return nil, &Failure{Code: CodeInvalidModel, Message: err.Error()}
 		}
 	}
-	if t.Structural() {
+	work := ctx
+	evaluations, duration := t.budget()
+	if slices.ContainsFunc(t.problems(), (*problem.Problem).Structural) {
 		// One block of histories can take minutes, so it is not waited for.
-		work, stop := context.WithTimeout(ctx, duration+grace)
+		var stop context.CancelFunc
+		work, stop = context.WithTimeout(ctx, duration+grace)
 		defer stop()
-		settings.Meter, settings.Model = budget.New(work, evaluations, duration, gauge), model.NewStructure(work, assembly)
-	} else {
-		settings.Meter, settings.Model = budget.New(ctx, evaluations, duration, gauge), model.NewFormulas(t.Problem, t.Failure)
 	}
-	settings.Abort = func(err error) { cancel(invalid(err)) }
-	found := methods[t.methodKey()].run(settings)
-	if ctx.Err() == nil {
-		if result = t.report(found, settings); assembly != nil {
-			t.describe(result, found, assembly, settings)
-		}
-	}
-	if ctx.Err() != nil {
+	r := solving{Task: t, assembly: assembly, work: work, job: ctx, meter: budget.New(work, evaluations, duration, gauge), abort: func(err error) { cancel(invalid(err)) }}
+	if result = r.result(); ctx.Err() != nil {
 		return nil, context.Cause(ctx)
 	}
 	result.Seconds = time.Since(started).Seconds()
 	return result, nil
+}
+
+// problems returns that of failure, if there is one, and those of the moments.
+func (t *Task) problems() []*problem.Problem {
+	if t.Failure == nil {
+		return t.Quantities
+	}
+	return append([]*problem.Problem{t.Problem}, t.Quantities...)
+}
+
+// solving is a Task under way.
+type solving struct {
+	*Task
+	assembly  *model.Assembly // nil if there is no model
+	job, work context.Context // the latter also ends when the time is up
+	meter     *budget.Meter
+	abort     func(error)
+}
+
+// result returns the answer, which means nothing if the job has ended.
+func (r solving) result() *Result {
+	result := &Result{
+		Method: r.Method(), Estimator: r.Estimator(), BoundKind: r.boundKind(), Version: Version, Seed: or(r.Analysis.Seed, defaultSeed),
+		Curves: []Curve{}, Warnings: []Warning{},
+	}
+	w := (*warnings)(&result.Warnings)
+	r.portray(result)
+	if r.Failure != nil {
+		r.probabilities(result, r.meter.Share(1-0.3*float64(min(1, len(r.Quantities)))))
+	}
+	for i, quantity := range r.Quantities {
+		if r.job.Err() == nil {
+			r.moments(result, quantity, r.meter.Share(1/float64(len(r.Quantities)-i)).Phase("moments", 0, 0).Quiet())
+		}
+	}
+	if r.assembly != nil {
+		r.describeModel(result, r.assembly)
+	}
+	for _, o := range r.Omissions {
+		w.add(emptyCells, "In %s, the column of %s has %d empty cells, which were skipped; %d values are used.", o.File, o.Name, o.Empty, o.Count)
+	}
+	result.Evaluations = r.meter.Used()
+	return result
+}
+
+// probabilities adds the bounds of the failure probability to a result.
+func (r solving) probabilities(result *Result, m *budget.Meter) {
+	settings, structure := r.question(r.Problem, m)
+	method, levels := r.search(), r.alphaLevels()
+	var cuts []bound.Result
+	if levels == nil {
+		cuts = []bound.Result{method(settings)}
+	} else {
+		cuts = bound.Nested(method, settings, levels)
+	}
+	if r.job.Err() != nil {
+		return
+	}
+	if r.report(result, cuts[0], settings); structure != nil {
+		r.describe(result, cuts[0], structure, settings)
+	}
+	r.reportCuts(result, levels, cuts, settings.Goal)
+	aboutEnclosure((*warnings)(&result.Warnings), settings)
+}
+
+// question returns the settings for a problem of the task, with its structure if it has one.
+func (r solving) question(p *problem.Problem, m *budget.Meter) (s bound.Settings, structure *model.Structure) {
+	s = r.settings()
+	if s.Meter, s.Abort = m, r.abort; p.Structural() {
+		structure = model.NewStructure(r.work, r.assembly.For(p))
+	}
+	switch {
+	case p.RandomSet() && structure != nil:
+		s.Model, s.LowerModel = model.NewEnclosed(structure)
+	case p.RandomSet():
+		s.Model, s.LowerModel = model.NewRanged(p, false), model.NewRanged(p, true)
+	case structure != nil:
+		s.Model, s.Boxes = structure, p.FreeBoxes()
+	default:
+		s.Model, s.Boxes = model.NewFormulas(p, p.Failure), p.FreeBoxes()
+	}
+	return s, structure
 }
 
 // invalid returns the Failure for a point of the box where the model does not exist.

@@ -40,6 +40,8 @@ const (
 	normNotExtreme    = "norm_not_extreme"
 	stepTooCoarse     = "step_too_coarse"
 	modesTruncated    = "modes_truncated"
+	emptyCells        = "empty_cells"
+	boundEnclosed     = "bound_enclosed"
 	basisInexact      = "basis_inexact"
 )
 
@@ -83,7 +85,7 @@ func (t *Task) aboutOutliers(w *warnings, outliers []bound.Bound) {
 		w.add(code, "%s %.3g at %s, outside these bounds, so the true ones are wider.", finding, outlier.P(), t.Describe(outlier.At, intervals(t.Problem)))
 		finding = "It also is"
 	}
-	if outliers != nil && t.methodKey() != auto {
+	if outliers != nil && t.methodKey() != auto && t.methodKey() != randomSet {
 		w.add(code, "The method auto searches the whole box.")
 	}
 }
@@ -99,7 +101,7 @@ func (w *warnings) aboutBound(what string, b bound.Bound, goal estimate.Goal) {
 		w.add(targetNotMet, "The budget ran out before %s was surely within the target; its cov is %.2g.", what, b.Cov)
 	}
 	if b.Zero() && b.High < 1e-307 {
-		w.add(noFailureFound, "No load reaches a limit, so %s is 0.", what)
+		w.add(noFailureFound, "Nothing reaches a limit, so %s is 0.", what)
 	} else if b.Zero() {
 		w.add(noFailureFound, "No failure was found for %s: it is given as 0, and is only known to be below %.2g.", what, b.High)
 	}

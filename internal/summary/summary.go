@@ -26,14 +26,10 @@ func Text(p problem.Outline, r *solve.Result) string {
 	if p.Name != "" {
 		fmt.Fprintf(&out, "%s\n", oneLine(p.Name))
 	}
-	bounds, header := []solve.Bound{r.Lower, r.Upper}, []string{"", "lower", "upper"}
-	if len(p.Parameters) == 0 && r.Lower.PF == r.Upper.PF {
-		bounds, header = bounds[:1], nil
-		fmt.Fprintf(&out, "p_F = %s\n\n", pf(r.Lower))
-	} else {
-		fmt.Fprintf(&out, "p_F lies in [%s, %s]\n\n", pf(r.Lower), pf(r.Upper))
+	if r.Method != "moment_search" {
+		probabilities(&out, p, r)
 	}
-	table(&out, boundRows(p, bounds, header))
+	ranges(&out, r)
 	if r.Model != nil {
 		fmt.Fprintf(&out, "\nNatural frequencies at the centre: %s rad/s\n", frequencies(r.Model.Omega))
 	}
@@ -47,6 +43,17 @@ func Text(p problem.Outline, r *solve.Result) string {
 	elapsed := time.Duration(r.Seconds * float64(time.Second))
 	fmt.Fprintf(&out, "\n%s with %s; %s evaluations in %s; seed %d\n", r.Method, r.Estimator, grouped(r.Evaluations), rounded(elapsed), r.Seed)
 	return Printable(out.String())
+}
+
+func probabilities(out *strings.Builder, p problem.Outline, r *solve.Result) {
+	bounds, header := []solve.Bound{r.Lower, r.Upper}, []string{"", "lower", "upper"}
+	if len(p.Parameters) == 0 && r.Lower.PF == r.Upper.PF {
+		bounds, header = bounds[:1], nil
+		fmt.Fprintf(out, "p_F = %s\n\n", pf(r.Lower))
+	} else {
+		fmt.Fprintf(out, "p_F lies in [%s, %s]%s\n\n", pf(r.Lower), pf(r.Upper), strings.TrimRight(" "+kinds[r.BoundKind], " "))
+	}
+	table(out, boundRows(p, bounds, header))
 }
 
 func boundRows(p problem.Outline, bounds []solve.Bound, header []string) (rows [][]string) {

@@ -1,0 +1,89 @@
+package model
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/pfbound/pfbound/internal/formula"
+	"github.com/pfbound/pfbound/internal/numeric/random"
+	"github.com/pfbound/pfbound/internal/numeric/vec"
+	"github.com/pfbound/pfbound/internal/pbox"
+	"github.com/pfbound/pfbound/internal/problem"
+	"github.com/pfbound/pfbound/internal/process"
+)
+
+// Portrait is a field whose marginal is a box, as it is simulated at the centre of the
+// parameters and the medians of the variables. Its ranges are those at its middle point.
+type Portrait struct {
+	pbox.Translation
+	Lags, Gaussian []float64 // distances from that point, and the Gaussian field's correlation at each
+
+	Points [][2]float64   // some of the field's; the second coordinate is 0 on a grid
+	Paths  [][2][]float64 // the left and the right edge of a few samples, at those
+}
+
+// Portray returns that of a box's process, which must be fitted, or nil if ctx ends.
+func Portray(ctx context.Context, p *problem.Problem, box problem.Box, seed random.Seed) *Portrait {
+	const mostPoints, paths = 200, 3
+	each, theta := &p.Processes[box.Process], p.Centre()
+	field, grid := each.Field, each.GridOf(p.Model.Grid)
+	length := formula.CompileSeries(field.Length).Trace(formula.Sample{Parameters: theta, Variables: p.Medians(theta)}, nil).Scalar(field.Length)
+	load, err := field.Load(ctx, grid, length)
+	edges := box.At(theta).Box
+	if err != nil || edges == nil {
+		return nil
+	}
+	points := field.Points
+	for k := 0; field.Points == nil && k < grid.Count; k++ {
+		points = append(points, [2]float64{float64(k) / (1 / grid.Step)})
+	}
+	portrait, stride := &Portrait{}, (len(points)+mostPoints-2)/mostPoints
+	if field.Points != nil { // a mesh has no order in which to skip evenly, and few points
+		stride = 1
+	}
+	portrait.correlate(load, points, length, edges)
+	stream, z, eta := seed.Stream(), make([]float64, load.Dim()), make([]float64, len(points))
+	for k := 0; k < len(points); k += stride {
+		portrait.Points = append(portrait.Points, points[k])
+	}
+	for range paths {
+		stream.Normals(z)
+		load.Sample(eta, z)
+		var path [2][]float64
+		for k := 0; k < len(points); k += stride {
+			left, right := edges.Edges(eta[k])
+			path = [2][]float64{append(path[0], left), append(path[1], right)}
+		}
+		portrait.Paths = append(portrait.Paths, path)
+	}
+	return portrait
+}
+
+// correlate sets the lags, out to four lengths, and all ranges.
+func (p *Portrait) correlate(load process.Load, points [][2]float64, length float64, box pbox.Box) {
+	const mostLags = 40
+	middle, variance := len(points)/2, load.Variance()
+	row, covariance := make([]float64, load.Dim()), make([]float64, len(points))
+	covariance[middle] = 1
+	load.Transpose(row, covariance)
+	load.Sample(covariance, row)
+	distance := func(k int) float64 { return math.Hypot(points[k][0]-points[middle][0], points[k][1]-points[middle][1]) }
+	order := make([]int, len(points))
+	for k := range order {
+		order[k] = k
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(distance(a), distance(b)) })
+	for _, k := range order {
+		last := len(p.Lags) - 1
+		if last > 0 && distance(k) > 4*length {
+			break
+		}
+		if last < 0 || distance(k)-p.Lags[last] > min(4*length, distance(order[len(order)-1]))/mostLags {
+			rho := covariance[k] / math.Sqrt(max(1e-300, variance[k]*variance[middle]))
+			p.Lags, p.Gaussian = append(p.Lags, distance(k)), append(p.Gaussian, max(-1, min(1, rho)))
+		}
+	}
+	p.Translation = pbox.Translate(box, math.Sqrt(vec.Dot(row, row)), p.Gaussian)
+}

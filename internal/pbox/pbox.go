@@ -1,0 +1,78 @@
+// Package pbox has variables whose distribution is not known: probability boxes, and
+// bodies of evidence.
+//
+// All of them live on the Gaussian scale. A variable is q(z) for a standard normal z,
+// and a Box gives the least and the greatest value that q may have at each z. Its
+// members are the q that rise with z, which are the quantile functions of its CDFs.
+package pbox
+
+import (
+	"math"
+	"slices"
+	"sort"
+
+	"github.com/pfbound/pfbound/internal/dist"
+	"github.com/pfbound/pfbound/internal/numeric/gauss"
+)
+
+// Reach is the score past which a probability is too small for a number.
+const Reach = 38.5
+
+// Box is safe for concurrent use.
+type Box interface {
+	// Edges returns the range of q at z. The left one is that of the upper CDF.
+	Edges(z float64) (left, right float64)
+}
+
+// Steps is a Box whose edges are constant between some scores.
+type Steps struct {
+	cuts        []float64 // ascending; a range holds up to its cut, and the last has none
+	left, right []float64
+}
+
+// Edges implements Box.
+func (s *Steps) Edges(z float64) (left, right float64) {
+	i := sort.SearchFloat64s(s.cuts, z)
+	return s.left[i], s.right[i]
+}
+
+// Cuts returns the scores at which the edges change, in ascending order.
+func (s *Steps) Cuts() []float64 { return s.cuts }
+
+// Focal is an interval in which a variable lies with some probability.
+type Focal struct{ Lower, Upper, Mass float64 }
+
+// Evidence returns the Box that takes each interval with its mass. They are in the order
+// of their middles, but its edges need not rise, and so it has no members.
+func Evidence(focals []Focal) *Steps {
+	focals = slices.DeleteFunc(slices.Clone(focals), func(f Focal) bool { return f.Mass == 0 })
+	sort.SliceStable(focals, func(i, j int) bool { return focals[i].Lower+focals[i].Upper < focals[j].Lower+focals[j].Upper })
+	above := make([]float64, len(focals)+1) // summed from the far end, so that a tiny mass there keeps its digits
+	for i, f := range slices.Backward(focals) {
+		above[i] = above[i+1] + f.Mass
+	}
+	s, below := &Steps{}, 0.0
+	for i, f := range focals {
+		if s.left, s.right = append(s.left, f.Lower), append(s.right, f.Upper); i > 0 {
+			s.cuts = append(s.cuts, dist.Tails{Below: math.Log(below / above[0]), Above: math.Log(above[i] / above[0])}.Score())
+		}
+		below += f.Mass
+	}
+	return s
+}
+
+// score returns the z below which a probability lies.
+func score(p float64) float64 { return gauss.Quantile(math.Log(p)) }
+
+// Within returns a Box whose values are moved into a range where they lie outside it.
+func Within(b Box, lower, upper float64) Box { return within{b, lower, upper} }
+
+type within struct {
+	Box
+	lower, upper float64
+}
+
+func (w within) Edges(z float64) (left, right float64) {
+	left, right = w.Box.Edges(z)
+	return min(w.upper, max(w.lower, left)), min(w.upper, max(w.lower, right))
+}

@@ -1,0 +1,76 @@
+package problem
+
+import (
+	"slices"
+
+	"github.com/pfbound/pfbound/internal/formula"
+)
+
+// InputDegrees returns how each input of a RandomSet problem depends on its boxes, given
+// how the model's outputs do.
+func (p *Problem) InputDegrees(outputs formula.Degree) func(formula.Dependence, int) formula.Degree {
+	boxes := p.FreeBoxes()
+	return func(kind formula.Dependence, index int) formula.Degree {
+		switch {
+		case kind == formula.OnParameters || kind == formula.OnTime:
+			return formula.Fixed
+		case kind == formula.OnResponses && index >= len(p.Processes):
+			return outputs
+		case slices.ContainsFunc(boxes, func(b Box) bool {
+			return kind == formula.OnVariables && b.Variable == index || kind == formula.OnResponses && b.Process == index
+		}):
+			return formula.Linear
+		}
+		return formula.Random
+	}
+}
+
+// OutputDegree returns how the outputs that failure uses depend on the boxes of a
+// Structural problem. Unless it is Curved, their range over a box can be found.
+func (p *Problem) OutputDegree() formula.Degree {
+	processes, structure := p.Excitation()
+	of, m := p.InputDegrees(formula.Random), p.Model
+	for _, i := range processes {
+		if formula.Highest(of, Nodes(p.Processes[i].Fields)...) >= formula.Linear {
+			return formula.Curved
+		}
+	}
+	if !structure {
+		return formula.Random
+	}
+	if m.Equations != nil {
+		if formula.Highest(of, m.nodes()...) < formula.Linear {
+			return formula.Random
+		}
+		return formula.Highest(p.InputDegrees(formula.Linear), m.nodes()...)
+	}
+	loads, properties := []*formula.Node{}, m.Properties
+	if c := m.Continuum; c != nil {
+		loads, properties = append(loads, c.Load), c.Material
+	}
+	for _, load := range m.Loads {
+		if loads = append(loads, load.Factor); load.Process != Steady {
+			loads[len(loads)-1] = p.Graph.Product(load.Factor, p.Graph.Along(p.Processes[load.Process].Axis, formula.OnResponses, load.Process))
+		}
+	}
+	switch load, property := formula.Highest(of, loads...), formula.Highest(of, properties...); {
+	case property >= formula.Linear:
+		return formula.Curved
+	case load < formula.Linear:
+		return formula.Random
+	case property == formula.Random:
+		return max(load, formula.Scaled)
+	default:
+		return load
+	}
+}
+
+// BoxedValues returns how many numbers of one sample lie in boxes.
+func (p *Problem) BoxedValues() (count int) {
+	for _, b := range p.FreeBoxes() {
+		if count++; b.Process >= 0 {
+			count += p.Places(b.Process) - 1
+		}
+	}
+	return count
+}

@@ -1,0 +1,47 @@
+package solve
+
+import (
+	"github.com/pfbound/pfbound/internal/bound"
+	"github.com/pfbound/pfbound/internal/budget"
+	"github.com/pfbound/pfbound/internal/problem"
+)
+
+// Moments are the ranges of those of a quantity, with the standard error of each end.
+type Moments struct {
+	MomentRanges
+	StdError MomentRanges `json:"std_error"`
+}
+
+// MomentRanges has two numbers for each moment. Raw starts with the first.
+type MomentRanges struct {
+	Mean     [2]*float64   `json:"mean"`
+	Variance [2]*float64   `json:"variance"`
+	Raw      [][2]*float64 `json:"raw,omitempty"`
+}
+
+// moments adds those of a quantity to a result.
+func (r solving) moments(result *Result, quantity *problem.Problem, m *budget.Meter) {
+	settings, _ := r.question(quantity, m)
+	found := bound.BoundMoments(settings, int(or(r.Analysis.MomentOrder, 1)), r.methodKey() == vertex)
+	ranges := func(part func(bound.Moment) float64) (ranges MomentRanges) {
+		var all [][2]*float64
+		for _, ends := range found.Ranges {
+			all = append(all, [2]*float64{number(part(ends[0])), number(part(ends[1]))})
+		}
+		if ranges.Variance, ranges.Mean = all[0], all[1]; r.Analysis.MomentOrder != nil {
+			ranges.Raw = all[1:]
+		}
+		return ranges
+	}
+	result.Moments = withEntry(result.Moments, quantity.Measured, Moments{
+		ranges(func(m bound.Moment) float64 { return m.Value }), ranges(func(m bound.Moment) float64 { return m.StdErr }),
+	})
+	w := (*warnings)(&result.Warnings)
+	if found.Undefined {
+		w.add(undefinedSamples, "In some samples %s has no finite value, so its moments have none.", quantity.Measured)
+	}
+	if found.Short {
+		w.add(targetNotMet, "The moments of %s are not surely within the target: the budget ran out, or a tail is too heavy for them to exist. See their std_error.", quantity.Measured)
+	}
+	aboutEnclosure(w, settings)
+}
