@@ -32,7 +32,7 @@ func (s *shaper) respond(m *budget.Meter, at site, box problem.Box, edges pbox.B
 	r.study = s.study.with(nil)
 	r.Abort, r.sawUndefined = func(error) {}, nil
 
-	count := min(max(12, 96/len(s.Boxes)), max(9, s.affordable(m, extraSeconds/float64(len(s.Boxes)))/2))
+	count := min(max(12, 96/len(s.Boxes)), max(9, s.affordable(m, at, extraSeconds/float64(len(s.Boxes)))/2))
 	r.learn(m.Share(0.6), append(pbox.Ladder(edges, count, at.reach()), r.turns(m.Optional(0.1), pbox.Ladder(edges, 8*count, at.reach()))...))
 	for range min(10, count/3) {
 		r.learn(m.Optional(0.3), r.doubts(count))
@@ -86,9 +86,9 @@ func (r *responder) doubts(most int) (values []float64) {
 	return values
 }
 
-// turns returns the values at which the margin is locally worst for the bound, with the
-// other variables at their medians or at the nearest design point. A narrow band of
-// failure or of safety lies there, and a ladder would step over it.
+// turns returns the values at and beside those where the margin turns, with the other
+// variables at their medians or at the nearest design point. A narrow band of failure or
+// of safety lies there, and a ladder would step over it.
 func (r *responder) turns(m *budget.Meter, ladder []float64) (values []float64) {
 	const most = 16
 	points := [][]float64{nil}
@@ -96,19 +96,26 @@ func (r *responder) turns(m *budget.Meter, ladder []float64) (values []float64) 
 		points = append(points, r.at.modes.Points[0].U)
 	}
 	for _, u := range points {
-		loss := func(x float64) float64 { return float64(r.towards) * r.event(r.pinned(x)).Margin(m, u) }
-		losses, dips := make([]float64, len(ladder)), []int{}
+		margins := make([]float64, len(ladder))
 		for i, x := range ladder {
-			if losses[i] = loss(x); i >= 2 && losses[i-1] < losses[i-2] && losses[i-1] <= losses[i] {
-				dips = append(dips, i-1)
+			margins[i] = r.event(r.pinned(x)).Margin(m, u)
+		}
+		for _, sign := range []float64{1, -1} {
+			var dips []int
+			for i := 1; i < len(ladder)-1; i++ {
+				if sign*margins[i] < sign*margins[i-1] && sign*margins[i] <= sign*margins[i+1] {
+					dips = append(dips, i)
+				}
+			}
+			slices.SortStableFunc(dips, func(a, b int) int { return cmp.Compare(sign*margins[a], sign*margins[b]) })
+			loss := func(x float64) float64 { return sign * r.event(r.pinned(x)).Margin(m, u) }
+			for _, i := range dips[:min(most, len(dips))] {
+				values = append(values, ladder[i-1], narrow(loss, ladder[i-1], ladder[i], ladder[i+1], sign*margins[i]), ladder[i+1])
 			}
 		}
-		slices.SortStableFunc(dips, func(a, b int) int { return cmp.Compare(losses[a], losses[b]) })
-		for _, i := range dips[:min(most, len(dips))] {
-			values = append(values, ladder[i-1], narrow(loss, ladder[i-1], ladder[i], ladder[i+1], losses[i]), ladder[i+1])
-		}
 	}
-	return values
+	slices.Sort(values)
+	return slices.Compact(values)
 }
 
 // narrow returns a least point of f between low and high, by golden sections from an

@@ -28,8 +28,8 @@ func Shaped(settings Settings) Result {
 const (
 	scanCount = 15 // jumps, and as many plateaus
 	glanced   = 512
-	// refineSeconds is about what the refinement of a costly model may take for each bound.
-	refineSeconds = 8
+	// These are about the most that one refinement may take.
+	refineSeconds, refineCost = 4, 4_000_000
 )
 
 // A point of a study with Boxes is one of the cube, and then the slots of their shapes.
@@ -60,8 +60,7 @@ func (s *study) corners(points [][]float64) [][]float64 {
 // shaper is a search over CDFs.
 type shaper struct {
 	gauge
-	starts   []site // measured
-	unitCost int64  // the evaluations that each took
+	starts []site // measured
 }
 
 func newShaper(v view, m *budget.Meter) *shaper {
@@ -85,7 +84,6 @@ func newShaper(v view, m *budget.Meter) *shaper {
 		}
 	}
 	s.starts = s.measureAll(m, sitesAt(unlike(points), estimate.Modes{}))
-	s.unitCost = max(1, m.Used()/int64(len(s.starts)))
 	return s
 }
 
@@ -98,9 +96,9 @@ func unlike(points [][]float64) (kept [][]float64) {
 	return kept
 }
 
-// affordable returns how many sites can be measured in about so many seconds.
-func (s *shaper) affordable(m *budget.Meter, seconds float64) int {
-	return int(min(1000, min(m.Left()/2, s.within(seconds))/s.unitCost))
+// affordable returns how many sites like one can be measured in about so many seconds.
+func (s *shaper) affordable(m *budget.Meter, like site, seconds float64) int {
+	return int(min(1000, min(m.Left()/2, s.within(seconds))/max(1, like.cost)))
 }
 
 func (s *shaper) extreme(m *budget.Meter, towards sense) site {
@@ -113,7 +111,7 @@ func (s *shaper) extreme(m *budget.Meter, towards sense) site {
 		climbs = 3
 	}
 	if len(s.free) > 0 { // the edge that is best at the centre need not be so elsewhere
-		starts = starts[:min(len(starts), max(3, s.affordable(m, extraSeconds)/30))]
+		starts = starts[:min(len(starts), max(3, s.affordable(m, starts[0], extraSeconds)/30))]
 		starts = ranked(eachSite(m.Share(0.3), starts, func(m *budget.Meter, at site) site { return s.overParameters(m, at, towards) }), towards)
 	}
 	ends := eachSite(m.Share(0.9), starts[:min(climbs, len(starts))], func(m *budget.Meter, at site) site { return s.ascend(m, at, towards) })
@@ -128,7 +126,7 @@ func known(sites []site) []site {
 // better returns the most extreme of some measured sites, of which the first wins a tie.
 func (s *shaper) better(m *budget.Meter, at site, others []site, towards sense) site {
 	others = slices.DeleteFunc(known(others), func(other site) bool { return slices.Equal(other.x, at.x) })
-	return s.best(m.Optional(0.3).Capped(max(4*s.unitCost, s.within(extraSeconds/2))), append([]site{at}, others...), towards)
+	return s.best(m.Optional(0.3).Capped(max(3*at.cost, s.within(extraSeconds/2))), append([]site{at}, others...), towards)
 }
 
 // ascend improves each unknown in turn, until a whole round gains nothing.
@@ -144,7 +142,7 @@ func (s *shaper) ascend(m *budget.Meter, at site, towards sense) site {
 			part := m.Share(0.5 / float64(len(s.Boxes)-k))
 			at = s.better(m, at, s.measureAll(part, sitesAt(s.proposals(part.Share(0.7), at, box, towards), at.modes)), towards)
 		}
-		at = s.refine(m.Optional(0.5).Capped(max(4*s.unitCost, s.within(refineSeconds))), at, towards)
+		at = s.refine(m.Optional(0.5).Capped(max(3*at.cost, min(refineCost, s.within(refineSeconds)))), at, towards)
 		if len(s.free) > 0 && !slices.Equal(at.x, before.x) {
 			at = s.overParameters(m.Share(0.5), at, towards)
 		}
@@ -190,7 +188,7 @@ func (s *shaper) proposals(m *budget.Meter, at site, box problem.Box, towards se
 	scanned = slices.DeleteFunc(scanned, func(x []float64) bool {
 		return slices.Equal(x, at.x) || slices.ContainsFunc(s.starts, func(start site) bool { return slices.Equal(x, start.x) })
 	})
-	return append(points, s.shortlist(m, scanned, max(2, s.affordable(m, scanSeconds)), towards)...)
+	return append(points, s.shortlist(m, scanned, max(2, s.affordable(m, at, scanSeconds)), towards)...)
 }
 
 // shortlist returns so many of some points: those that look most extreme at a glance.

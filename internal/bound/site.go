@@ -24,6 +24,7 @@ type site struct {
 	// These are set once it is measured.
 	plan     estimate.Plan
 	estimate estimate.Estimate
+	cost     int64 // the evaluations that it took
 }
 
 // gauge is how a search measures a site. All sites share the seed, so that much
@@ -37,6 +38,7 @@ type gauge struct {
 
 // measure estimates the probability at a site.
 func (g gauge) measure(m *budget.Meter, at site) site {
+	before := m.Used()
 	setting := estimate.Setting{Meter: m.Optional(0.4), Seed: g.seed.For("plan"), Goal: g.goal, Hints: at.modes}
 	if g.estimator.Analytic {
 		setting.Meter = m
@@ -44,6 +46,7 @@ func (g gauge) measure(m *budget.Meter, at site) site {
 	at.plan = g.estimator.Plan(g.event(at.x), setting)
 	at.modes = at.plan.Modes()
 	at.estimate = at.plan.Estimate(m.Capped(m.Left()).Within(m, 0, 1), g.seed.For("estimate"), g.goal)
+	at.cost = max(1, m.Used()-before)
 	return at
 }
 

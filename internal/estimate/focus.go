@@ -86,7 +86,7 @@ func (c *collector) Close(int) (found []witness) {
 func (f focused) Compare(m *budget.Meter, seed random.Seed, units int64, others []Event) []Change {
 	const mostNumbers = 3e7
 	var all []witness
-	drawn := min(units, max(64, mostNumbers/f.Sampling.Cost(int64(1+f.event.Dim()))))
+	drawn := min(units, 3*f.Cost(units), max(64, mostNumbers/f.Sampling.Cost(int64(1+f.event.Dim()))))
 	if !Extend(f.Start(m, seed), drawn, 1, func() Observer[[]witness] { return &collector{} }, func(batch []witness) { all = append(all, batch...) }) {
 		return nil
 	}

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/pfbound/pfbound/internal/formula"
+	"github.com/pfbound/pfbound/internal/numeric/random"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
 	"github.com/pfbound/pfbound/internal/ode"
 )
@@ -36,15 +37,38 @@ func newMotion(m *Structure) *motion {
 		States: states, Loads: len(o.processes), Constants: len(o.constants), Grid: m.grid, Periodic: formula.Periodic(equations.Rates...),
 		Rates: formula.CompileTogether(nodes[:states]...), Initial: formula.CompileTogether(nodes[states:]...),
 	}
+	o.pilot()
 	return o
+}
+
+// pilot starts every sample with the sub-steps that most need at the centre of the box,
+// which spares them a run in vain. Its own samples are always the same.
+func (o *motion) pilot() {
+	const count, most = 5, 4
+	theta, stream := o.problem.Centre(), random.Seed(0).Stream()
+	in, samples, z := o.instance(theta, o.problem.Medians(theta), nil), []sample{}, make([]float64, o.problem.Noise)
+	for i := 0; in.sound && i < count && count <= o.lanes(); i++ {
+		stream.Normals(z)
+		samples = append(samples, in.sample(z, nil))
+	}
+	if runs := o.solve(samples, nil); runs != nil {
+		slices.SortFunc(runs, func(a, b ode.Sample) int { return a.Substeps - b.Substeps })
+		o.system.Start = min(most, runs[1].Substeps)
+	}
 }
 
 func (o *motion) lanes() int    { return o.system.Lanes() }
 func (o *motion) cost() float64 { return o.system.Cost() }
 
 func (o *motion) run(samples []sample, arena *vec.Arena) {
+	for i, run := range o.solve(samples, arena) {
+		copy(samples[i].responses[len(o.problem.Processes):], run.States)
+	}
+}
+
+func (o *motion) solve(samples []sample, arena *vec.Arena) []ode.Sample {
 	if len(samples) == 0 {
-		return
+		return nil
 	}
 	runs := make([]ode.Sample, len(samples))
 	for i, s := range samples {
@@ -56,7 +80,5 @@ func (o *motion) run(samples []sample, arena *vec.Arena) {
 		}
 	}
 	o.system.Solve(o.ctx, samples[0].theta, runs, arena)
-	for i, s := range samples {
-		copy(s.responses[len(o.problem.Processes):], runs[i].States)
-	}
+	return runs
 }

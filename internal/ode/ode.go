@@ -36,6 +36,8 @@ type System struct {
 	// Periodic rates could show the same phase to every stage of even sub-steps, and
 	// seem constant. They get uneven ones.
 	Periodic bool
+	// Start is how many sub-steps a sample is first tried with: 0, or a power of two.
+	Start int
 
 	first int // the instant at which the Grid starts
 }
@@ -48,6 +50,8 @@ type Sample struct {
 	// States are set to the history. From where it blows up, or no count of sub-steps
 	// can follow it, they are NaN.
 	States [][]float64
+	// Substeps is set to how many it took.
+	Substeps int
 }
 
 // Lanes returns how many samples are best run together.
@@ -56,9 +60,9 @@ func (s *System) Lanes() int { return max(1, min(64, 2_000_000/(s.Count*(2*s.Sta
 // fewest returns how many sub-steps a sample starts with.
 func (s *System) fewest() int {
 	if s.Periodic {
-		return 2
+		return max(2, s.Start)
 	}
-	return 1
+	return max(1, s.Start)
 }
 
 // Cost returns about how many nanoseconds a sample takes with the fewest sub-steps.
@@ -69,7 +73,6 @@ func (s *System) Cost() float64 {
 // run is a sample on its way.
 type run struct {
 	*Sample
-	substeps int
 	previous [][]float64 // the history with fewer sub-steps, or nil
 	excess   float64     // the error over the tolerance
 	resumed  bool        // it starts from its States, and not from Initial
@@ -80,15 +83,16 @@ type run struct {
 func (s *System) Solve(ctx context.Context, parameters []float64, samples []Sample, arena *vec.Arena) {
 	open := make([]*run, len(samples))
 	for i := range samples {
-		samples[i].States, open[i] = arena.Table(s.States, s.Count), &run{Sample: &samples[i], substeps: s.fewest()}
+		samples[i].States, open[i] = arena.Table(s.States, s.Count), &run{Sample: &samples[i]}
+		samples[i].Substeps = s.fewest()
 	}
 	defer arena.Rewind(arena.Mark())
 	for substeps := 1; len(open) > 0 && ctx.Err() == nil; substeps *= 2 {
-		due := slices.DeleteFunc(slices.Clone(open), func(r *run) bool { return r.substeps != substeps })
+		due := slices.DeleteFunc(slices.Clone(open), func(r *run) bool { return r.Substeps != substeps })
 		if len(due) > 0 {
 			s.integrate(ctx, parameters, due, substeps, arena)
 		}
-		open = slices.DeleteFunc(open, func(r *run) bool { return r.substeps == substeps && s.settled(ctx, parameters, r, arena) })
+		open = slices.DeleteFunc(open, func(r *run) bool { return r.Substeps == substeps && s.settled(ctx, parameters, r, arena) })
 	}
 }
 
@@ -101,7 +105,7 @@ func (s *System) settled(ctx context.Context, parameters []float64, r *run, aren
 		// At a jump in the rates the estimate falls slowly, though the history has settled.
 		end := finitePart(r.States)
 		agreed := agreedPart(r.States, r.previous, end == s.Count)
-		if agreed == s.Count || r.substeps == MaxSubsteps || end == 0 {
+		if agreed == s.Count || r.Substeps == MaxSubsteps || end == 0 {
 			r.cut(agreed)
 			return true
 		}
@@ -114,8 +118,8 @@ func (s *System) settled(ctx context.Context, parameters []float64, r *run, aren
 	for i, state := range r.States {
 		copy(r.previous[i], state)
 	}
-	if r.substeps *= 2; !(r.excess < 10) { // halving leaves about a tenth of the estimate
-		r.substeps = min(2*r.substeps, MaxSubsteps)
+	if r.Substeps *= 2; !(r.excess < 10) { // halving leaves about a tenth of the estimate
+		r.Substeps = min(2*r.Substeps, MaxSubsteps)
 	}
 	return false
 }

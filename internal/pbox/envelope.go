@@ -57,19 +57,24 @@ func Envelope(families ...Family) (Box, error) {
 }
 
 func (e *envelope) Edges(z float64) (left, right float64) {
-	if math.IsNaN(z) {
-		return z, z
+	if !(math.Abs(z) < Reach-1e-9) {
+		if math.IsNaN(z) {
+			return z, z
+		}
+		z = math.Copysign(Reach-1e-9, z)
 	}
-	place := (min(Reach-1e-9, max(-Reach, z)) + Reach) * nodesPerUnit
-	node := int(place)
+	place := (z + Reach) * nodesPerUnit
+	node := uint(int(place))
 	s := e.table[node/stretchNodes].Load()
 	if s == nil {
-		s = e.fill(node / stretchNodes)
+		s = e.fill(int(node / stretchNodes))
 		e.table[node/stretchNodes].Store(s) // a racing goroutine stores the same numbers
 	}
-	from, to, share := &s[node%stretchNodes], &s[node%stretchNodes+1], place-float64(node)
-	left = from[0] + share*(to[0]-from[0])
-	return left, max(left, from[1]+share*(to[1]-from[1]))
+	from, to, share := &s[node%stretchNodes], &s[node%stretchNodes+1], place-float64(int(node))
+	if left, right = from[0]+share*(to[0]-from[0]), from[1]+share*(to[1]-from[1]); right < left {
+		return left, left // rounding, where two members cross
+	}
+	return left, right
 }
 
 func (e *envelope) fill(k int) *stretch {

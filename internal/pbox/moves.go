@@ -41,7 +41,7 @@ func (s Shape) Neighbours(b Box, knots []float64, step float64) []Shape {
 	bounds := slices.Concat([]float64{-Reach}, s.Cuts, []float64{Reach})
 	for i, level := range s.Levels {
 		if !math.IsInf(level, 0) {
-			left, right := b.Edges(min(bounds[i+1], max(bounds[i], Member{Box: b}.Tails(level).Score())))
+			left, right := b.Edges(min(bounds[i+1], max(bounds[i], Member{Box: b}.score(level))))
 			shapes = append(shapes, s.raised(bounds[i], level+step*(right-left)/2), s.lowered(bounds[i+1], level-step*(right-left)/2))
 		}
 	}
@@ -168,21 +168,26 @@ func (m Merit) Best(b Box, noise float64) Shape {
 		}
 		return from
 	}
-	const step = 1.0 / 64
+	// The choice can change only where an edge passes a value whose worth is known.
+	scores := []float64{-Reach, Reach}
+	for i := 0; i < len(m.Values) && len(levels) > 1; i++ {
+		scores = append(scores, Member{b, Left()}.score(m.Values[i]), Member{b, Right()}.score(m.Values[i]))
+	}
+	slices.Sort(scores)
 	s, chosen := Shape{Levels: levels[:1:1]}, 0
-	for z := -Reach; z < Reach && chosen < len(levels)-1; z += step {
-		next, low, high := choice(z+step, chosen), z, z+step
+	for i := 1; i < len(scores); i++ {
+		next, low, high := choice(scores[i], chosen), scores[i-1], scores[i]
 		if next == chosen {
 			continue
 		}
-		for range 30 {
+		for range 50 {
 			if middle := (low + high) / 2; choice(middle, chosen) == chosen {
 				low = middle
 			} else {
 				high = middle
 			}
 		}
-		s.Levels, s.Cuts, chosen = append(s.Levels, levels[next]), append(s.Cuts, (low+high)/2), next
+		s.Levels, s.Cuts, chosen = append(s.Levels, levels[next]), append(s.Cuts, low), next
 	}
 	return s.tidy(b)
 }

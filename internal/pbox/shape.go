@@ -6,6 +6,7 @@ import (
 
 	"github.com/pfbound/pfbound/internal/dist"
 	"github.com/pfbound/pfbound/internal/numeric/gauss"
+	"github.com/pfbound/pfbound/internal/numeric/vec"
 )
 
 // Shape picks a member of a Box. It is a staircase that rises with z, clipped between
@@ -39,7 +40,7 @@ func (s Shape) Equal(other Shape) bool {
 	return slices.Equal(s.Levels, other.Levels) && slices.Equal(s.Cuts, other.Cuts) && s.Pinned == other.Pinned
 }
 
-func (s Shape) level(z float64) float64 {
+func (s *Shape) level(z float64) float64 {
 	for i, cut := range s.Cuts {
 		if z <= cut {
 			return s.Levels[i]
@@ -117,20 +118,26 @@ type Member struct {
 
 // At returns its quantile at a score.
 func (m Member) At(z float64) float64 {
-	if m.Shape.Pinned {
-		return m.Shape.Levels[0]
-	}
-	left, right := m.Box.Edges(z)
-	if m.Shape.Levels == nil {
-		return left/2 + right/2
-	}
-	return min(right, max(left, m.Shape.level(z)))
+	x := [1]float64{z}
+	m.FromNormal(x[:], x[:])
+	return x[0]
 }
 
 // FromNormal sets x to At of each z.
 func (m Member) FromNormal(x, z []float64) {
+	if m.Shape.Pinned {
+		vec.Fill(x[:len(z)], m.Shape.Levels[0])
+		return
+	}
 	for i, score := range z {
-		x[i] = m.At(score)
+		left, right := m.Box.Edges(score)
+		if m.Shape.Levels == nil {
+			x[i] = left/2 + right/2
+		} else if x[i] = m.Shape.level(score); !(x[i] > left) {
+			x[i] = left
+		} else if x[i] > right {
+			x[i] = right
+		}
 	}
 }
 
@@ -138,7 +145,10 @@ func (m Member) FromNormal(x, z []float64) {
 func (m Member) Quantile(t dist.Tails) float64 { return m.At(t.Score()) }
 
 // Tails implements dist.Distribution.
-func (m Member) Tails(x float64) dist.Tails {
+func (m Member) Tails(x float64) dist.Tails { return dist.NormalTails(m.score(x)) }
+
+// score returns the greatest at which the quantile is at most x.
+func (m Member) score(x float64) float64 {
 	low, high := -Reach, Reach
 	for range 60 {
 		if middle := (low + high) / 2; m.At(middle) <= x {
@@ -147,7 +157,7 @@ func (m Member) Tails(x float64) dist.Tails {
 			high = middle
 		}
 	}
-	return dist.NormalTails(low)
+	return low
 }
 
 // LogPDF returns NaN: a member may have atoms, and then has no density.
