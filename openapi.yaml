@@ -321,7 +321,6 @@ components:
         namespace, in which case matters. The order of keys never changes a result, a repeated key is refused, and a key
         whose value is `null` counts as left out. Fixed words, such as the values of `distribution`,
         `type` and `method`, are also read in another letter case.
-      required: [failure]
       additionalProperties: false
       properties:
         name: {type: string, maxLength: 500, description: A title for people., examples: [Tie rod]}
@@ -354,7 +353,7 @@ components:
           additionalProperties: {$ref: '#/components/schemas/Quantity'}
           examples: [{capacity: wear * strength}]
         failure:
-          description: A condition, or a list of them of which any one is a failure. Over time and storeys, it is one if it holds anywhere.
+          description: A condition, or a list of them of which any one is a failure. Over time and storeys, it is one if it holds anywhere. It is required unless `analysis.moments` is given.
           oneOf:
             - $ref: '#/components/schemas/Formula'
             - {type: array, minItems: 1, items: {$ref: '#/components/schemas/Formula'}}
@@ -401,11 +400,17 @@ components:
 
     Parameter:
       type: object
-      description: A number that is fixed, but known only to lie in an interval.
-      required: [interval]
+      description: A number that is fixed, but known only to lie in an interval. It has either `interval` or `fuzzy`.
       additionalProperties: false
       properties:
         interval: {$ref: '#/components/schemas/Interval'}
+        fuzzy:
+          type: array
+          description: The corners of a triangle, `[lower, peak, upper]`, or the four of a trapezoid. Formulas here use only constants.
+          minItems: 3
+          maxItems: 4
+          items: {$ref: '#/components/schemas/Quantity'}
+          examples: [[0.4, 0.55, 0.6]]
         unit: {$ref: '#/components/schemas/Unit'}
         description: {$ref: '#/components/schemas/Description'}
 
@@ -427,13 +432,15 @@ components:
         | `exponential` | `rate` |
         | `rayleigh` | `scale` |
         | `student_t` | `dof`; optional `location`, `scale` |
+        | `pbox` | `envelope`; or `data` with `support` or `fit`, and optional `confidence` |
+        | `evidence` | `focal` |
       required: [distribution]
       additionalProperties: false
       properties:
         distribution:
           type: string
           description: The family.
-          enum: [beta, exponential, frechet, gamma, gumbel, gumbel_max, gumbel_min, lognormal, normal, rayleigh, student_t, triangular, uniform, weibull]
+          enum: [beta, evidence, exponential, frechet, gamma, gumbel, gumbel_max, gumbel_min, lognormal, normal, pbox, rayleigh, student_t, triangular, uniform, weibull]
         mean: {$ref: '#/components/schemas/Field', description: The variable's own mean.}
         std: {$ref: '#/components/schemas/Field', description: The variable's own standard deviation; positive.}
         cov: {$ref: '#/components/schemas/Field', description: The standard deviation over the size of the mean; positive.}
@@ -449,6 +456,26 @@ components:
         beta: {$ref: '#/components/schemas/Field', description: The shape at the upper end; positive.}
         rate: {$ref: '#/components/schemas/Field', description: The reciprocal of the mean; positive.}
         dof: {$ref: '#/components/schemas/Field', description: The degrees of freedom; positive.}
+        envelope:
+          type: array
+          description: Plain distributions. Any CDF between their extremes is possible. An interval in their fields is no parameter.
+          minItems: 1
+          maxItems: 100
+          items: {$ref: '#/components/schemas/Variable'}
+        data:
+          description: Measurements, whose confidence band is the p-box.
+          oneOf:
+            - {type: array, minItems: 1, items: {type: number, format: double}}
+            - $ref: '#/components/schemas/DataFile'
+        confidence: {type: number, format: double, minimum: 0.01, maximum: 0.999999, description: That the band holds the true CDF; 0.95 if left out.}
+        support: {$ref: '#/components/schemas/Interval', description: 'The least and the greatest possible value. Data without `fit` need it.'}
+        fit: {type: string, enum: [normal], description: 'Takes the band of a fitted distribution, in place of that of Kolmogorov and Smirnov.'}
+        focal:
+          type: array
+          description: Intervals, whose masses sum to 1.
+          minItems: 1
+          maxItems: 10000
+          items: {$ref: '#/components/schemas/Focal'}
         truncate:
           type: object
           description: Cuts the distribution. The other fields describe the uncut one.
@@ -461,6 +488,25 @@ components:
         description: {$ref: '#/components/schemas/Description'}
       examples:
         - {distribution: lognormal, mean: [280, 320], std: 25, unit: MPa}
+
+    DataFile:
+      type: object
+      description: A column of a CSV file, in any usual encoding and with any usual delimiter.
+      required: [file]
+      additionalProperties: false
+      properties:
+        file: {type: string, description: The name of a file that is sent with the problem., examples: [tests.csv]}
+        column: {type: string, maxLength: 1000, description: 'Its name in the header, in any letter case. It may be left out if there is only one.'}
+        decimal: {type: string, enum: ['.', ','], description: 'The decimal mark, for a file in which nothing tells it from a mark of thousands.'}
+
+    Focal:
+      type: object
+      description: An interval in which a variable lies with some probability.
+      required: [interval, mass]
+      additionalProperties: false
+      properties:
+        interval: {$ref: '#/components/schemas/Interval'}
+        mass: {$ref: '#/components/schemas/Quantity', description: 'From 0 to 1. A formula here uses only constants.'}
 
     Correlation:
       type: object
@@ -884,7 +930,7 @@ components:
         method:
           type: string
           description: How the parameters are searched.
-          enum: [auto, augmented_space, double_loop, operator_norm, sobol, vertex]
+          enum: [auto, augmented_space, double_loop, operator_norm, random_set, sobol, vertex]
           default: auto
         estimator:
           type: string
@@ -930,7 +976,14 @@ components:
           type: array
           maxItems: 101
           items: {type: number, format: double, minimum: 0, maximum: 1}
-          description: Membership levels. An interval is the same at every level, so they change nothing.
+          description: The levels at which fuzzy parameters are cut; 0, 0.25, 0.5, 0.75 and 1 if left out.
+        moments:
+          type: array
+          maxItems: 20
+          items: {$ref: '#/components/schemas/Formula'}
+          description: Names or formulas, each one number or a field, whose mean and variance are to be bounded.
+          examples: [[stress]]
+        moment_order: {type: integer, minimum: 1, maximum: 8, description: Adds the raw moments up to this order.}
 
     Validation:
       type: object
@@ -981,7 +1034,7 @@ components:
         phase:
           type: string
           description: What it is doing.
-          examples: [queued, starting, assembling, searching, confirming, estimating, sampling, curves, done, failed, cancelled]
+          examples: [queued, starting, assembling, searching, confirming, estimating, sampling, curves, alpha_cuts, moments, done, failed, cancelled]
         fraction: {type: number, format: double, minimum: 0, maximum: 1, description: A guess at the share of the work that is done.}
         evaluations: {type: integer, format: int64, minimum: 0, description: The runs of the model so far.}
 
@@ -1015,23 +1068,32 @@ components:
       description: |
         The range of the failure probability. Each bound is attained at a real value of the parameters, so
         if a search missed an extreme the true range is wider, never narrower.
-      required: [method, estimator, version, seed, evaluations, seconds, lower, upper, curves, warnings]
+      required: [method, estimator, version, seed, evaluations, seconds, curves, warnings]
       properties:
         method:
           type: string
-          description: What searched the parameters. `auto` runs `probed_search`, or `single_point` if there is no interval.
+          description: What searched the parameters. `auto` runs `probed_search`, or `single_point` if there is no interval, `cdf_search` with a free p-box, `random_set` with evidence, and `moment_search` without `failure`.
           examples: [probed_search]
         estimator:
           type: string
           description: What estimated the bounds. If they differ, the lower's and the upper's are joined by `+`.
           examples: [importance_sampling, importance_sampling+monte_carlo, closed_form]
+        bound_kind:
+          type: string
+          description: |
+            What the bounds range over beside the parameters: nothing (`parametric`), one CDF from each p-box (`one_cdf`),
+            only its two edges (`edges`), or every value within each sample's intervals (`random_set`).
+          examples: [parametric, one_cdf, edges, random_set]
         version: {type: string, description: Of pfbound.}
         seed: {type: integer, format: int64, description: The seed that was used.}
         evaluations: {type: integer, format: int64, minimum: 0, description: 'Every run of the model, for searches, checks and curves too.'}
         seconds: {type: number, format: double, minimum: 0, description: The time from reading the problem and its files to the finished result.}
-        lower: {$ref: '#/components/schemas/Bound', description: The least probability.}
+        lower: {$ref: '#/components/schemas/Bound', description: The least probability. It and `upper` are present if the problem has a `failure`.}
         upper: {$ref: '#/components/schemas/Bound', description: 'The greatest. With no interval and no undefined samples, it equals `lower`.'}
         curves: {type: array, description: 'One for each parameter, by name.', items: {$ref: '#/components/schemas/Curve'}}
+        alpha_cuts: {type: array, description: 'Present if a parameter is fuzzy, in ascending order. `lower` and `upper` are those of α = 0.', items: {$ref: '#/components/schemas/AlphaCut'}}
+        moments: {type: object, description: By the names in `analysis.moments`., additionalProperties: {$ref: '#/components/schemas/Moments'}}
+        processes: {type: object, description: 'Each field whose marginal is a p-box, by name.', additionalProperties: {$ref: '#/components/schemas/SimulatedProcess'}}
         model: {$ref: '#/components/schemas/ModelSummary', description: Present if the problem has a model.}
         warnings: {type: array, description: Each code at most once., items: {$ref: '#/components/schemas/Warning'}}
 
@@ -1065,6 +1127,7 @@ components:
           description: The value of each parameter where the bound is reached.
           additionalProperties: {type: number, format: double}
         estimator: {type: string, description: What estimated this bound.}
+        cdfs: {type: object, description: 'The CDF from each p-box that attains the bound, by name. A random set has none.', additionalProperties: {$ref: '#/components/schemas/Cdf'}}
         norm:
           type: number
           format: double
@@ -1076,6 +1139,80 @@ components:
           description: Each condition of `failure`, in order. Present if failure depends on a model.
           items: {$ref: '#/components/schemas/Share'}
         response: {$ref: '#/components/schemas/Response', description: The output that governs the condition with the largest share.}
+
+    Numbers: {type: array, description: A list of numbers., items: {type: number, format: double}}
+
+    Ends:
+      type: array
+      description: The least and the greatest value; null where there is none.
+      minItems: 2
+      maxItems: 2
+      items: {type: [number, 'null'], format: double}
+
+    Cdf:
+      type: object
+      description: Points of a CDF, to be joined by lines. Its lists are equally long, and none of them falls.
+      required: [p, x, left, right]
+      properties:
+        p: {$ref: '#/components/schemas/Numbers', description: 'Probabilities.'}
+        x: {$ref: '#/components/schemas/Numbers', description: 'The quantile at each.'}
+        left: {$ref: '#/components/schemas/Numbers', description: 'That of the left edge of the p-box, which is its upper CDF.'}
+        right: {$ref: '#/components/schemas/Numbers', description: 'That of the right edge.'}
+
+    AlphaCut:
+      type: object
+      description: The bounds for the values of the fuzzy parameters that are at least so plausible.
+      required: [alpha, lower, upper]
+      properties:
+        alpha: {type: number, format: double, minimum: 0, maximum: 1, description: The level.}
+        lower: {$ref: '#/components/schemas/Bound', description: 'The least probability.'}
+        upper: {$ref: '#/components/schemas/Bound', description: 'The greatest.'}
+
+    MomentRanges:
+      type: object
+      description: Two numbers for each moment of a quantity.
+      required: [mean, variance]
+      properties:
+        mean: {$ref: '#/components/schemas/Ends', description: 'Of the mean.'}
+        variance: {$ref: '#/components/schemas/Ends', description: 'Of the variance.'}
+        raw: {type: array, description: 'Of each raw moment, from the first up to `moment_order`.', items: {$ref: '#/components/schemas/Ends'}}
+
+    Moments:
+      description: The ranges of the moments of a quantity.
+      allOf:
+        - $ref: '#/components/schemas/MomentRanges'
+        - type: object
+          required: [std_error]
+          properties:
+            std_error: {$ref: '#/components/schemas/MomentRanges', description: 'The sampling error of each end.'}
+
+    SimulatedProcess:
+      type: object
+      description: A field whose marginal is a p-box, at the centre of the parameters. The ranges are those at its middle point.
+      required: [mean, variance, autocorrelation, x, paths]
+      properties:
+        mean: {$ref: '#/components/schemas/Ends', description: 'Of the mean.'}
+        variance: {$ref: '#/components/schemas/Ends', description: 'Of the variance.'}
+        autocorrelation:
+          type: object
+          description: The coefficient of correlation with other points.
+          required: [lag, gaussian, lower, upper]
+          properties:
+            lag: {$ref: '#/components/schemas/Numbers', description: 'Their distances.'}
+            gaussian: {$ref: '#/components/schemas/Numbers', description: 'That of the Gaussian field, as it was cut.'}
+            lower: {$ref: '#/components/schemas/Numbers', description: 'The least among the jumps and the plateaus of the p-box.'}
+            upper: {$ref: '#/components/schemas/Numbers', description: 'The greatest.'}
+        x: {$ref: '#/components/schemas/Numbers', description: 'The places of the paths: about 200 instants or positions, or the x of every element.'}
+        y: {$ref: '#/components/schemas/Numbers', description: 'On a mesh, the y of every element.'}
+        paths:
+          type: array
+          description: A few samples, each an interval at every place.
+          items:
+            type: object
+            required: [lower, upper]
+            properties:
+              lower: {$ref: '#/components/schemas/Numbers', description: 'Along the left edge.'}
+              upper: {$ref: '#/components/schemas/Numbers', description: 'Along the right edge.'}
 
     Share:
       type: object
@@ -1144,8 +1281,10 @@ components:
             | `form_inexact` | FORM met a kink or a jump, or found no design point or too many. |
             | `norm_not_extreme` | `operator_norm` was asked for, and a point outside its bounds is known. |
             | `step_too_coarse` | The time step is too long for a load or for the structure. The message names a better one. |
-            | `modes_truncated` | The kept modes carry under 90% of a load. |
+            | `modes_truncated` | The kept modes carry under 90% of a load, or of an output's static response. |
             | `basis_inexact` | The factors of the matrices vary too much for the reduced basis. The message gives the error. |
+            | `bound_enclosed` | The range of a random set could only be enclosed, so the bounds may be too wide. |
+            | `empty_cells` | Empty cells in a file of data were skipped. |
         message: {type: string, description: 'The details, for people.'}
       examples:
         - {code: no_failure_found, message: 'No failure was found for the lower bound: it is given as 0, and is only known to be below 3.5e-06.'}

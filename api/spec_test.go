@@ -13,6 +13,7 @@ import (
 	"github.com/go-chi/chi/v5"
 
 	"github.com/pfbound/pfbound/internal/dist"
+	"github.com/pfbound/pfbound/internal/problem"
 	"github.com/pfbound/pfbound/internal/solve"
 	"github.com/pfbound/pfbound/internal/store"
 )
@@ -66,10 +67,10 @@ func TestRoutesAreThoseOfTheSpecification(t *testing.T) {
 
 func TestDistributionsAreThoseOfTheSpecification(t *testing.T) {
 	variable := spec(t).Components.Schemas["Variable"].Value
-	if got, want := fmt.Sprint(variable.Properties["distribution"].Value.Enum), fmt.Sprint(dist.Families()); got != want {
+	if got, want := fmt.Sprint(variable.Properties["distribution"].Value.Enum), fmt.Sprint(problem.Families()); got != want {
 		t.Errorf("described %s, want %s", got, want)
 	}
-	fields := []string{"distribution", "truncate", "unit", "description"}
+	fields := []string{"distribution", "truncate", "unit", "description", "envelope", "data", "confidence", "support", "fit", "focal"}
 	for _, family := range dist.Families() {
 		for _, form := range dist.Forms(family) {
 			fields = append(fields, form.Fields...)
