@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -47,6 +48,9 @@ type row struct {
 	cells []string
 }
 
+// summary matches the label of a row that a spreadsheet works out from the others.
+var summary = regexp.MustCompile(`(?i)^((grand |sub)?totals?|sum|summe|somme|suma|gesamt|mean|average|avg|mittelwert|moyenne|median|std\.?( ?dev\.?)?|stdev|count)\s*:?$`)
+
 func fail(line int, format string, args ...any) error {
 	return &lines.Error{Line: line, Message: fmt.Sprintf(format, args...)}
 }
@@ -64,11 +68,13 @@ func (r Request) Read(file io.Reader) (*Column, error) {
 	column, numbers := &Column{}, reader{mark: r.Decimal, delimiter: h.delimiter}
 	err = eachRow(text, h.delimiter, func(each row) error {
 		switch {
-		case each.line <= h.line:
+		case each.line <= h.line || each.cells[0] == "```": // that ends a pasted block
 		case len(each.cells) > h.width:
 			return fail(each.line, "the row has %d cells, and the header has %d; if a number has a decimal comma, save the file with semicolons", len(each.cells), h.width)
 		case h.index >= len(each.cells) || each.cells[h.index] == "":
 			column.Empty++
+		case h.index > 0 && summary.MatchString(each.cells[0]):
+			return fail(each.line, "the row %q looks like a summary of the others, and no measurement; delete it, or rename it if it is one", suggest.Excerpt(each.cells[0]))
 		case len(column.Rows) == MaxValues:
 			return fail(each.line, "the column has more than %d values, which is the limit", MaxValues)
 		default:
