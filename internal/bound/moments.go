@@ -29,12 +29,12 @@ type Moments struct {
 	Short     bool // the budget ended the search, or an error is above the goal
 }
 
-// BoundMoments returns those of the Model's margin up to some order, which is at least 1.
+// SearchMoments returns those of the Model's margin up to some order, which is at least 1.
 // With onlyCorners it tries those of the parameters and the edges of the boxes.
 //
 // It searches on one fixed set of samples, on which a moment is a plain function of the
 // point, and then estimates each extreme from fresh ones.
-func BoundMoments(settings Settings, order int, onlyCorners bool) Moments {
+func SearchMoments(settings Settings, order int, onlyCorners bool) Moments {
 	s := &momentSearch{study: newStudy(settings), order: order}
 	m, dim := s.Meter.Share(0.5), len(s.free)+len(s.Boxes)
 	s.samples = int(min(4096, max(256, s.within(extraSeconds)/200), max(16, m.Left()/200)))

@@ -29,7 +29,7 @@ const never = -1000
 func (s *shaper) respond(m *budget.Meter, at site, box problem.Box, edges pbox.Box, towards sense) pbox.Shape {
 	r := responder{gauge: s.gauge, at: at, box: box, towards: towards, worth: map[float64]float64{}}
 	// A value at which the model does not exist is a sample without one, and no fault.
-	r.study = s.study.with(nil)
+	r.study = s.with(nil)
 	r.Abort, r.sawUndefined = func(error) {}, nil
 
 	count := min(max(12, 96/len(s.Boxes)), max(9, s.affordable(m, at, extraSeconds/float64(len(s.Boxes)))/2))

@@ -156,7 +156,7 @@ func (s *shaper) ascend(m *budget.Meter, at site, towards sense) site {
 // overParameters returns the better of a site and the extreme with the same CDFs.
 func (s *shaper) overParameters(m *budget.Meter, at site, towards sense) site {
 	fixed := s.view
-	fixed.study = s.study.with(at.x[len(s.free):])
+	fixed.study = s.with(at.x[len(s.free):])
 	found := newScan(fixed, m.Share(0.5)).extreme(m.Share(0.7), towards)
 	return s.better(m, at, []site{s.measure(m.Share(0.7), site{x: slices.Concat(found.x, fixed.shapes), modes: found.modes})}, towards)
 }

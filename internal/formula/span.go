@@ -21,7 +21,7 @@ var (
 func (a Span) isPoint() bool { return a.Low == a.High }
 func (a Span) isEmpty() bool { return math.IsNaN(a.Low) }
 
-func (a Span) holds(x float64) bool { return a.Low <= x && x <= a.High }
+func (a Span) holdsZero() bool { return a.Low <= 0 && 0 <= a.High }
 
 // between returns the Span from the lesser to the greater of two ends. One that is NaN
 // comes of infinities, and may be anything.
@@ -51,7 +51,7 @@ func (a Span) inverse() Span {
 	switch {
 	case a.Low == 0 && a.High > 0:
 		return between(1/a.High, math.Inf(1))
-	case a.holds(0):
+	case a.holdsZero():
 		return anything
 	}
 	return between(1/a.Low, 1/a.High)
@@ -152,7 +152,7 @@ func raised(base, exponent, _ Span) (Span, [3]Span) {
 			f := func(x float64) float64 { return math.Pow(x, e) }
 			if math.Mod(e, 2) == 0 {
 				return base.abs().through(f)
-			} else if e < 0 && base.holds(0) {
+			} else if e < 0 && base.holdsZero() {
 				return anything
 			}
 			return base.through(f)
@@ -171,7 +171,7 @@ func raised(base, exponent, _ Span) (Span, [3]Span) {
 }
 
 func angle(y, x, _ Span) (Span, [3]Span) {
-	if x.Low <= 0 && y.holds(0) {
+	if x.Low <= 0 && y.holdsZero() {
 		return between(-math.Pi, math.Pi), [3]Span{anything, anything}
 	}
 	squares := x.squared().plus(y.squared())
@@ -184,7 +184,7 @@ var rules = map[*op]rule{
 	opMul: func(a, b, _ Span) (Span, [3]Span) { return a.times(b), [3]Span{b, a} },
 	opDiv: func(a, b, _ Span) (Span, [3]Span) {
 		y := a.over(b)
-		if b.holds(0) {
+		if b.holdsZero() {
 			return y, [3]Span{b.inverse(), anything}
 		}
 		return y, [3]Span{b.inverse(), y.negated().over(b)}

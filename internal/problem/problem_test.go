@@ -222,6 +222,10 @@ func FuzzParse(f *testing.F) {
 	f.Add([]byte(shaken(oscillator, `"duration": 20`, `"duration": 0.2`, quake,
 		`{"type": "spectrum", "omega": [0, "p", 50], "density": [1, 2, 0], "envelope": {"type": "formula", "formula": "min(time, p)"}}`)))
 	f.Add([]byte(shaken(plate, quake, field)))
+	f.Add([]byte(withVariable(`{"distribution": "pbox", "envelope": [{"distribution": "weibull", "mean": [1, 2], "cov": 0.1, "truncate": {"upper": 9}}]}`)))
+	f.Add([]byte(withVariable(`{"distribution": "pbox", "data": [1, 2, 4], "support": [0, 9], "confidence": 0.9, "fit": "normal"}`)))
+	f.Add([]byte(withVariable(`{"distribution": "evidence", "focal": [{"interval": [0, 1], "mass": 0.5}, {"interval": [0, 4], "mass": "1/2"}]}`)))
+	f.Add([]byte(withKeys(`"parameters": {"a": {"fuzzy": [0, 1, 2]}}, "analysis": {"moments": ["a*x"], "moment_order": 3}`)))
 	f.Add([]byte("\xff\xfe{\x00}\x00"))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		p, err := problem.Parse(data, files)

@@ -22,7 +22,7 @@ type MomentRanges struct {
 // moments adds those of a quantity to a result.
 func (r solving) moments(result *Result, quantity *problem.Problem, m *budget.Meter) {
 	settings, _ := r.question(quantity, m)
-	found := bound.BoundMoments(settings, int(or(r.Analysis.MomentOrder, 1)), r.methodKey() == vertex)
+	found := bound.SearchMoments(settings, int(or(r.Analysis.MomentOrder, 1)), r.methodKey() == vertex)
 	ranges := func(part func(bound.Moment) float64) (ranges MomentRanges) {
 		var all [][2]*float64
 		for _, ends := range found.Ranges {
