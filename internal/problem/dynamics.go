@@ -140,7 +140,7 @@ func (r *resolver) fitModel() {
 	if p.Failure == nil || p.Model == nil || slices.ContainsFunc(*r.faults, func(f Fault) bool { return !strings.HasPrefix(f.Pointer, "/analysis") }) {
 		return
 	}
-	if p.Measured == "" && !p.RandomSet() {
+	if p.Measured == "" && (!p.RandomSet() || p.Monotone()) {
 		r.linearize()
 	}
 	p.modelSound = r.fitProcesses() && !r.tooWide() && r.checkMatrices()

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/pfbound/pfbound/internal/formula"
+	"github.com/pfbound/pfbound/internal/pbox"
 )
 
 // InputDegrees returns how each input of a RandomSet problem depends on its boxes, given
@@ -73,4 +74,30 @@ func (p *Problem) BoxedValues() (count int) {
 		}
 	}
 	return count
+}
+
+// Monotone reports whether the boxes of a Structural problem enter only its conditions,
+// and each moves the margin one way.
+func (p *Problem) Monotone() bool {
+	return p.OutputDegree() < formula.Linear && !slices.ContainsFunc(p.FreeBoxes(), func(b Box) bool { return p.trend(b) == formula.Turns })
+}
+
+func (p *Problem) trend(b Box) formula.Trend {
+	if b.Process < 0 {
+		return formula.TrendOf(p.Failure, formula.OnVariables, b.Variable)
+	}
+	return formula.TrendOf(p.Failure, formula.OnResponses, b.Process)
+}
+
+// AtExtreme returns theta with each box at the edge that gives a Monotone problem its
+// least or its greatest margin.
+func (p *Problem) AtExtreme(theta []float64, greatest bool) []float64 {
+	for _, b := range p.Boxes {
+		edge := pbox.Left()
+		if (p.trend(b) == formula.Rises) == greatest {
+			edge = pbox.Right()
+		}
+		theta = b.Shaped(theta, edge)
+	}
+	return theta
 }

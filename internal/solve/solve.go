@@ -183,6 +183,8 @@ func (r solving) question(p *problem.Problem, m *budget.Meter) (s bound.Settings
 		structure = model.NewStructure(r.work, r.assembly.For(p))
 	}
 	switch {
+	case p.RandomSet() && structure != nil && p.Monotone():
+		s.Model, s.LowerModel = model.Edged{Structure: structure}, model.Edged{Structure: structure, Greatest: true}
 	case p.RandomSet() && structure != nil:
 		s.Model, s.LowerModel = model.NewEnclosed(structure)
 	case p.RandomSet():

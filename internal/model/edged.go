@@ -1,0 +1,16 @@
+package model
+
+import "github.com/pfbound/pfbound/internal/estimate"
+
+// Edged is the model of a structure whose every sample is a box of values, and whose margin
+// is monotone in those. An extreme is then at the same edges for all samples, where the
+// structure is an ordinary one and keeps its quick estimators.
+type Edged struct {
+	*Structure
+	Greatest bool
+}
+
+// At returns the limit state at theta.
+func (m Edged) At(theta []float64) (estimate.LimitState, error) {
+	return m.Structure.At(m.problem.AtExtreme(theta, m.Greatest))
+}
