@@ -143,9 +143,10 @@ func (t Tally) Weighted(logScale, maxWeight float64) Estimate {
 	}
 	e.LogP, e.Degenerate = min(0, math.Log(t.Sum/n)+logScale), e.Effective < minEffective
 	if !math.IsNaN(e.Cov) {
-		// The mean of positive weights is skewed, so the interval is taken in logs.
-		half := distuv.StudentsT{Sigma: e.Cov, Nu: min(1000, max(1, e.Effective-1))}.Quantile(1 - tail)
-		e.Low, e.High = math.Exp(e.LogP-half), min(1, math.Exp(e.LogP+half))
+		// The mean of positive weights is skewed, so the interval is taken in logs. Units
+		// that are all alike say nothing of rare ones that are not, so it allows for two.
+		half := distuv.StudentsT{Sigma: math.Hypot(e.Cov, math.Sqrt2/n), Nu: min(1000, max(1, e.Effective-1))}.Quantile(1 - tail)
+		e.Cov, e.Low, e.High = max(e.Cov, 1/n), math.Exp(e.LogP-half), min(1, math.Exp(e.LogP+half))
 	}
 	return e
 }
@@ -155,7 +156,7 @@ func (t Tally) Weighted(logScale, maxWeight float64) Estimate {
 func (t Tally) binomial() Estimate {
 	e := t.Weighted(0, 1)
 	failed, safe := t.Sum, float64(t.Units)-t.Sum
-	e.Degenerate = false
+	e.Cov, e.Degenerate = t.Cov(), false
 	switch {
 	case failed == 0:
 	case safe == 0:
