@@ -1178,13 +1178,17 @@ components:
         raw: {type: array, description: 'Of each raw moment, from the first up to `moment_order`.', items: {$ref: '#/components/schemas/Ends'}}
 
     Moments:
+      type: object
       description: The ranges of the moments of a quantity.
-      allOf:
-        - $ref: '#/components/schemas/MomentRanges'
-        - type: object
-          required: [std_error]
-          properties:
-            std_error: {$ref: '#/components/schemas/MomentRanges', description: 'The sampling error of each end.'}
+      required: [mean, variance, std_error]
+      properties:
+        mean: {$ref: '#/components/schemas/Ends', description: 'Of the mean.'}
+        variance: {$ref: '#/components/schemas/Ends', description: 'Of the variance.'}
+        raw:
+          type: array
+          description: Of each raw moment, from the first up to `moment_order`.
+          items: {$ref: '#/components/schemas/Ends'}
+        std_error: {$ref: '#/components/schemas/MomentRanges', description: 'The sampling error of each end.'}
 
     SimulatedProcess:
       type: object

@@ -73,12 +73,18 @@ func TestResultsWithMissingNumbersKeepTheContract(t *testing.T) {
 	t.Parallel()
 	c := serve(t, store.Config{Dir: t.TempDir()}, 2)
 	interval := `, "parameters": {"k": {"interval": [3, 4]}}`
+	box := `{"distribution": "pbox", "envelope": [{"distribution": "normal", "mean": [0, 1], "std": 1}]}`
 	for _, document := range []string{
 		simple("x^2 < -1", ""),
 		simple("x^2 > -1", ""),
 		simple("x > k", interval+`, "analysis": {"estimator": "form"}`),
 		simple("x > k", interval+`, "analysis": {"max_evaluations": 1}`),
 		simple("sqrt(x + 3) < 0.5", ""),
+		`{"parameters": {"k": {"fuzzy": [2, 3, 4]}}, "variables": {"x": ` + box + `}, "failure": "x > k", "analysis": {"alpha_levels": [0, 1], "curve_points": 2}}`,
+		`{"variables": {"x": ` + box + `}, "analysis": {"method": "vertex", "moments": ["x", "sqrt(x)"], "moment_order": 2}}`,
+		`{"processes": {"f": {"type": "field", "kernel": "exponential", "length": 1, "marginal": ` + box + `}},
+		  "model": {"type": "oscillator", "mass": 1, "stiffness": 9, "damping_ratio": 0.1, "force": "f", "time": {"duration": 1, "step": 0.1}},
+		  "failure": "displacement > 0.1", "analysis": {"method": "vertex"}}`,
 	} {
 		if job := c.job(200, post, "/jobs?wait=2m", document); job.State != store.Succeeded {
 			t.Errorf("%s: %+v", document, job.Error)
