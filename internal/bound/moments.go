@@ -12,6 +12,7 @@ import (
 	"github.com/pfbound/pfbound/internal/numeric/sobol"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
 	"github.com/pfbound/pfbound/internal/pbox"
+	"github.com/pfbound/pfbound/internal/problem"
 )
 
 // Moment is one end of the range of a moment. Its Value is NaN if a sample had none, or
@@ -193,26 +194,38 @@ func (s *momentSearch) confirm(m *budget.Meter, x []float64) trial {
 // try returns the moments of n samples at a point.
 func (s *momentSearch) try(m *budget.Meter, x []float64, seed random.Seed, n int) trial {
 	t := trial{x: x, moments: slices.Repeat([]Moment{{math.NaN(), math.NaN(), math.NaN()}}, 2*(s.order+1))}
-	low := s.view(highest).values(m, x, seed, n)
-	high := low
-	if s.LowerModel != nil {
-		high = s.view(lowest).values(m, x, seed, n)
+	strata := s.Strata
+	if strata == nil {
+		strata = []problem.Stratum{{Mass: 1}}
 	}
-	if len(low) < 2 || len(high) < 2 {
-		return t
+	all := make([]ranges, len(strata))
+	for i, stratum := range strata {
+		// Half of the samples go by mass, and half are shared equally.
+		count := int(float64(n) * (stratum.Mass + 1/float64(len(strata))) / 2)
+		values := func(towards sense) []float64 {
+			return margins(m, s.view(towards).eventAt(stratum.In(s.theta(x))), seed.At(i), max(2, count))
+		}
+		r := ranges{mass: stratum.Mass, low: values(highest)}
+		if r.high = r.low; s.LowerModel != nil {
+			r.high = values(lowest)
+		}
+		if r.low == nil || r.high == nil {
+			return t
+		}
+		if all[i], t.undefined = r, slices.ContainsFunc(slices.Concat(r.low, r.high), func(x float64) bool { return math.IsNaN(x - x) }); t.undefined {
+			return t
+		}
 	}
-	if t.undefined = slices.ContainsFunc(slices.Concat(low, high), func(x float64) bool { return math.IsNaN(x - x) }); !t.undefined {
-		t.moments = momentsOf(low, high, s.order)
-	}
+	t.moments = momentsOf(all, s.order)
 	return t
 }
 
-// values returns the margins of n plain samples, or nil if the budget ends first.
-func (v view) values(m *budget.Meter, x []float64, seed random.Seed, n int) []float64 {
+// margins returns those of n plain samples, or nil if the budget ends first.
+func margins(m *budget.Meter, state estimate.LimitState, seed random.Seed, n int) []float64 {
 	if !m.Take(n) {
 		return nil
 	}
-	state, values := v.event(x).LimitState, make([]float64, n)
+	values := make([]float64, n)
 	parallel.Workers((n+vec.BlockSize-1)/vec.BlockSize, func() func(int) {
 		block := vec.NewBlock(state.Dim())
 		return func(i int) {

@@ -13,7 +13,7 @@ import (
 
 // improve moves on from a site by sampling, in the way that suits the model.
 func (g gauge) improve(m *budget.Meter, at site, towards sense) site {
-	if !g.event(at.x).IsLinear() {
+	if event := g.event(at.x); !event.IsLinear() || !event.HasIndex() {
 		return g.climb(m, at, towards)
 	}
 	if at.plan == nil {

@@ -54,7 +54,7 @@ type scan struct {
 
 func newScan(v view, m *budget.Meter) *scan {
 	event, dim := v.event(v.centre()), len(v.free)
-	s := &scan{gauge: v.searchGauge(Automatic), indexed: event.HasIndex(), linear: event.IsLinear(), measureCost: 5000, mostBias: 3, mostSpread: 1.5}
+	s := &scan{gauge: v.searchGauge(Automatic), indexed: event.HasIndex(), linear: event.IsLinear() && event.HasIndex(), measureCost: 5000, mostBias: 3, mostSpread: 1.5}
 	if s.linear { // exits overrate by the size of a clump, which polish allows for
 		s.measureCost, s.mostBias, s.mostSpread = 100, math.Inf(1), 2.5
 	}

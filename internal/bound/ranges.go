@@ -7,23 +7,30 @@ import (
 	"gonum.org/v1/gonum/stat"
 )
 
-// momentsOf returns the least and the greatest variance, mean and further raw moments of
-// samples that may each lie anywhere from low to high.
-func momentsOf(low, high []float64, order int) (moments []Moment) {
-	terms := make([]float64, len(low))
-	average := func(about float64, power int, greatest bool) Moment {
-		for i := range terms {
-			terms[i] = extremePower(low[i]-about, high[i]-about, power, greatest)
-		}
-		mean, std := stat.MeanStdDev(terms, nil)
-		moment := Moment{mean, std / math.Sqrt(float64(len(terms))), math.Abs(mean)}
-		if power%2 == 1 { // it may be 0 however large its terms are
-			moment.Scale = floats.Norm(terms, 1) / float64(len(terms))
+// ranges are the samples of one stratum, which may each lie anywhere from low to high.
+type ranges struct {
+	mass      float64
+	low, high []float64
+}
+
+// momentsOf returns the least and the greatest variance, mean and further raw moments.
+func momentsOf(strata []ranges, order int) (moments []Moment) {
+	var terms []float64
+	average := func(about float64, power int, greatest bool) (moment Moment) {
+		for _, r := range strata {
+			terms = terms[:0]
+			for i, low := range r.low {
+				terms = append(terms, extremePower(low-about, r.high[i]-about, power, greatest))
+			}
+			// An odd moment may be 0 however large its terms are, so their sizes are its scale.
+			mean, std := stat.MeanStdDev(terms, nil)
+			n := float64(len(terms))
+			moment = Moment{moment.Value + r.mass*mean, math.Hypot(moment.StdErr, r.mass*std/math.Sqrt(n)), moment.Scale + r.mass*floats.Norm(terms, 1)/n}
 		}
 		return moment
 	}
 	// A variance is the least mean square about any centre, and that lies between the means.
-	from, to := stat.Mean(low, nil), stat.Mean(high, nil)
+	from, to := average(0, 1, false).Value, average(0, 1, true).Value
 	for _, greatest := range []bool{false, true} {
 		centre := from
 		if square := func(about float64) float64 { return average(about, 2, greatest).Value }; from < to {

@@ -38,7 +38,7 @@ type Estimator struct {
 }
 
 // Automatic is the estimator that methods use where they are free to choose.
-var Automatic = Estimator{Plan: estimate.Auto}
+var Automatic = Estimator{Plan: estimate.Stratified(estimate.Auto)}
 
 // Settings is a question to a Method.
 type Settings struct {
@@ -48,6 +48,8 @@ type Settings struct {
 	Parameters []problem.Parameter
 	// Boxes are those whose CDF is to be searched too.
 	Boxes []problem.Box
+	// Strata, if there are any, divide the samples.
+	Strata []problem.Stratum
 	// Wider, if it is not nil, is the result for intervals that hold these.
 	Wider *Result
 
@@ -171,11 +173,20 @@ type view struct {
 }
 
 func (v view) event(x []float64) estimate.Event {
+	theta := v.theta(x)
+	e := v.eventAt(theta)
+	for _, stratum := range v.Strata {
+		e.Strata = append(e.Strata, estimate.Stratum{Mass: stratum.Mass, Event: func() estimate.Event { return v.eventAt(stratum.In(theta)) }})
+	}
+	return e
+}
+
+func (v view) eventAt(theta []float64) estimate.Event {
 	model := v.Model
 	if v.LowerModel != nil && !v.undefinedFails {
 		model = v.LowerModel
 	}
-	state, err := model.At(v.theta(x))
+	state, err := model.At(theta)
 	if err != nil {
 		v.Abort(err)
 		state = void{}

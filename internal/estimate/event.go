@@ -42,6 +42,8 @@ type Event struct {
 	UndefinedFails bool
 	// SawUndefined, if not nil, is set when such a sample is met.
 	SawUndefined *atomic.Bool
+	// Strata, if there are any, divide the event, the heaviest first.
+	Strata []Stratum
 
 	branch int // of a Linear limit state: if not Whole, the only one that is located
 }

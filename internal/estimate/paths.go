@@ -63,7 +63,7 @@ type Conditional struct {
 // HasIndex reports whether Locate can serve the event.
 func (e Event) HasIndex() bool {
 	_, paths := e.LimitState.(Paths)
-	return !paths || e.IsLinear()
+	return e.Strata == nil && (!paths || e.IsLinear())
 }
 
 // IsLinear reports whether the limit state is Linear.

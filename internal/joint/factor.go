@@ -31,15 +31,6 @@ type Variable struct {
 	Slots int
 }
 
-// shape returns that which theta gives to the variable: the zero one if theta is only
-// the parameters.
-func (v *Variable) shape(theta []float64) pbox.Shape {
-	if v.Box == nil {
-		return pbox.Shape{}
-	}
-	return pbox.Read(theta[min(v.Slots, len(theta)):], 0)
-}
-
 // Correlation is an entry of the copula's matrix. A and B index the variables.
 type Correlation struct {
 	A, B int
@@ -184,11 +175,16 @@ func (v *Variable) New(values []float64) (dist.Distribution, error) {
 
 // shaped returns a law with the member of each box that theta picks.
 func (f *Factor) shaped(law *Law, theta []float64) *Law {
-	for i := range f.members {
-		if shape := f.members[i].shape(theta); shape.Levels != nil {
+	for i, v := range f.members {
+		if v.Box == nil {
+			continue
+		}
+		slots := theta[min(v.Slots, len(theta)):]
+		box, narrowed := pbox.Chosen(law.Member(i).Box, slots)
+		if shape := pbox.Read(slots, 0); shape.Levels != nil || narrowed {
 			shaped := *law
 			shaped.Marginals = slices.Clone(law.Marginals)
-			shaped.Marginals[i], law = dist.NewTransform(pbox.Member{Box: law.Member(i).Box, Shape: shape}), &shaped
+			shaped.Marginals[i], law = dist.NewTransform(pbox.Member{Box: box, Shape: shape}), &shaped
 		}
 	}
 	return law

@@ -118,7 +118,7 @@ func (r *rangedState) Cuts() (cuts [][]float64) {
 		if err != nil || len(law.Marginals) > 1 {
 			return nil
 		}
-		steps, ok := law.Member(0).Box.(*pbox.Steps)
+		steps, ok := law.Member(0).Box.(interface{ Cuts() []float64 })
 		if !ok {
 			return nil
 		}

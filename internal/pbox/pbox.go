@@ -8,10 +8,8 @@ package pbox
 
 import (
 	"math"
-	"slices"
 	"sort"
 
-	"github.com/pfbound/pfbound/internal/dist"
 	"github.com/pfbound/pfbound/internal/numeric/gauss"
 )
 
@@ -38,28 +36,6 @@ func (s *Steps) Edges(z float64) (left, right float64) {
 
 // Cuts returns the scores at which the edges change, in ascending order.
 func (s *Steps) Cuts() []float64 { return s.cuts }
-
-// Focal is an interval in which a variable lies with some probability.
-type Focal struct{ Lower, Upper, Mass float64 }
-
-// Evidence returns the Box that takes each interval with its mass. They are in the order
-// of their middles, but its edges need not rise, and so it has no members.
-func Evidence(focals []Focal) *Steps {
-	focals = slices.DeleteFunc(slices.Clone(focals), func(f Focal) bool { return f.Mass == 0 })
-	sort.SliceStable(focals, func(i, j int) bool { return focals[i].Lower+focals[i].Upper < focals[j].Lower+focals[j].Upper })
-	above := make([]float64, len(focals)+1) // summed from the far end, so that a tiny mass there keeps its digits
-	for i, f := range slices.Backward(focals) {
-		above[i] = above[i+1] + f.Mass
-	}
-	s, below := &Steps{}, 0.0
-	for i, f := range focals {
-		if s.left, s.right = append(s.left, f.Lower), append(s.right, f.Upper); i > 0 {
-			s.cuts = append(s.cuts, dist.Tails{Below: math.Log(below / above[0]), Above: math.Log(above[i] / above[0])}.Score())
-		}
-		below += f.Mass
-	}
-	return s
-}
 
 // score returns the z below which a probability lies.
 func score(p float64) float64 { return gauss.Quantile(math.Log(p)) }

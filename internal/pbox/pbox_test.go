@@ -101,6 +101,29 @@ func TestEvidenceKeepsATinyMass(t *testing.T) {
 	}
 }
 
+func TestThePartsOfEvidenceAreTheWhole(t *testing.T) {
+	random, focals, total, want := rand.New(rand.NewPCG(7, 8)), make([]pbox.Focal, 500), 0.0, 0.0
+	for i := range focals {
+		f := pbox.Focal{Lower: random.NormFloat64(), Mass: math.Exp(-10 * random.Float64())}
+		f.Upper = f.Lower + max(0, random.NormFloat64())
+		focals[i], total, want = f, total+f.Mass, want+f.Mass*f.Lower*f.Upper
+	}
+	got, parts := 0.0, pbox.Evidence(focals).Parts
+	for _, part := range parts {
+		ends := slices.Concat([]float64{-30}, part.Cuts(), []float64{30})
+		for i := range len(ends) - 1 {
+			left, right := part.Edges(ends[i+1])
+			share := gauss.CDF(ends[i+1]) - gauss.CDF(ends[i])
+			if got += part.Mass * share * left * right; share*16*float64(len(ends)) < 1 {
+				t.Errorf("an interval has only %g of its part", share)
+			}
+		}
+	}
+	if math.Abs(got-want/total) > 1e-9 || len(parts) < 4 {
+		t.Errorf("%d parts give the mean product %g, want %g", len(parts), got, want/total)
+	}
+}
+
 // A random walk over neighbours, each through its slots.
 func TestEveryShapeIsACDFInItsBox(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))

@@ -50,15 +50,17 @@ func (s *Shape) level(z float64) float64 {
 }
 
 const (
-	maxLevels = 32
+	maxLevels  = 32
+	shapeSlots = 1 + 2*maxLevels
 
-	// Slots is how many numbers a Shape takes in a list. Zeros are the zero Shape.
-	Slots = 1 + 2*maxLevels
+	// Slots is how many numbers a Box takes in a list: its Shape, and then the part that is
+	// Chosen. Zeros are the zero Shape of the whole.
+	Slots = shapeSlots + 1
 )
 
 // Write puts the shape into its slots.
 func (s Shape) Write(slots []float64) {
-	clear(slots[:Slots])
+	clear(slots[:shapeSlots])
 	if slots[0] = float64(len(s.Levels)); s.Pinned {
 		slots[1] = 1
 	}
@@ -165,6 +167,9 @@ func (Member) LogPDF(float64) float64 { return math.NaN() }
 
 // Support returns that of the whole box, which holds the member's.
 func (m Member) Support() (lower, upper float64) {
+	if body, ok := m.Box.(*Body); ok {
+		return slices.Min(body.left), slices.Max(body.right)
+	}
 	lower, _ = m.Box.Edges(-Reach)
 	_, upper = m.Box.Edges(Reach)
 	return lower, upper

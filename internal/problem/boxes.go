@@ -54,9 +54,14 @@ func (b Box) Independent() bool { return b.Process < 0 && len(b.factor.Variables
 
 // Shaped returns theta with a shape for the box.
 func (b Box) Shaped(theta []float64, shape pbox.Shape) []float64 {
-	theta = append(slices.Clone(theta), make([]float64, max(0, b.slots+pbox.Slots-len(theta)))...)
+	theta = b.withSlots(theta)
 	shape.Write(theta[b.slots:])
 	return theta
+}
+
+// withSlots returns a copy of theta that is long enough for the box.
+func (b Box) withSlots(theta []float64) []float64 {
+	return append(slices.Clone(theta), make([]float64, max(0, b.slots+pbox.Slots-len(theta)))...)
 }
 
 // FreeBoxes returns those on which failure depends.

@@ -1,6 +1,7 @@
 package problem
 
 import (
+	"math"
 	"slices"
 
 	"github.com/pfbound/pfbound/internal/formula"
@@ -84,9 +85,25 @@ func (p *Problem) Monotone() bool {
 
 func (p *Problem) trend(b Box) formula.Trend {
 	if b.Process < 0 {
-		return formula.TrendOf(p.Failure, formula.OnVariables, b.Variable)
+		return formula.TrendOf(p.Failure, formula.OnVariables, b.Variable, p.span)
 	}
-	return formula.TrendOf(p.Failure, formula.OnResponses, b.Process)
+	return formula.TrendOf(p.Failure, formula.OnResponses, b.Process, p.span)
+}
+
+// span returns one that holds every value of an input.
+func (p *Problem) span(kind formula.Dependence, index int) formula.Span {
+	if kind == formula.OnParameters {
+		return formula.Span{Low: p.Parameters[index].Lower, High: p.Parameters[index].Upper}
+	}
+	for _, factor := range p.Factors {
+		if place := slices.Index(factor.Variables, index); kind == formula.OnVariables && place >= 0 && len(factor.Parameters) == 0 {
+			if law, err := factor.At(nil); err == nil {
+				low, high := law.Marginals[place].Support()
+				return formula.Span{Low: low, High: high}
+			}
+		}
+	}
+	return formula.Span{Low: math.Inf(-1), High: math.Inf(1)}
 }
 
 // AtExtreme returns theta with each box at the edge that gives a Monotone problem its

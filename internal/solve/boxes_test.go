@@ -147,6 +147,7 @@ func TestAlphaCutsNestAndAreRight(t *testing.T) {
 func TestMomentsAgainstClosedForms(t *testing.T) {
 	t.Parallel()
 	evidence := object{"distribution": "evidence", "focal": []object{{"interval": []int{-1, 1}, "mass": "1/2"}, {"interval": []int{2, 3}, "mass": 0.5}}}
+	outlier := object{"distribution": "evidence", "focal": []object{{"interval": []float64{-1e-3, 1e-3}, "mass": 1}, {"interval": []int{-1000, 1000}, "mass": 1e-6}}}
 	for _, test := range []struct {
 		x    object
 		want [][2]float64 // the variance, and then the raw moments
@@ -154,6 +155,7 @@ func TestMomentsAgainstClosedForms(t *testing.T) {
 		{normal([]float64{-1, 2}, []float64{1, 2}), [][2]float64{{1, 4}, {-1, 2}, {1, 8}, {-13, 32}}},
 		{envelope(object{"distribution": "uniform", "lower": 0, "upper": 1}, object{"distribution": "uniform", "lower": 1, "upper": 2}), [][2]float64{{0, 7.0 / 12}, {0.5, 1.5}, {1.0 / 3, 7.0 / 3}, {0.25, 3.75}}},
 		{evidence, [][2]float64{{0.25, 4}, {0.5, 2}, {2, 5}, {3.5, 14}}},
+		{outlier, [][2]float64{{0, 1}, {-0.002, 0.002}, {0, 1}, {-1000, 1000}}},
 	} {
 		r := run(t, prepare(t, with(object{"variables": object{"x": test.x}}, object{"moments": []string{"x"}, "moment_order": 3})))
 		m := r.Moments["x"]
@@ -173,16 +175,18 @@ func TestMomentsAgainstClosedForms(t *testing.T) {
 }
 
 // impreciseRoutes has a problem for each way in which imprecision is searched.
-func impreciseRoutes() []object {
+func impreciseRoutes(t *testing.T) []object {
+	t.Helper()
 	mixed := with(object{
 		"parameters": object{"a": object{"fuzzy": []int{3, 4, 5}}}, "variables": object{"x": envelope(normal([]int{0, 1}, 1)), "y": normal(0, 1)}, "failure": "x^2 + y >= a",
 	}, object{"moments": []string{"x*y"}, "alpha_levels": []int{0, 1}, "curve_points": 2})
-	return []object{mixed, with(mixed, object{"method": "vertex"}), with(mixed, object{"method": "random_set"}), lag, with(lag, object{"method": "random_set", "moments": []string{"max(x)"}})}
+	light := load(t, "evidence-light-and-parameter").Problem
+	return []object{light, mixed, with(mixed, object{"method": "vertex"}), with(mixed, object{"method": "random_set"}), lag, with(lag, object{"method": "random_set", "moments": []string{"max(x)"}})}
 }
 
 func TestThreadsChangeNoNumberOfABox(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
-	for _, problem := range impreciseRoutes() {
+	for _, problem := range impreciseRoutes(t) {
 		problem = with(problem, object{"max_evaluations": 40_000})
 		runtime.GOMAXPROCS(1)
 		one := numbers(t, problem)
@@ -195,7 +199,7 @@ func TestThreadsChangeNoNumberOfABox(t *testing.T) {
 
 func TestBudgetsHoldForABox(t *testing.T) {
 	t.Parallel()
-	for _, problem := range impreciseRoutes() {
+	for _, problem := range impreciseRoutes(t) {
 		for _, limit := range []object{{"max_evaluations": 1}, {"max_evaluations": 30}, {"max_evaluations": 2000}, {"max_seconds": 1e-9}} {
 			limited := with(problem, limit)
 			r := run(t, prepare(t, limited))

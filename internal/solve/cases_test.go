@@ -20,7 +20,7 @@ var slowCases = []string{
 	"sphere-means", "moving-band", "named-double_loop-monte_carlo", "named-vertex-monte_carlo", "named-auto-monte_carlo",
 	"thirteen-intervals", "imprecise-stiffness", "imprecise-stiffness-augmented", "imprecise-load-and-stiffness", "oscillator-linear-rule",
 	"blow-up", "duffing", "soil-two-layers", "field-weibull",
-	"box-ten", "box-correlated", "box-square-and-sum", "box-and-parameter", "box-narrow-band",
+	"box-ten", "box-correlated", "box-square-and-sum", "box-and-parameter", "box-narrow-band", "evidence-light-and-parameter",
 }
 
 // verification is a problem whose answer comes from a closed form, from

@@ -43,11 +43,11 @@ var methods = map[string]method{
 
 var estimators = map[string]bound.Estimator{
 	auto:                     bound.Automatic,
-	estimate.NameDirectional: {Name: estimate.NameDirectional, Plan: estimate.Directional},
+	estimate.NameDirectional: {Name: estimate.NameDirectional, Plan: estimate.Stratified(estimate.Directional)},
 	estimate.NameFORM:        {Name: estimate.NameFORM, Plan: estimate.FORM, Analytic: true},
-	estimate.NameImportance:  {Name: estimate.NameImportance, Plan: estimate.Importance},
+	estimate.NameImportance:  {Name: estimate.NameImportance, Plan: estimate.Stratified(estimate.Importance)},
 	estimate.NameMonteCarlo:  {Name: estimate.NameMonteCarlo, Plan: estimate.MonteCarlo},
-	estimate.NameSubset:      {Name: estimate.NameSubset, Plan: estimate.Subset, Unguarded: true},
+	estimate.NameSubset:      {Name: estimate.NameSubset, Plan: estimate.Stratified(estimate.Subset), Unguarded: true},
 }
 
 func (t Task) methodKey() string    { return cmp.Or(string(t.Analysis.Method), auto) }

@@ -102,7 +102,7 @@ func (t *Task) shares(found bound.Bound, settings bound.Settings) []float64 {
 		return []float64{1}
 	}
 	state, err := settings.Model.At(found.At)
-	if err != nil || settings.LowerModel != nil || settings.Meter.Stopped() {
+	if err != nil || settings.LowerModel != nil || settings.Strata != nil || settings.Meter.Stopped() {
 		return nil
 	}
 	setting := estimate.Setting{Meter: settings.Meter.Optional(1), Seed: settings.Seed.For("shares"), Goal: estimate.Goal{Cov: defaultCov, Rough: true}}

@@ -179,7 +179,7 @@ func (r solving) probabilities(result *Result, m *budget.Meter) {
 // question returns the settings for a problem of the task, with its structure if it has one.
 func (r solving) question(p *problem.Problem, m *budget.Meter) (s bound.Settings, structure *model.Structure) {
 	s = r.settings()
-	if s.Meter, s.Abort = m, r.abort; p.Structural() {
+	if s.Meter, s.Abort, s.Strata = m, r.abort, p.Strata(); p.Structural() {
 		structure = model.NewStructure(r.work, r.assembly.For(p))
 	}
 	switch {
