@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/pfbound/pfbound/internal/budget"
 	"github.com/pfbound/pfbound/internal/numeric/logspace"
 	"github.com/pfbound/pfbound/internal/numeric/random"
@@ -40,16 +42,18 @@ func Stratified(estimator Estimator) Estimator {
 			p.plans, p.masses = append(p.plans, plan), append(p.masses, stratum.Mass)
 			p.pilots = append(p.pilots, plan.Estimate(own.Meter.Share(0.5), own.Seed.For("pilot"), Goal{Cov: pilotCov, Samples: s.Goal.Samples, Rough: true}))
 		}
+		p.expected, _ = p.shares(p.pilots)
 		return p
 	}
 }
 
 // stratified is the Plan of Stratified.
 type stratified struct {
-	plans  []Plan
-	masses []float64
-	pilots []Estimate
-	rest   float64 // the mass of the strata that are left out
+	plans    []Plan
+	masses   []float64
+	pilots   []Estimate
+	expected []float64 // the shares of the pilots
+	rest     float64   // the mass of the strata that are left out
 }
 
 // shares returns each stratum's part of the probability, or zeros if there is none.
@@ -66,11 +70,8 @@ func (p *stratified) shares(estimates []Estimate) (shares []float64, logP float6
 	return shares, min(0, logP)
 }
 
-func leading(shares []float64) int { return slices.Index(shares, slices.Max(shares)) }
-
 func (p *stratified) Modes() Modes {
-	shares, _ := p.shares(p.pilots)
-	return p.plans[leading(shares)].Modes()
+	return p.plans[floats.MaxIdx(p.expected)].Modes()
 }
 
 // sum returns the estimate of the whole. The distances to the ends of the strata's intervals
@@ -79,12 +80,12 @@ func (p *stratified) Modes() Modes {
 func (p *stratified) sum(estimates []Estimate) Estimate {
 	shares, logP := p.shares(estimates)
 	total, below, above := Estimate{LogP: logP, High: p.rest, Effective: math.Inf(1)}, 0.0, 0.0
+	if len(estimates) > 0 {
+		total.Estimator = estimates[floats.MaxIdx(shares)].Estimator
+	}
 	for i, e := range estimates {
 		total.Units, total.Undefined = total.Units+e.Units, total.Undefined+p.masses[i]*e.Undefined
 		total.Short, total.Degenerate = total.Short || e.Short, total.Degenerate || e.Degenerate
-		if i == leading(shares) {
-			total.Estimator = e.Estimator
-		}
 		if !e.Zero() {
 			total.Cov, total.Effective = math.Hypot(total.Cov, shares[i]*e.Cov), min(total.Effective, e.Effective)
 			below, above = math.Hypot(below, p.masses[i]*(e.P()-e.Low)), math.Hypot(above, p.masses[i]*(e.High-e.P()))
@@ -127,12 +128,11 @@ func (p *stratified) Estimate(m *budget.Meter, seed random.Seed, goal Goal) Esti
 
 // units returns a stratum's part of so many: half are shared equally, and half by the pilots.
 func (p *stratified) units(i int, all int64) int64 {
-	shares, _ := p.shares(p.pilots)
-	equal := 1 / float64(len(shares))
-	if slices.Max(shares) == 0 {
-		shares[i] = equal
+	share, equal := p.expected[i], 1/float64(len(p.plans))
+	if slices.Max(p.expected) == 0 {
+		share = equal
 	}
-	return max(2, int64(math.Round(float64(all)*(shares[i]+equal)/2)))
+	return max(2, int64(math.Round(float64(all)*(share+equal)/2)))
 }
 
 // Cost implements Sampled.
@@ -148,10 +148,9 @@ func (p *stratified) Cost(units int64) (cost int64) {
 // Compare implements Sampled, for events with the same strata.
 func (p *stratified) Compare(m *budget.Meter, seed random.Seed, units int64, others []Event) (total []Change) {
 	const negligible = 1e-3
-	shares, _ := p.shares(p.pilots)
 	for i, plan := range p.plans {
 		sampled, ok := plan.(Sampled)
-		if !ok || shares[i] < negligible {
+		if !ok || p.expected[i] < negligible {
 			continue
 		}
 		within := make([]Event, len(others))
@@ -162,7 +161,7 @@ func (p *stratified) Compare(m *budget.Meter, seed random.Seed, units int64, oth
 			if total == nil {
 				total = make([]Change, len(others))
 			}
-			total[k] = Change{total[k].Share + shares[i]*change.Share, math.Hypot(total[k].StdErr, shares[i]*change.StdErr)}
+			total[k] = Change{total[k].Share + p.expected[i]*change.Share, math.Hypot(total[k].StdErr, p.expected[i]*change.StdErr)}
 		}
 	}
 	if m.Starved() {

@@ -7,10 +7,11 @@ import "github.com/pfbound/pfbound/internal/estimate"
 // structure is an ordinary one and keeps its quick estimators.
 type Edged struct {
 	*Structure
-	Greatest bool
+	// Extreme puts the boxes of a theta at those edges.
+	Extreme func(theta []float64) []float64
 }
 
 // At returns the limit state at theta.
 func (m Edged) At(theta []float64) (estimate.LimitState, error) {
-	return m.Structure.At(m.problem.AtExtreme(theta, m.Greatest))
+	return m.Structure.At(m.Extreme(theta))
 }

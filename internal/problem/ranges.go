@@ -106,15 +106,20 @@ func (p *Problem) span(kind formula.Dependence, index int) formula.Span {
 	return formula.Span{Low: math.Inf(-1), High: math.Inf(1)}
 }
 
-// AtExtreme returns theta with each box at the edge that gives a Monotone problem its
-// least or its greatest margin.
-func (p *Problem) AtExtreme(theta []float64, greatest bool) []float64 {
-	for _, b := range p.Boxes {
-		edge := pbox.Left()
+// Extreme returns what puts each box of a theta at the edge that gives a Monotone problem
+// its least or its greatest margin.
+func (p *Problem) Extreme(greatest bool) func(theta []float64) []float64 {
+	edges := make([]pbox.Shape, len(p.Boxes))
+	for i, b := range p.Boxes {
+		edges[i] = pbox.Left()
 		if (p.trend(b) == formula.Rises) == greatest {
-			edge = pbox.Right()
+			edges[i] = pbox.Right()
 		}
-		theta = b.Shaped(theta, edge)
 	}
-	return theta
+	return func(theta []float64) []float64 {
+		for i, b := range p.Boxes {
+			theta = b.Shaped(theta, edges[i])
+		}
+		return theta
+	}
 }

@@ -46,7 +46,7 @@ func (t *Task) describeModel(r *Result, assembly *model.Assembly) {
 // describe adds to a result what explains the bounds of a structure.
 func (t *Task) describe(r *Result, found bound.Result, m *model.Structure, settings bound.Settings) {
 	if _, edged := settings.Model.(model.Edged); edged {
-		found.Lower.At, found.Upper.At = t.AtExtreme(found.Lower.At, true), t.AtExtreme(found.Upper.At, false)
+		found.Lower.At, found.Upper.At = t.Extreme(true)(found.Lower.At), t.Extreme(false)(found.Upper.At)
 		settings.Model, settings.LowerModel = m, nil
 	}
 	reasons := t.explain(&r.Upper, found.Upper, m, settings)

@@ -184,7 +184,8 @@ func (r solving) question(p *problem.Problem, m *budget.Meter) (s bound.Settings
 	}
 	switch {
 	case p.RandomSet() && structure != nil && p.Monotone():
-		s.Model, s.LowerModel = model.Edged{Structure: structure}, model.Edged{Structure: structure, Greatest: true}
+		s.Model = model.Edged{Structure: structure, Extreme: p.Extreme(false)}
+		s.LowerModel = model.Edged{Structure: structure, Extreme: p.Extreme(true)}
 	case p.RandomSet() && structure != nil:
 		s.Model, s.LowerModel = model.NewEnclosed(structure)
 	case p.RandomSet():
