@@ -1,7 +1,7 @@
 openapi: 3.1.0
 info:
   title: pfbound
-  version: 0.1.0
+  version: 0.2.0
   summary: Bounds on a structure's failure probability, when its inputs are known only within intervals.
   description: |
     Post a problem to `/jobs`, and poll the job or wait for it. The result has the least and the
@@ -610,6 +610,7 @@ components:
         - $ref: '#/components/schemas/Ode'
         - $ref: '#/components/schemas/Plate'
         - $ref: '#/components/schemas/PlaneStrain'
+        - $ref: '#/components/schemas/UmBridge'
       discriminator:
         propertyName: type
         mapping:
@@ -620,6 +621,7 @@ components:
           ode: '#/components/schemas/Ode'
           plate: '#/components/schemas/Plate'
           plane_strain: '#/components/schemas/PlaneStrain'
+          umbridge: '#/components/schemas/UmBridge'
 
     Time:
       type: object
@@ -922,6 +924,30 @@ components:
         unit: {$ref: '#/components/schemas/Unit'}
         description: {$ref: '#/components/schemas/Description'}
 
+    UmBridge:
+      type: object
+      description: A model that another program computes, behind a UM-Bridge server.
+      required: [type, server, name, inputs, outputs]
+      additionalProperties: false
+      properties:
+        type: {type: string, description: The kind of model., enum: [umbridge]}
+        server: {type: string, maxLength: 200, description: 'A name that the operator gave to `--model-server`, never a URL.', examples: [fem]}
+        name: {type: string, maxLength: 200, description: Of the model on that server., examples: [forward]}
+        inputs:
+          description: The model's input vectors, or the numbers of its only one. At most 10,000 numbers in all.
+          anyOf:
+            - {type: array, minItems: 1, items: {type: array, items: {$ref: '#/components/schemas/Quantity'}}}
+            - {type: array, minItems: 1, items: {$ref: '#/components/schemas/Quantity'}}
+          examples: [[[E, 1000*load]]]
+        outputs:
+          description: A name for each number that it returns, in order, in one list or in one for each vector. At most 10,000.
+          anyOf:
+            - {type: array, minItems: 1, items: {type: string}}
+            - {type: array, minItems: 1, items: {type: array, items: {type: string}}}
+          examples: [[stress, deflection]]
+        config: {type: object, description: Sent with every call., additionalProperties: true}
+        description: {$ref: '#/components/schemas/Description'}
+
     Analysis:
       type: object
       description: Method, accuracy and budget.
@@ -935,34 +961,41 @@ components:
         estimator:
           type: string
           description: How one probability is found.
-          enum: [auto, directional_importance_sampling, form, importance_sampling, monte_carlo, subset]
+          enum: [auto, directional_importance_sampling, form, importance_sampling, line_sampling, monte_carlo, sorm, subset]
+          default: auto
+        plan:
+          type: string
+          description: |
+            How freely runs of the model are spent. `auto` is `frugal` for a `umbridge` model and for a
+            `max_evaluations` of at most 20,000, and otherwise `thorough`.
+          enum: [auto, frugal, thorough]
           default: auto
         target_cov:
           type: number
           format: double
           exclusiveMinimum: 0
           maximum: 1
-          description: Sampling goes on until each bound has this coefficient of variation; 0.05 if left out. Not with `samples` or `form`.
+          description: Sampling goes on until each bound has this coefficient of variation; 0.05 if left out. Not with `samples`, `form` or `sorm`.
           examples: [0.02]
         samples:
           type: integer
           format: int64
           minimum: 1
           maximum: 1000000000000
-          description: A fixed count for each bound instead, per level for `subset`. It lifts the default budgets.
+          description: A fixed count for each bound instead, per level for `subset` and in lines for `line_sampling`. It lifts the default budgets.
           examples: [1000000]
         points: {type: integer, minimum: 1, maximum: 100000, default: 500, description: 'The parameter points that `sobol` tries. Times the number of parameters, at most 2,000,000.'}
         max_evaluations:
           type: integer
           format: int64
           minimum: 1
-          description: The most runs of the model; 1e9 if left out.
+          description: The most runs of the model; 1e9 if left out, or 100,000 for a `umbridge` model.
           examples: [100000]
         max_seconds:
           type: number
           format: double
           exclusiveMinimum: 0
-          description: The most time; 600 if left out.
+          description: The most time; 600 if left out, or no limit for a `umbridge` model.
           examples: [30]
         seed:
           type: integer
@@ -993,6 +1026,7 @@ components:
         valid: {type: boolean, description: Always true; a problem with faults gets a 422.}
         method: {type: string, description: The method that would run., examples: [probed_search]}
         estimator: {type: string, description: 'The estimator, or `auto` if it is chosen during the run.', examples: [auto]}
+        plan: {type: string, description: The plan that would run., examples: [frugal, thorough]}
         parameters:
           type: object
           description: The interval of each parameter, by the name that results give it.
@@ -1034,7 +1068,7 @@ components:
         phase:
           type: string
           description: What it is doing.
-          examples: [queued, starting, assembling, searching, confirming, estimating, sampling, curves, alpha_cuts, moments, done, failed, cancelled]
+          examples: [queued, starting, assembling, connecting, searching, confirming, estimating, sampling, curves, alpha_cuts, moments, done, failed, cancelled]
         fraction: {type: number, format: double, minimum: 0, maximum: 1, description: A guess at the share of the work that is done.}
         evaluations: {type: integer, format: int64, minimum: 0, description: The runs of the model so far.}
 
@@ -1049,6 +1083,8 @@ components:
             `invalid_distribution`: the solver met a point of the parameters where a distribution does not
             exist. `invalid_model`: it met one where a number of the model or of a process is out of range, or a
             large structure lacks supports.
+            `model_unavailable`: the model's server is down, or crashes on everything. `model_mismatch`: it refuses
+            the request, or does not have the model that the problem describes.
             `invalid_problem`: the worker's version refuses the problem. `worker_lost`: three workers
             died on it. `internal_error`: a defect in pfbound.
         message: {type: string, description: 'The cause, for people.'}
@@ -1078,6 +1114,10 @@ components:
           type: string
           description: What estimated the bounds. If they differ, the lower's and the upper's are joined by `+`.
           examples: [importance_sampling, importance_sampling+monte_carlo, closed_form]
+        plan:
+          type: string
+          description: How freely runs were spent. A `frugal` plan looks less hard for other failure modes and extremes.
+          examples: [frugal, thorough]
         bound_kind:
           type: string
           description: |
@@ -1086,7 +1126,7 @@ components:
           examples: [parametric, one_cdf, edges, random_set]
         version: {type: string, description: Of pfbound.}
         seed: {type: integer, format: int64, description: The seed that was used.}
-        evaluations: {type: integer, format: int64, minimum: 0, description: 'Every run of the model, for searches, checks and curves too.'}
+        evaluations: {type: integer, format: int64, minimum: 0, description: 'Every run of the model, for searches, checks and curves too. Of a `umbridge` model, every call to `/Evaluate`.'}
         seconds: {type: number, format: double, minimum: 0, description: The time from reading the problem and its files to the finished result.}
         lower: {$ref: '#/components/schemas/Bound', description: The least probability. It and `upper` are present if the problem has a `failure`.}
         upper: {$ref: '#/components/schemas/Bound', description: 'The greatest. With no interval and no undefined samples, it equals `lower`.'}
@@ -1114,19 +1154,23 @@ components:
           type: [number, 'null']
           format: double
           minimum: 0
-          description: The standard error over `pf`; null for `form`, and if no failure was found.
+          description: The standard error over `pf`; null for `form` and `sorm`, and if no failure was found.
         ci95:
           type: [array, 'null']
           minItems: 2
           maxItems: 2
           items: {type: number, format: double, minimum: 0, maximum: 1}
-          description: A 95% confidence interval for the probability at `at`; null for `form`.
+          description: A 95% confidence interval for the probability at `at`; null for `form` and `sorm`.
         beta: {type: [number, 'null'], format: double, description: 'The reliability index, −Φ⁻¹(pf); null if no failure was found, or `pf` is 1.'}
         at:
           type: object
           description: The value of each parameter where the bound is reached.
           additionalProperties: {type: number, format: double}
         estimator: {type: string, description: What estimated this bound.}
+        design_points:
+          type: array
+          description: 'Those that were found at `at`, the nearest first: at most 20, and none with under a thousandth of its probability.'
+          items: {$ref: '#/components/schemas/DesignPoint'}
         cdfs: {type: object, description: 'The CDF from each p-box that attains the bound, by name. A random set has none.', additionalProperties: {$ref: '#/components/schemas/Cdf'}}
         norm:
           type: number
@@ -1139,6 +1183,19 @@ components:
           description: Each condition of `failure`, in order. Present if failure depends on a model.
           items: {$ref: '#/components/schemas/Share'}
         response: {$ref: '#/components/schemas/Response', description: The output that governs the condition with the largest share.}
+
+    DesignPoint:
+      type: object
+      description: The likeliest way to fail by one mode.
+      required: [beta, values, importance, approximate]
+      properties:
+        beta: {type: number, format: double, description: Its distance from the origin of standard normal space; negative if the medians fail.}
+        values: {type: object, description: Of each variable that is sampled., additionalProperties: {type: [number, 'null'], format: double}}
+        importance:
+          type: object
+          description: Each variable's importance factor. They sum to 1, less the part of any random loads.
+          additionalProperties: {type: number, format: double, minimum: 0}
+        approximate: {type: boolean, description: 'It lies at a kink or a jump, or was only extrapolated from a mode close by.'}
 
     Numbers: {type: array, description: A list of numbers., items: {type: number, format: double}}
 
@@ -1276,13 +1333,13 @@ components:
           description: |
             | Code | When |
             |---|---|
-            | `target_not_met` | A budget ran out first. |
+            | `target_not_met` | A budget ran out first, or was too small to look for other failure modes. |
             | `no_failure_found` | `pf` is 0, and `ci95[1]` says how small it is known to be. |
             | `undefined_samples` | The model has no value for some samples. They count as safe for the lower bound and as failed for the upper. |
             | `weights_degenerate` | Too few samples carry the weight for the estimate or its `cov` to be trusted. |
             | `estimates_disagree` | An independent check contradicts a bound, whose `ci95` is widened to cover both. |
             | `bound_not_extreme` | A curve leaves the bounds, or the search saw too few failures; the true bounds may be wider. |
-            | `form_inexact` | FORM met a kink or a jump, or found no design point or too many. |
+            | `form_inexact` | FORM or SORM met a kink or a jump, or found no design point or too many. |
             | `norm_not_extreme` | `operator_norm` was asked for, and a point outside its bounds is known. |
             | `step_too_coarse` | The time step is too long for a load or for the structure. The message names a better one. |
             | `modes_truncated` | The kept modes carry under 90% of a load, or of an output's static response. |
@@ -1358,7 +1415,8 @@ components:
         result:
           method: probed_search
           estimator: importance_sampling
-          version: 0.1.0
+          plan: thorough
+          version: 0.2.0
           seed: 1
           evaluations: 194671
           seconds: 0.0544

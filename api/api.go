@@ -38,7 +38,7 @@ func New(jobs *job.Service, db *store.Store, log *slog.Logger) http.Handler {
 	router.Delete("/jobs/{id}", s.handle(withID(s.delete)))
 	router.Post("/jobs/{id}/cancel", s.handle(withID(s.cancel)))
 	router.Get("/jobs/{id}/problem", s.handle(withID(s.problem)))
-	router.Post("/validate", s.handle(validate))
+	router.Post("/validate", s.handle(s.validate))
 	router.Get("/healthz", s.handle(healthy))
 	router.Get("/readyz", s.handle(s.ready))
 	router.Get("/openapi.yaml", s.handle(specification))

@@ -223,7 +223,7 @@ func TestValidate(t *testing.T) {
 	t.Parallel()
 	c := serve(t, store.Config{Dir: t.TempDir()}, 0)
 	got := c.call(200, post, "/validate", simple("x > k", `, "parameters": {"k": {"interval": [3, "2*2"]}}`))
-	if want := `{"valid":true,"method":"probed_search","estimator":"auto","parameters":{"k":[3,4]}}` + "\n"; string(got.body) != want {
+	if want := `{"valid":true,"method":"probed_search","estimator":"auto","plan":"thorough","parameters":{"k":[3,4]}}` + "\n"; string(got.body) != want {
 		t.Errorf("got %s", got.body)
 	}
 	schema := spec(t).Components.Schemas["Problem"].Value

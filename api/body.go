@@ -22,14 +22,14 @@ const (
 
 // withTask reads and checks the problem in the body, and passes it on with the files
 // that it names. Those can be read only until use returns.
-func withTask(w http.ResponseWriter, r *http.Request, use func(*solve.Task, map[string]io.Reader) error) error {
+func (s *server) withTask(w http.ResponseWriter, r *http.Request, use func(*solve.Task, map[string]io.Reader) error) error {
 	var sent spool
 	defer sent.close()
 	document, err := readBody(w, r, &sent)
 	if err != nil {
 		return err
 	}
-	task, err := solve.Prepare(document, sent.open)
+	task, err := s.jobs.Prepare(document, sent.open)
 	if err != nil {
 		return err
 	}

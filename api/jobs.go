@@ -18,7 +18,7 @@ func (s *server) submit(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	var id string
-	if err := withTask(w, r, func(task *solve.Task, files map[string]io.Reader) (err error) {
+	if err := s.withTask(w, r, func(task *solve.Task, files map[string]io.Reader) (err error) {
 		id, err = s.jobs.Submit(r.Context(), task, files, key)
 		return err
 	}); err != nil {

@@ -113,7 +113,7 @@ func allocated(ctx context.Context, problem object) (uint64, error) {
 	if err != nil {
 		return 0, err
 	}
-	task, err := solve.Prepare(document, nil)
+	task, err := solve.Prepare(document, nil, nil)
 	if err != nil {
 		return 0, err
 	}

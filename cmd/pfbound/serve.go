@@ -23,6 +23,7 @@ type serveCommand struct {
 	Data        string `default:"${data}" help:"The folder for the SQLite database."`
 	DatabaseURL string `env:"PFBOUND_DATABASE_URL,DATABASE_URL" placeholder:"URL" help:"Use this PostgreSQL database instead of SQLite."`
 	Workers     int    `default:"4" help:"How many jobs run at once; 0 for the API alone."`
+	modelFlags
 }
 
 // Validate is called by kong.
@@ -30,11 +31,15 @@ func (s *serveCommand) Validate() error {
 	if s.Workers < 0 || s.Workers > 1000 {
 		return fmt.Errorf("--workers must be from 0 to 1000, not %d", s.Workers)
 	}
-	return nil
+	return s.modelFlags.Validate()
 }
 
 func (s *serveCommand) Run(ctx context.Context, c console) (err error) {
 	log := slog.New(slog.NewTextHandler(c.err, nil))
+	servers, err := s.servers()
+	if err != nil {
+		return err
+	}
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", s.Listen)
 	if err != nil {
 		return fmt.Errorf("%w; choose another address with --listen", err)
@@ -45,7 +50,7 @@ func (s *serveCommand) Run(ctx context.Context, c console) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, db.Close()) }()
-	jobs, err := job.Start(ctx, db, job.Config{Workers: s.Workers, Logger: log})
+	jobs, err := job.Start(ctx, db, job.Config{Workers: s.Workers, Servers: servers, Logger: log})
 	if err != nil {
 		return err
 	}

@@ -9,14 +9,21 @@ import (
 	"github.com/pfbound/pfbound/internal/solve"
 )
 
-type solveCommand struct{ source }
+type solveCommand struct {
+	source
+	modelFlags
+}
 
 func (s *solveCommand) Run(ctx context.Context, c console) error {
 	document, err := s.read(c.in)
 	if err != nil {
 		return err
 	}
-	task, err := solve.Prepare(document, s.open)
+	servers, err := s.servers()
+	if err != nil {
+		return err
+	}
+	task, err := solve.Prepare(document, s.open, servers)
 	if err != nil {
 		return s.explain(err)
 	}

@@ -90,7 +90,7 @@ func (a *augmentedRun) disputed(bounds []estimate.Tally) bool {
 // reliability analysis for estimating imprecise first excursion probabilities in
 // stochastic linear dynamics", eqs. 33–35).
 func (s *study) augmentedPlan(m *budget.Meter, space *augmented.Space) *estimate.Sampling {
-	event := estimate.Event{LimitState: space.LimitState(), UndefinedFails: true}
+	event := estimate.Event{LimitState: space.LimitState(), UndefinedFails: true, Ration: s.Ration}
 	setting := estimate.Setting{Meter: m, Seed: s.Seed.For("levels"), Goal: s.Goal}
 	switch name := s.Estimator.Name; {
 	case name == estimate.NameMonteCarlo:

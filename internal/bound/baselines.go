@@ -50,12 +50,12 @@ func DoubleLoop(settings Settings) Result {
 	return newStudy(settings).searchThenConfirm(func(v view, m *budget.Meter) search {
 		g := v.innerGauge()
 		centre := g.measure(m, site{x: v.centre()})
-		return func(m *budget.Meter, towards sense) site {
+		return v.refined(func(m *budget.Meter, towards sense) site {
 			if v.Estimator.Analytic {
 				return v.descend(m, centre, towards)
 			}
 			return g.climb(m, centre, towards)
-		}
+		})
 	}, false)
 }
 

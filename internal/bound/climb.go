@@ -18,7 +18,12 @@ const certainty = 3
 // nothing about the limit state. It tries many moves on one set of samples, and
 // measures the most promising afresh before it takes it.
 func (g gauge) climb(m *budget.Meter, at site, towards sense) site {
-	c := climber{gauge: g, meter: m, towards: towards, low: make([]float64, len(at.x)), high: slices.Repeat([]float64{1}, len(at.x))}
+	return g.climbWithin(m, at, towards, make([]float64, len(at.x)), slices.Repeat([]float64{1}, len(at.x)))
+}
+
+// climbWithin is climb in a part of the cube.
+func (g gauge) climbWithin(m *budget.Meter, at site, towards sense, low, high []float64) site {
+	c := climber{gauge: g, meter: m, towards: towards, low: low, high: high}
 	if _, sampled := at.plan.(estimate.Sampled); !sampled {
 		at = g.measure(m.Share(0.3), at)
 	}
@@ -55,7 +60,9 @@ type move struct {
 func (c *climber) step(at site, previous []float64) (next site, moved, again bool) {
 	// A costly model takes the lengths in two turns, and fewer of them.
 	turns := [][]float64{{1, 0.75, 0.5, 0.375, 0.25, 1.0 / 8, 1.0 / 16, 1.0 / 32, 1.0 / 128}}
-	if c.Model.Cost() > 0 {
+	if c.Ration > 0 {
+		turns = [][]float64{{1, 1.0 / 3}, {1.0 / 10}}
+	} else if c.Model.Cost() > 0 {
 		turns = [][]float64{{1, 1.0 / 4, 1.0 / 16}, {1.0 / 64, 1.0 / 256}}
 	}
 	var winners []move
@@ -129,7 +136,7 @@ func (c *climber) moves(x, previous, lengths []float64) (moves []move) {
 func (c *climber) slants(x []float64) (moves []move) {
 	var inner []int
 	for j := range x {
-		if 0 < x[j] && x[j] < 1 {
+		if c.low[j] < x[j] && x[j] < c.high[j] {
 			inner = append(inner, j)
 		}
 	}
@@ -137,7 +144,7 @@ func (c *climber) slants(x []float64) (moves []move) {
 		return nil
 	}
 	stream, count := c.seed.For("slants").Stream(), 64
-	if c.Model.Cost() > 0 {
+	if c.Model.Cost() > 0 || c.Ration > 0 {
 		count = 4 * len(inner)
 	}
 	for i := range count {
@@ -202,6 +209,9 @@ func (c *climber) race(at site, moves []move) (winners []move) {
 		}
 		moves, units, fineness = open, 4*units, fineness/2
 		if len(winners) > 0 || len(open) == 0 || !(fineness > cov/8) || !c.affords(c.meter, plan.Cost(units)*int64(len(moves)+1)) {
+			if c.Ration > 0 && len(winners) == 0 && slices.ContainsFunc(open, func(m move) bool { return m.gain > 5*cov }) {
+				return []move{slices.MaxFunc(open, func(a, b move) int { return cmp.Compare(a.gain, b.gain) })} // its own estimate will tell
+			}
 			break
 		}
 	}

@@ -21,7 +21,10 @@ func (s *study) searchThenConfirm(start searcher, mend bool) Result {
 	searched := 0.0
 	if s.varies() {
 		searched = 0.5
-		m := s.Meter.Share(0.5)
+		if s.Ration > 0 { // lines take fewer runs than their design points
+			searched = 0.7
+		}
+		m := s.Meter.Share(searched)
 		low, high = s.searchBoth(m, start)
 		result.SearchCut = m.Starved()
 	}
@@ -126,12 +129,15 @@ func (s *study) confirm(m *budget.Meter, at site, towards sense) Bound {
 		return bound
 	}
 	g, bound := gauge{s.view(towards), s.Estimator, s.Goal, s.Seed.For("confirm")}, Bound{At: s.theta(at.x)}
-	if !s.Estimator.Unguarded {
-		bound.Estimate = g.measure(m, at).estimate
-		return bound
+	// On a small budget, lines are what the check would run too.
+	checked, own := s.Estimator.Unguarded && (s.Ration == 0 || s.Estimator.Name != estimate.NameLines), m
+	if checked {
+		own = m.Share(0.9).Within(m, 0, 1)
 	}
-	bound.Estimate = g.measure(m.Share(0.9).Within(m, 0, 1), at).estimate
-	g.crossCheck(m, at, &bound)
+	measured := g.measure(own, at)
+	if bound.Estimate, bound.Modes = measured.estimate, measured.modes; checked {
+		g.crossCheck(m, at, &bound)
+	}
 	return bound
 }
 

@@ -26,6 +26,23 @@ func (v view) descend(m *budget.Meter, at site, towards sense) site {
 	return at
 }
 
+// refined returns a search of the first order that goes on to the extreme of a Curved estimator.
+func (v view) refined(firstOrder search) search {
+	if !v.Estimator.Curved {
+		return firstOrder
+	}
+	return func(m *budget.Meter, towards sense) site {
+		g, at := v.searchGauge(v.Estimator), firstOrder(m.Share(0.5), towards)
+		x, _ := optimize.Minimize(optimize.Objective{Step: 0.01, Func: func(x []float64) float64 {
+			if there := g.measure(m, site{x: x, modes: at.modes}); !m.Starved() {
+				return -there.merit(towards)
+			}
+			return math.NaN()
+		}}, at.x, 1e-3)
+		return site{x: x, modes: at.modes}
+	}
+}
+
 // follower is the objective of descend. It keeps the design points of the best
 // point so far, as the start for the next.
 type follower struct {

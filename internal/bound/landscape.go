@@ -9,7 +9,6 @@ import (
 	"github.com/pfbound/pfbound/internal/budget"
 	"github.com/pfbound/pfbound/internal/estimate"
 	"github.com/pfbound/pfbound/internal/numeric/optimize"
-	"github.com/pfbound/pfbound/internal/numeric/parallel"
 	"github.com/pfbound/pfbound/internal/numeric/sobol"
 )
 
@@ -50,10 +49,9 @@ func (l landscape) survey(m *budget.Meter) surveyed {
 	count := min(int64(min(64+16*len(l.free), 512)), 1+m.Left()/2, max(12, l.within(scanSeconds)))
 	s := surveyed{points: sobol.Survey(len(l.free), int(count))}
 	s.sizes = make([][]float64, len(s.points))
-	meters := m.Split(len(s.points))
-	parallel.For(len(s.points), func(i int) {
+	m.Each(len(s.points), func(i int, part *budget.Meter) {
 		if i == 0 || !m.Stopped() {
-			s.sizes[i] = l.at(meters[i], s.points[i])
+			s.sizes[i] = l.at(part, s.points[i])
 		}
 	})
 	return s

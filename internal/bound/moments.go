@@ -131,8 +131,8 @@ func (s *momentSearch) starts() (points [][]float64) {
 }
 
 func (s *momentSearch) tryAll(m *budget.Meter, points [][]float64) []trial {
-	trials, meters := make([]trial, len(points)), m.Split(len(points))
-	parallel.For(len(points), func(i int) { trials[i] = s.try(meters[i], points[i], s.Seed.For("moments"), s.samples) })
+	trials := make([]trial, len(points))
+	m.Each(len(points), func(i int, part *budget.Meter) { trials[i] = s.try(part, points[i], s.Seed.For("moments"), s.samples) })
 	return trials
 }
 

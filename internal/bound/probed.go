@@ -8,7 +8,6 @@ import (
 	"github.com/pfbound/pfbound/internal/budget"
 	"github.com/pfbound/pfbound/internal/estimate"
 	"github.com/pfbound/pfbound/internal/numeric/gauss"
-	"github.com/pfbound/pfbound/internal/numeric/parallel"
 	"github.com/pfbound/pfbound/internal/numeric/sobol"
 )
 
@@ -22,7 +21,16 @@ import (
 // sampling alone.
 func Probed(settings Settings) Result {
 	s := newStudy(settings)
-	return s.searchThenConfirm(func(v view, m *budget.Meter) search { return newScan(v, m).extreme }, !s.Estimator.Analytic)
+	return s.searchThenConfirm(probedSearch, !s.Estimator.Analytic)
+}
+
+func probedSearch(v view, m *budget.Meter) search {
+	if v.Ration > 0 {
+		if c := newChart(v, m); c != nil {
+			return v.refined(c.extreme)
+		}
+	}
+	return v.refined(newScan(v, m).extreme)
 }
 
 const (
@@ -58,6 +66,9 @@ func newScan(v view, m *budget.Meter) *scan {
 	if s.linear { // exits overrate by the size of a clump, which polish allows for
 		s.measureCost, s.mostBias, s.mostSpread = 100, math.Inf(1), 2.5
 	}
+	if v.Ration > 0 {
+		s.measureCost = 500
+	}
 	if !s.indexed {
 		s.sites = slices.Concat(v.resonances(m.Optional(0.1)), sitesAt(sobol.Survey(dim, s.measurable(m)), estimate.Modes{}))
 		s.sites = distinct(s.sites, 1e-3)
@@ -82,8 +93,7 @@ func (s *scan) measurable(m *budget.Meter) int {
 // of the box gives the probability no slope to follow, but its own index has one.
 func (s *scan) unmask(m *budget.Meter, centre site, others []site) []site {
 	found := make([]site, centre.modes.Surfaces())
-	meters := m.Share(0.5).Split(len(found))
-	parallel.For(len(found), func(i int) {
+	m.Share(0.5).Each(len(found), func(i int, part *budget.Meter) {
 		surface := i + 1
 		alone, towards, best := s.view, sense(math.Copysign(1, centre.modes.SurfaceIndex(surface))), centre
 		for _, other := range others {
@@ -93,7 +103,7 @@ func (s *scan) unmask(m *budget.Meter, centre site, others []site) []site {
 		}
 		alone.surface = surface
 		if found[i] = best; !m.Stopped() {
-			found[i] = site{x: alone.descend(meters[i], site{x: best.x}, towards).x, modes: centre.modes}
+			found[i] = site{x: alone.descend(part, site{x: best.x}, towards).x, modes: centre.modes}
 		}
 	})
 	return eachSite(m, distinct(slices.DeleteFunc(found, centre.near(0)), 1e-3), s.probe)

@@ -8,7 +8,6 @@ import (
 	"github.com/pfbound/pfbound/internal/budget"
 	"github.com/pfbound/pfbound/internal/estimate"
 	"github.com/pfbound/pfbound/internal/numeric/gauss"
-	"github.com/pfbound/pfbound/internal/numeric/parallel"
 	"github.com/pfbound/pfbound/internal/numeric/sobol"
 	"github.com/pfbound/pfbound/internal/pbox"
 	"github.com/pfbound/pfbound/internal/problem"
@@ -157,7 +156,7 @@ func (s *shaper) ascend(m *budget.Meter, at site, towards sense) site {
 func (s *shaper) overParameters(m *budget.Meter, at site, towards sense) site {
 	fixed := s.view
 	fixed.study = s.with(at.x[len(s.free):])
-	found := newScan(fixed, m.Share(0.5)).extreme(m.Share(0.7), towards)
+	found := probedSearch(fixed, m.Share(0.5))(m.Share(0.7), towards)
 	return s.better(m, at, []site{s.measure(m.Share(0.7), site{x: slices.Concat(found.x, fixed.shapes), modes: found.modes})}, towards)
 }
 
@@ -196,9 +195,9 @@ func (s *shaper) shortlist(m *budget.Meter, points [][]float64, count int, towar
 	if len(points) <= count {
 		return points
 	}
-	guesses, order, meters := make([]float64, len(points)), make([]int, len(points)), m.Split(len(points))
-	parallel.For(len(points), func(i int) {
-		order[i], guesses[i] = i, float64(towards)*estimate.Glance(s.event(points[i]), meters[i], s.seed.For("glance"), glanced)
+	guesses, order := make([]float64, len(points)), make([]int, len(points))
+	m.Each(len(points), func(i int, part *budget.Meter) {
+		order[i], guesses[i] = i, float64(towards)*estimate.Glance(s.event(points[i]), part, s.seed.For("glance"), glanced)
 	})
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(guesses[b], guesses[a]) })
 	kept := make([][]float64, count)

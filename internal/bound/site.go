@@ -8,7 +8,6 @@ import (
 
 	"github.com/pfbound/pfbound/internal/budget"
 	"github.com/pfbound/pfbound/internal/estimate"
-	"github.com/pfbound/pfbound/internal/numeric/parallel"
 	"github.com/pfbound/pfbound/internal/numeric/random"
 )
 
@@ -39,7 +38,7 @@ type gauge struct {
 // measure estimates the probability at a site.
 func (g gauge) measure(m *budget.Meter, at site) site {
 	before := m.Used()
-	setting := estimate.Setting{Meter: m.Optional(0.4), Seed: g.seed.For("plan"), Goal: g.goal, Hints: at.modes}
+	setting := estimate.Setting{Meter: m.Optional(0.4), Seed: g.seed.For("plan"), Goal: g.goal, Hints: at.modes, Located: at.located}
 	if g.estimator.Analytic {
 		setting.Meter = m
 	}
@@ -57,14 +56,14 @@ func (g gauge) measureAll(m *budget.Meter, sites []site) []site {
 
 func eachSite(m *budget.Meter, sites []site, work func(*budget.Meter, site) site) []site {
 	var finished atomic.Int64
-	results, meters := slices.Clone(sites), m.Split(len(sites))
-	parallel.For(len(sites), func(i int) {
+	results := slices.Clone(sites)
+	m.Each(len(sites), func(i int, part *budget.Meter) {
 		if i > 0 && m.Stopped() {
 			m.Starve()
 			results[i].estimate = unmeasured
 			return
 		}
-		results[i] = work(meters[i], sites[i])
+		results[i] = work(part, sites[i])
 		m.Advance(float64(finished.Add(1)) / float64(len(sites)))
 	})
 	return results

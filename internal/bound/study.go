@@ -33,6 +33,8 @@ type Estimator struct {
 	Plan estimate.Estimator
 	// Analytic is set if it draws no samples and has no error.
 	Analytic bool
+	// Curved is set if it is Analytic, and its extremes need not be those of the first order.
+	Curved bool
 	// Unguarded is set if it can miss a failure mode without noticing.
 	Unguarded bool
 }
@@ -58,6 +60,7 @@ type Settings struct {
 	Seed        random.Seed
 	Points      int // of Sobol
 	CurvePoints int
+	Ration      int // as in an estimate.Event; if it is not 0, the search is frugal too
 	Meter       *budget.Meter
 
 	// Abort is told when the model does not exist at some point of the box. It
@@ -83,7 +86,8 @@ type Result struct {
 // Bound is a probability at one value of the parameters.
 type Bound struct {
 	estimate.Estimate
-	At []float64 // theta, with the shapes of any Boxes
+	At    []float64 // theta, with the shapes of any Boxes
+	Modes estimate.Modes
 
 	// Dispute is an independent estimate at the same point that disagrees.
 	Dispute *estimate.Estimate
@@ -191,7 +195,7 @@ func (v view) eventAt(theta []float64) estimate.Event {
 		v.Abort(err)
 		state = void{}
 	}
-	return estimate.Event{LimitState: state, UndefinedFails: v.undefinedFails, SawUndefined: v.sawUndefined}.Alone(v.surface)
+	return estimate.Event{LimitState: state, UndefinedFails: v.undefinedFails, SawUndefined: v.sawUndefined, Ration: v.Ration}.Alone(v.surface)
 }
 
 // void stands in for a limit state while an aborted study unwinds.

@@ -11,7 +11,8 @@ import (
 func TestSharesDrawOnTheirParent(t *testing.T) {
 	var gauge budget.Gauge
 	job := budget.New(t.Context(), 100, time.Hour, &gauge).Phase("work", 0.5, 1)
-	parts := job.Share(0.5).Split(2)
+	var parts [2]*budget.Meter
+	job.Share(0.5).Each(2, func(i int, part *budget.Meter) { parts[i] = part })
 	if !parts[0].Take(25) || !parts[1].Take(5) || job.Left() != 70 {
 		t.Fatalf("%d are left", job.Left())
 	}

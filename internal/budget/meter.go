@@ -9,11 +9,13 @@ import (
 	"context"
 	"sync/atomic"
 	"time"
+
+	"github.com/pfbound/pfbound/internal/numeric/parallel"
 )
 
 // Meter is an allowance of evaluations and time. It is safe for concurrent use,
 // but results are reproducible only if concurrent users cannot exhaust it: plan
-// their work with Left, or give each a meter from Split.
+// their work with Left, or let Each share it out.
 type Meter struct {
 	done     <-chan struct{}
 	gauge    *Gauge
@@ -22,6 +24,7 @@ type Meter struct {
 	deadline time.Time
 	optional bool
 	quiet    bool
+	serial   bool
 	from, to float64 // the stretch of the job's progress that Advance covers
 
 	used    atomic.Int64
@@ -37,7 +40,7 @@ func New(ctx context.Context, evaluations int64, duration time.Duration, gauge *
 // request to a meter is granted even if it is late, so that a job whose time
 // ran out still has something to report.
 func (m *Meter) Take(n int) bool {
-	if used := m.Used(); m.Cancelled() || used+int64(n) > m.limit || used > 0 && m.late() {
+	if m.Cancelled() || int64(n) > m.Left() || m.Used() > 0 && m.late() {
 		m.Starve()
 		return false
 	}
@@ -76,7 +79,13 @@ func (m *Meter) Stopped() bool { return m.Cancelled() || m.late() }
 func (m *Meter) Used() int64 { return m.used.Load() }
 
 // Left returns the evaluations that remain.
-func (m *Meter) Left() int64 { return m.limit - m.Used() }
+func (m *Meter) Left() int64 {
+	left := m.limit - m.Used()
+	if m.serial && m.parent != nil { // the retries of an external model are taken from the whole job
+		return min(left, m.parent.Left())
+	}
+	return left
+}
 
 // Afford returns wanted, or the given share of what is left if that is less.
 func (m *Meter) Afford(wanted int, share float64) int {
@@ -112,14 +121,27 @@ func (m *Meter) Optional(fraction float64) *Meter {
 
 // Capped returns a meter for at most n of the evaluations that are left.
 func (m *Meter) Capped(n int64) *Meter {
-	return &Meter{done: m.done, gauge: m.gauge, parent: m, limit: min(n, m.Left()), deadline: m.deadline, quiet: m.quiet}
+	return &Meter{done: m.done, gauge: m.gauge, parent: m, limit: min(n, m.Left()), deadline: m.deadline, quiet: m.quiet, serial: m.serial}
 }
 
-// Split returns meters for n pieces of work that may run at the same time.
-func (m *Meter) Split(n int) []*Meter {
+// Serial makes Each, on m and its shares, do one piece of work after another. Where pieces
+// share their runs, it would otherwise be chance which of them pays. It returns m.
+func (m *Meter) Serial() *Meter {
+	m.serial = true
+	return m
+}
+
+// Each does n pieces of work side by side, each on an equal part of what is left.
+func (m *Meter) Each(n int, work func(i int, part *Meter)) {
+	if m.serial {
+		for i := range n {
+			work(i, m.Capped(m.Left()/int64(n-i)))
+		}
+		return
+	}
 	parts := make([]*Meter, n)
 	for i := range parts {
 		parts[i] = m.Capped(m.Left() / int64(n))
 	}
-	return parts
+	parallel.For(n, func(i int) { work(i, parts[i]) })
 }

@@ -13,10 +13,20 @@ func Auto(e Event, s Setting) Plan {
 	if plan := enumerate(e, s); plan != nil && !s.Goal.Rough {
 		return plan
 	}
-	direct := Plain(e)
-	size := int64(s.Meter.Afford(pilotSize/4, 0.1))
+	if e.frugal() && e.HasIndex() {
+		return frugal(e, s)
+	}
+	return studied(e, s)
+}
+
+// studied is Auto once no short cut serves.
+func studied(e Event, s Setting) Plan {
+	direct, size := Plain(e), int64(s.Meter.Afford(pilotSize/4, 0.1))
+	if e.frugal() {
+		size = int64(s.Meter.Afford(64, 0.4))
+	}
 	if pilot := direct.pilot(s.Meter, s.Seed.For("direct"), size); pilot.Sum >= 10 && pilot.Sum >= 0.1*float64(size) {
-		direct.modes = s.Hints
+		direct.modes = s.hints()
 		return direct
 	}
 	if !e.HasIndex() {

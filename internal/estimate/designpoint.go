@@ -24,6 +24,30 @@ type DesignPoint struct {
 	across  []float64 // of a thin point of a Linear limit state: its normal in the variables
 	surface int
 	rough   bool // found at a kink or a jump, and only approximate
+
+	anchor []float64 // where alpha and slope were measured
+	loose  bool      // the anchor is that of another mode, which lies close by
+}
+
+// precision says how design points are looked for.
+type precision struct {
+	step        float64 // of the differences for a slope
+	bend        float64 // and for a curvature
+	gap, across float64 // how far the last point may be from the surface, and from the normal through the origin
+	iterations  int
+}
+
+var (
+	exact    = precision{1e-5, 2e-3, 1e-4, 1e-3, 80}
+	printed  = precision{0.02, 0.2, 5e-3, 0.02, 40} // for margins of about five digits
+	sketched = precision{0, 1, 0.1, 0.1, 25}        // for a direction to sample along; the step is the event's
+)
+
+func (e Event) precision() precision {
+	if metered, ok := e.metered(); ok && metered.Rounded() {
+		return printed
+	}
+	return exact
 }
 
 func (p DesignPoint) thin() bool { return 0 < p.depth && p.depth < math.Inf(1) }
@@ -78,7 +102,7 @@ func (f face) at(u []float64) float64 {
 // normal returns the direction in which the face falls fastest at u, where its
 // value is g, and the slope. ok is false if there is no such direction.
 func (f face) normal(u []float64, g float64) (alpha []float64, slope float64, ok bool) {
-	const step = 1e-5
+	step := f.event.precision().step
 	alpha = make([]float64, 0, len(u))
 	for from := 0; from < len(u) && !math.IsNaN(g); from += vec.BlockSize {
 		block := f.points(min(vec.BlockSize, len(u)-from))
@@ -115,22 +139,33 @@ func (f face) remoteness(origin []float64, g float64) float64 {
 // reliability analysis", 1995). The step along the surface is scaled by a secant
 // estimate of the curvature, without which it zigzags on a narrow one.
 func (f face) smoothPoint(start []float64) (DesignPoint, bool) {
+	point, ok := f.converge(start, f.event.precision(), nil)
+	ok = ok && point.Beta > -1e-6 // a negative index marks the far side of a region
+	point.Beta = max(0, point.Beta)
+	return point, ok
+}
+
+// converge is smoothPoint with a signed index. If enough is not nil, it may accept the
+// tangent plane of any step.
+func (f face) converge(start []float64, within precision, enough func(DesignPoint) bool) (DesignPoint, bool) {
 	var lastU, lastAcross []float64
 	u, g, relax := start, f.at(start), 1.0
-	for range 80 {
+	for range within.iterations {
 		alpha, slope, ok := f.normal(u, g)
 		if !ok {
 			break
 		}
 		along, gap := floats.Dot(alpha, u), g/slope
 		across := stepped(u, -along, alpha)
-		if math.Abs(gap) < 1e-4 && floats.Norm(across, 2) < 1e-3*max(1, along) {
+		point := DesignPoint{U: stepped(u, gap, alpha), Beta: along + gap, alpha: alpha, slope: f.sign * slope, surface: f.surface, anchor: u}
+		if enough != nil && enough(point) {
+			return point, true
+		}
+		if math.Abs(gap) < within.gap && floats.Norm(across, 2) < within.across*max(1, along) {
 			// On a ridge the differences mix the slopes of both sides, and then mispredict a step.
-			const step = 1e-3
-			ridge := !(math.Abs((f.at(stepped(u, -step, alpha))-g)/(step*slope)-1) < 0.1)
-			// A negative index marks the far side of a region.
-			point := DesignPoint{U: stepped(u, gap, alpha), Beta: max(0, along+gap), alpha: alpha, slope: f.sign * slope, surface: f.surface, rough: ridge}
-			return point, along+gap > -1e-6
+			step := max(1e-3, 2*f.event.precision().step)
+			point.rough = !(math.Abs((f.at(stepped(u, -step, alpha))-g)/(step*slope)-1) < 0.1+2*step)
+			return point, true
 		}
 		if lastU != nil {
 			relax = secant(relax, stepped(u, -1, lastU), stepped(across, -1, lastAcross), alpha)
@@ -184,11 +219,11 @@ func (f face) lineSearch(u []float64, g float64, step, alpha []float64, slope fl
 // cornerPoint looks for a design point at a kink, such as that of two conditions
 // that must both hold. It collects tangent planes, and goes to the nearest point
 // that is past all of them until that point is past the face too.
-func (f face) cornerPoint() (DesignPoint, bool) {
-	const inset = 2e-3
+func (f face) cornerPoint(u []float64) (DesignPoint, bool) {
 	var planes []plane
-	u := make([]float64, f.event.Dim())
-	for range 30 + min(len(u), 30) {
+	within := f.event.precision()
+	inset := max(2e-3, 2*within.step)
+	for range min(within.iterations, 30+min(len(u), 30)) {
 		g := f.at(u)
 		if g <= 0 && planes != nil {
 			return roughPoint(f.surface, u), true

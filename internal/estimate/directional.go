@@ -29,9 +29,9 @@ type excursions struct {
 
 func planExcursions(name string, e Event, s Setting) *excursions {
 	g := newGuide(e, s.Meter)
-	p := &excursions{name: name, event: e, modes: s.Hints}
+	p := &excursions{name: name, event: e, modes: s.hints()}
 	if g.Variables() > 0 || s.Goal.Rough {
-		probes := 2 * s.effort()
+		probes := 2 * s.effort(e)
 		if s.Goal.Rough {
 			probes /= 4
 		}

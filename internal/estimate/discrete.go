@@ -32,7 +32,7 @@ func enumerate(e Event, s Setting) Plan {
 	if !ok || discrete.Cuts() == nil {
 		return nil
 	}
-	plan := &enumeration{event: e, cells: 1, modes: s.Hints}
+	plan := &enumeration{event: e, cells: 1, modes: s.hints()}
 	for _, cuts := range discrete.Cuts() {
 		if plan.cells *= len(cuts) + 1; int64(plan.cells) > min(mostCells, s.Meter.Left()) {
 			return nil

@@ -20,7 +20,8 @@ type Estimate struct {
 
 	Short      bool // the budget ended before the goal was reached
 	Degenerate bool // too few samples carry the weight to trust Cov
-	Inexact    bool // of FORM: a design point is only approximate
+	Inexact    bool // of FORM and SORM: a design point is only approximate
+	Unprobed   bool // the budget ended the look for other failure modes
 }
 
 // P returns the probability.
@@ -156,7 +157,7 @@ func (t Tally) Weighted(logScale, maxWeight float64) Estimate {
 func (t Tally) binomial() Estimate {
 	e := t.Weighted(0, 1)
 	failed, safe := t.Sum, float64(t.Units)-t.Sum
-	e.Cov, e.Degenerate = t.Cov(), false
+	e.Degenerate = false
 	switch {
 	case failed == 0:
 	case safe == 0:

@@ -35,6 +35,14 @@ type LimitState interface {
 	Margins(surface int, dst []float64, u vec.Block)
 }
 
+// Metered is a LimitState that remembers its runs, each of which gives every surface.
+type Metered interface {
+	// Pay takes from the meter for those points that are new, and reports whether it could.
+	Pay(m *budget.Meter, u vec.Block) bool
+	// Rounded reports whether its margins may have as few digits as a program prints.
+	Rounded() bool
+}
+
 // Event is the failure whose probability is wanted.
 type Event struct {
 	LimitState
@@ -44,6 +52,9 @@ type Event struct {
 	SawUndefined *atomic.Bool
 	// Strata, if there are any, divide the event, the heaviest first.
 	Strata []Stratum
+	// Ration, if it is not 0, makes estimators frugal with runs. It is how many they may
+	// spend on one look for failure modes.
+	Ration int
 
 	branch int // of a Linear limit state: if not Whole, the only one that is located
 }
@@ -54,7 +65,17 @@ func (e Event) Alone(surface int) Event {
 		e.branch = surface
 		return e
 	}
-	return Event{LimitState: oneSurface{e.LimitState, surface}, UndefinedFails: e.UndefinedFails}
+	return Event{LimitState: oneSurface{e.LimitState, surface}, UndefinedFails: e.UndefinedFails, Ration: e.Ration}
+}
+
+func (e Event) frugal() bool { return e.Ration > 0 }
+
+func (e Event) metered() (Metered, bool) {
+	if one, ok := e.LimitState.(oneSurface); ok {
+		e.LimitState = one.LimitState
+	}
+	metered, ok := e.LimitState.(Metered)
+	return metered, ok
 }
 
 type oneSurface struct {
@@ -74,10 +95,13 @@ const undefined = math.MaxFloat64
 // IsUndefined reports whether a margin that an Event gave stands for no value.
 func IsUndefined(margin float64) bool { return math.Abs(margin) == undefined }
 
+// hasSlope reports whether a margin is a number that differences can be taken of.
+func hasSlope(margin float64) bool { return math.Abs(margin) < 1e99 }
+
 // margins is Margins on a budget, with NaN replaced. It reports false if the
 // budget is spent, or if the job ended meanwhile and the model may have given up.
 func (e Event) margins(m *budget.Meter, surface int, dst []float64, u vec.Block) bool {
-	if !m.Take(u.Len) {
+	if metered, ok := e.metered(); ok && !metered.Pay(m, u) || !ok && !m.Take(u.Len) {
 		return false
 	}
 	e.Margins(surface, dst[:u.Len], u)
@@ -116,20 +140,25 @@ type Setting struct {
 	Seed  random.Seed
 	Goal  Goal
 	Hints Modes // from a nearby value of the parameters, if any
+	// Located is set if the Hints are the event's own, and other modes were probed for.
+	Located bool
 }
 
 // effort returns how many samples each look at the event may take. A tighter
 // goal makes smaller failure modes matter, and a bound deserves more than a
 // step on the way to it.
-func (s Setting) effort() int {
+func (s Setting) effort(e Event) int {
 	fineness := 0.05 / s.Goal.Cov
 	if s.Goal.Cov == 0 {
 		fineness = math.Sqrt(float64(s.Goal.Samples)) / 200
 	}
-	if s.Goal.Rough {
-		return pilotSize / 2 * int(min(8, max(1, fineness)))
+	size := pilotSize
+	if e.frugal() {
+		size /= 4
+	} else if s.Goal.Rough {
+		size /= 2
 	}
-	return pilotSize * int(min(8, max(1, fineness)))
+	return size * int(min(8, max(1, fineness)))
 }
 
 // Estimator studies an event and plans how to estimate its probability.
@@ -147,7 +176,9 @@ const (
 	NameMonteCarlo = "monte_carlo"
 	NameImportance = "importance_sampling"
 	NameSubset     = "subset"
+	NameLines      = "line_sampling"
 	NameFORM       = "form"
+	NameSORM       = "sorm"
 
 	NameDirectional = "directional_importance_sampling"
 	// NameClosedForm is what an estimator reports where it needs no samples.

@@ -11,8 +11,33 @@ import (
 
 // FORM is the first-order Estimator. It replaces the limit state by its tangent
 // planes at the design points, and cannot say how wrong that is.
-func FORM(e Event, s Setting) Plan {
-	f := firstOrder{modes: Locate(e, s.Meter, s.Seed, s.Hints, s.Meter.Afford(96, 0.25))}
+func FORM(e Event, s Setting) Plan { return firstOrder(e, s) }
+
+// SORM is the second-order Estimator: FORM with a paraboloid in place of each plane.
+func SORM(e Event, s Setting) Plan {
+	f, look := firstOrder(e, s), scout{event: e, meter: s.Meter}
+	equivalent := f.modes
+	equivalent.Points = slices.Clone(f.modes.Relevant())
+	for i, point := range equivalent.Points {
+		if point.rough {
+			continue
+		}
+		surface, ok := look.bend(point, e.precision().bend)
+		// Past this the surface curls round the origin, and is no paraboloid.
+		const sphere = -0.9
+		if !ok || slices.ContainsFunc(surface.curvature, func(kappa float64) bool { return kappa*point.Beta < sphere }) {
+			f.inexact = true
+		}
+		equivalent.Points[i].Beta = -gauss.Quantile(surface.logP(point.Beta))
+	}
+	equivalent.sort()
+	f.name, f.index, f.short = NameSORM, equivalent.Index(), s.Meter.Starved()
+	return f
+}
+
+func firstOrder(e Event, s Setting) approximation {
+	f := approximation{name: NameFORM, modes: Locate(e, s.Meter, s.Seed, s.Hints, s.Meter.Afford(96, 0.25))}
+	f.index, f.inexact = f.modes.Index(), f.modes.Rough() || f.modes.crowded
 	// Is it failure that begins at a design point, or only the lack of a value?
 	look := scout{event: e, meter: s.Meter}
 	for _, point := range f.modes.Relevant() {
@@ -24,18 +49,20 @@ func FORM(e Event, s Setting) Plan {
 	return f
 }
 
-type firstOrder struct {
-	modes     Modes
-	undefined float64
-	short     bool
+// approximation is the Plan of FORM and SORM.
+type approximation struct {
+	name             string
+	modes            Modes
+	index, undefined float64
+	short, inexact   bool
 }
 
-func (f firstOrder) Modes() Modes { return f.modes }
+func (f approximation) Modes() Modes { return f.modes }
 
-func (f firstOrder) Estimate(*budget.Meter, random.Seed, Goal) Estimate {
+func (f approximation) Estimate(*budget.Meter, random.Seed, Goal) Estimate {
 	none := math.NaN()
-	e := Estimate{Estimator: NameFORM, LogP: gauss.LogCDF(-f.modes.Index()), Cov: none, Low: none, High: none, Undefined: f.undefined, Short: f.short}
-	if e.Inexact = f.modes.Rough() || f.modes.crowded; len(f.modes.Points) == 0 && !f.modes.OriginFails {
+	e := Estimate{Estimator: f.name, LogP: gauss.LogCDF(-f.index), Cov: none, Low: none, High: none, Undefined: f.undefined, Short: f.short}
+	if e.Inexact = f.inexact; len(f.modes.Points) == 0 && !f.modes.OriginFails {
 		e.LogP, e.Low, e.High = math.Inf(-1), 0, 1
 	}
 	return e

@@ -22,6 +22,11 @@ type Modes struct {
 	indices []float64     // of each surface on its own
 	crowded bool          // the search ended while it was still finding modes
 
+	borrowed bool          // they are hints, from another value of the parameters
+	sketched bool          // they are from Sketch, with a whole ration of probes
+	unprobed bool          // the budget ended the look for further modes
+	dormant  []DesignPoint // tangent planes of the surfaces that are too far away to matter
+
 	// branches are the modes of each branch of a Linear limit state, which has no
 	// Points of its own.
 	branches  []Modes
@@ -90,6 +95,40 @@ func (m Modes) weighty(logP, share float64) (points []DesignPoint, logShares []f
 		}
 	}
 	return points, logShares, logLargest
+}
+
+// Found returns the design points that hold a notable part of the probability, with dim
+// coordinates for the variables. Their indices are negative if the origin fails.
+func (m Modes) Found(dim int) (points []DesignPoint) {
+	if m.borrowed {
+		return nil
+	}
+	if m.branches != nil {
+		for _, branch := range m.branches {
+			m.Points = append(m.Points, branch.Found(dim)...)
+		}
+		m.sort()
+	}
+	for _, point := range m.within(1e-3) {
+		if m.OriginFails {
+			point.Beta = -point.Beta
+		}
+		point.U, point.alpha = point.U[:dim], point.alpha[:dim]
+		points = append(points, point)
+	}
+	return points
+}
+
+// Alpha returns the unit normal at the point.
+func (p DesignPoint) Alpha() []float64 { return p.alpha }
+
+// Approximate reports whether the point is at a kink or a jump, or was not searched for by itself.
+func (p DesignPoint) Approximate() bool { return p.rough || p.loose }
+
+// hints returns the modes of a plan that looks for none.
+func (s Setting) hints() Modes {
+	s.Hints.borrowed = !s.Located
+	return s.Hints
 }
 
 // Relevant returns the points that are worth sampling around.

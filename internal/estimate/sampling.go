@@ -117,13 +117,17 @@ func (s *Sampling) Estimate(m *budget.Meter, seed random.Seed, goal Goal) Estima
 		result = total.Weighted(s.LogScale, s.maxWeight)
 	}
 	result.Estimator, result.Short = s.Name, float64(total.Units) < s.wanted(total, goal)
+	result.Unprobed = s.modes.unprobed && s.maxWeight > 0
 	result.Degenerate = result.Degenerate || s.doubtful || s.variance > 4*result.Cov*result.Cov*float64(total.Units)
 	return result
 }
 
 // Step returns how many more units to draw on the way from a tally to wanted.
 func (s *Sampling) Step(t Tally, wanted float64, goal Goal) int64 {
-	batch, _ := s.sampler.shape()
+	batch, cost := s.sampler.shape()
+	if s.event.frugal() && cost == 1 {
+		batch = 8
+	}
 	return t.step(wanted, goal, int64(min(2*batch, vec.BlockSize)))
 }
 
@@ -137,7 +141,12 @@ func (s *Sampling) wanted(t Tally, goal Goal) float64 {
 		wanted = max(wanted, 3*min(s.overlap, float64(t.Units)/t.Sum)/goal.Cov)
 	}
 	if t.Sum == 0 && s.patience > 0 {
-		if wanted = float64(s.patience); goal.Rough {
+		switch wanted = float64(s.patience); {
+		case s.event.frugal() && goal.Rough:
+			wanted = 128
+		case s.event.frugal():
+			wanted /= 1024
+		case goal.Rough:
 			wanted /= 256
 		}
 	}

@@ -113,7 +113,7 @@ func (s *scout) follow(f face, hints Modes, origin []float64, afresh, alone bool
 	}
 	point, ok := f.smoothPoint(origin)
 	if !ok {
-		point, ok = f.cornerPoint()
+		point, ok = f.cornerPoint(origin)
 	}
 	if ok {
 		s.add(point)
@@ -134,6 +134,31 @@ func (s *scout) evaluate(surface int, block vec.Block) []float64 {
 		return nil
 	}
 	return g
+}
+
+// marginsAt is evaluate for any number of points.
+func (s *scout) marginsAt(surface int, points [][]float64) []float64 {
+	margins := make([]float64, 0, len(points))
+	for some := range slices.Chunk(points, vec.BlockSize) {
+		block := s.points(len(some))
+		for i, point := range some {
+			block.SetPoint(i, point)
+		}
+		g := s.evaluate(surface, block)
+		if g == nil {
+			return nil
+		}
+		margins = append(margins, g...)
+	}
+	return margins
+}
+
+// insets returns how far past a design point to look for the failure that begins there.
+func (e Event) insets() []float64 {
+	if e.precision() == exact {
+		return []float64{1e-8, 1e-4, 0.02}
+	}
+	return []float64{0.02}
 }
 
 func (s *scout) beyond(margin float64) bool { return (margin <= 0) != s.modes.OriginFails }
@@ -176,7 +201,7 @@ func (s *scout) add(point DesignPoint) bool {
 	}
 	s.modes.starts = append(s.modes.starts, point)
 	if point.surface != Whole {
-		if _, active := s.firstBeyond(point.U, point.alpha, 1e-8, 1e-4, 0.02); !active {
+		if _, active := s.firstBeyond(point.U, point.alpha, s.event.insets()...); !active {
 			return false
 		}
 	}

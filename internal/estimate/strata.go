@@ -37,7 +37,7 @@ func Stratified(estimator Estimator) Estimator {
 				p.rest = rests[i]
 				break
 			}
-			own := Setting{m.Share(min(1, 2/float64(len(e.Strata)-i+1))), s.Seed.At(i), s.Goal, s.Hints}
+			own := Setting{Meter: m.Share(min(1, 2/float64(len(e.Strata)-i+1))), Seed: s.Seed.At(i), Goal: s.Goal, Hints: s.Hints}
 			plan := estimator(stratum.Event(), own)
 			p.plans, p.masses = append(p.plans, plan), append(p.masses, stratum.Mass)
 			p.pilots = append(p.pilots, plan.Estimate(own.Meter.Share(0.5), own.Seed.For("pilot"), Goal{Cov: pilotCov, Samples: s.Goal.Samples, Rough: true}))

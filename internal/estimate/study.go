@@ -40,8 +40,11 @@ func study(e Event, s Setting) findings {
 	count, unlikely := e.Surfaces()
 	scout.search(count-unlikely, s.Hints, true)
 	scout.searchUnlikely(count-unlikely+1, count)
-	probes := m.Afford(max(s.effort(), 8*e.Dim()), 0.2)
+	probes := m.Afford(max(s.effort(e), 8*e.Dim()), 0.2)
 	scout.probeAll(s.Seed.For("probes"), probes)
+
+	// With so few probes, a study finds little but what the slope leads to.
+	scout.modes.unprobed = e.frugal() && (probes < 24 || m.Starved())
 
 	var f findings
 	logP := 0.0
@@ -93,12 +96,12 @@ func (f *findings) refitted(e Event, s Setting) findings {
 func look(e Event, s Setting, round int, mix *mixture, earlier ascent) findings {
 	m, seed := s.Meter, s.Seed.At(round)
 	f := findings{mixture: mix, importance: mix.plan(e), ascent: earlier}
-	f.pilot = f.importance.pilot(m, seed.For("mixture"), int64(m.Afford(s.effort(), 0.3)))
+	f.pilot = f.importance.pilot(m, seed.For("mixture"), int64(m.Afford(s.effort(e), 0.3)))
 	levels := maxLevels
 	if f.pilot.Sum > 0 {
 		levels = 3 - int(f.logPilot()/math.Ln10)
 	}
-	size := m.Afford(s.effort(), 0.5/float64(min(levels, 20)+1))
+	size := m.Afford(s.effort(e), 0.5/float64(min(levels, 20)+1))
 	if fresh := climb(e, m, seed.For("subset"), size, levels); round == 0 || fresh.witnesses.len() > 0 {
 		f.ascent = fresh
 	}

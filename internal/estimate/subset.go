@@ -19,8 +19,8 @@ func Subset(e Event, s Setting) Plan { return Levels(e, s) }
 // Levels returns the plan of subset simulation.
 func Levels(e Event, s Setting) *Sampling {
 	size := 2 * pilotSize
-	if _, long := e.LimitState.(Paths); long {
-		size = min(pilotSize, s.effort()) // every sample of a pilot is kept
+	if _, long := e.LimitState.(Paths); long || e.frugal() {
+		size = min(pilotSize, s.effort(e)) // every sample of a pilot is kept, or is dear
 	}
 	if s.Goal.Samples > 0 {
 		size = int(min(int64(size), max(vec.BlockSize, s.Goal.Samples)))

@@ -56,7 +56,7 @@ func (p process) submit(task *solve.Task) string {
 
 func task(t *testing.T, document string) *solve.Task {
 	t.Helper()
-	prepared, err := solve.Prepare([]byte(document), nil)
+	prepared, err := solve.Prepare([]byte(document), nil, nil)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -19,6 +19,8 @@ import (
 	"github.com/riverqueue/river"
 	"github.com/riverqueue/river/rivertype"
 
+	"github.com/pfbound/pfbound/internal/external"
+	"github.com/pfbound/pfbound/internal/problem"
 	"github.com/pfbound/pfbound/internal/solve"
 	"github.com/pfbound/pfbound/internal/store"
 )
@@ -30,6 +32,8 @@ type Config struct {
 	// Silence is how long a worker may be silent before its job is run again.
 	// The default is 15 s.
 	Silence time.Duration
+	// Servers are those whose models a problem may use.
+	Servers external.Servers
 	// Logger defaults to slog's default.
 	Logger *slog.Logger
 }
@@ -87,6 +91,11 @@ func (s *Service) Stop(ctx context.Context) error {
 		return nil
 	}
 	return s.queue.StopAndCancel(ctx)
+}
+
+// Prepare checks a problem as a worker of this service will.
+func (s *Service) Prepare(document []byte, files problem.Files) (*solve.Task, error) {
+	return solve.Prepare(document, files, s.config.Servers)
 }
 
 // Submit stores a task and the files that it names, and returns the id of its job.

@@ -90,7 +90,7 @@ func (s *Service) solve(ctx context.Context, lease store.Lease, document []byte,
 		defer cancel()
 		s.beat(ctx, lease, &gauge, log)
 	})
-	task, err := solve.Prepare(document, func(name string) (io.ReadCloser, error) {
+	task, err := s.Prepare(document, func(name string) (io.ReadCloser, error) {
 		file, err := s.store.OpenFile(ctx, lease.JobID, name)
 		return io.NopCloser(file), err
 	})
@@ -100,6 +100,7 @@ func (s *Service) solve(ctx context.Context, lease store.Lease, document []byte,
 	if err != nil {
 		return nil, 0, err
 	}
+	task.Journal = s.store.Journal(lease.JobID)
 	result, err := task.Run(ctx, &gauge)
 	if err != nil {
 		return nil, 0, err

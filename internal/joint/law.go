@@ -2,6 +2,7 @@ package joint
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -43,6 +44,20 @@ func (l *Law) Transform(x, u vec.Block) {
 		}
 		marginal.Apply(column, z)
 	}
+}
+
+// Gradient returns the slopes of a function along the normal scores of the factor's variables,
+// given those along its independent numbers. Unlike those, they do not depend on the order of
+// the variables.
+func (l *Law) Gradient(independent []float64) []float64 {
+	slopes := slices.Clone(independent)
+	for i := len(slopes) - 1; i >= 0 && l.cholesky != nil; i-- {
+		for j := i + 1; j < len(slopes); j++ {
+			slopes[i] -= l.cholesky.At(j, i) * slopes[j]
+		}
+		slopes[i] /= l.cholesky.At(i, i)
+	}
+	return slopes
 }
 
 // LogPDF returns the log density at the values of the factor's variables.

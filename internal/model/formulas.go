@@ -24,10 +24,15 @@ type scratch struct{ variables, registers vec.Block }
 
 // NewFormulas compiles a condition of a problem.
 func NewFormulas(p *problem.Problem, condition *formula.Node) *Formulas {
-	surfaces, poles := p.Graph.Surfaces(condition)
-	m := &Formulas{inputs: newInputs(p, p.FactorsOf(condition), condition), surfaces: len(surfaces), poles: poles}
+	return newFormulas(newInputs(p, p.FactorsOf(condition), condition), condition, 0)
+}
+
+// newFormulas leaves room for so many further variables, after those of the problem.
+func newFormulas(in inputs, condition *formula.Node, further int) *Formulas {
+	surfaces, poles := in.problem.Graph.Surfaces(condition)
+	m := &Formulas{inputs: in, surfaces: len(surfaces), poles: poles}
 	m.program = formula.Compile(slices.Insert(surfaces, 0, condition)...)
-	m.scratch.New = func() any { return &scratch{vec.NewBlock(len(p.Variables)), m.program.Scratch()} }
+	m.scratch.New = func() any { return &scratch{vec.NewBlock(len(in.problem.Variables) + further), m.program.Scratch()} }
 	return m
 }
 
@@ -35,17 +40,24 @@ func NewFormulas(p *problem.Problem, condition *formula.Node) *Formulas {
 func (*Formulas) Cost() float64 { return 0 }
 
 // At returns the limit state at theta.
-func (m *Formulas) At(theta []float64) (estimate.LimitState, error) {
+func (m *Formulas) At(theta []float64) (estimate.LimitState, error) { return m.driven(theta, m.Driven) }
+
+// driven returns the limit state that drive makes from the distributions at theta.
+func (m *Formulas) driven(theta []float64, drive func([]float64, int, func(x, u vec.Block)) estimate.LimitState) (estimate.LimitState, error) {
 	transform, err := m.transform(theta)
 	if err != nil {
 		return nil, err
 	}
-	return m.Driven(theta, m.dim, transform), nil
+	return drive(theta, m.dim, transform), nil
 }
 
 // Driven returns the limit state in which transform makes the problem's
 // variables x from dim standard normal numbers u.
 func (m *Formulas) Driven(theta []float64, dim int, transform func(x, u vec.Block)) estimate.LimitState {
+	return m.bind(theta, dim, transform)
+}
+
+func (m *Formulas) bind(theta []float64, dim int, transform func(x, u vec.Block)) *limitState {
 	return &limitState{m, m.program.Bind(theta), dim, transform}
 }
 
@@ -59,10 +71,16 @@ type limitState struct {
 func (l *limitState) Dim() int                        { return l.dim }
 func (l *limitState) Surfaces() (count, unlikely int) { return l.model.surfaces, l.model.poles }
 
-func (l *limitState) Margins(surface int, dst []float64, u vec.Block) {
-	s, _ := l.model.scratch.Get().(*scratch)
-	x := s.variables.Resized(u.Len)
+// variables returns those at u. They live in s, which is to be put back.
+func (l *limitState) variables(u vec.Block) (x vec.Block, s *scratch) {
+	s, _ = l.model.scratch.Get().(*scratch)
+	x = s.variables.Resized(u.Len)
 	l.transform(x, u)
+	return x, s
+}
+
+func (l *limitState) Margins(surface int, dst []float64, u vec.Block) {
+	x, s := l.variables(u)
 	l.formulas.Eval(surface, dst, x, s.registers)
 	l.model.scratch.Put(s)
 }

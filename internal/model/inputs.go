@@ -6,6 +6,9 @@ import (
 	"errors"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/pfbound/pfbound/internal/estimate"
 	"github.com/pfbound/pfbound/internal/formula"
 	"github.com/pfbound/pfbound/internal/joint"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
@@ -43,6 +46,33 @@ func (in *inputs) Law(factor *joint.Factor, theta []float64) (*joint.Law, error)
 		return nil, fault.At(in.problem.Describe(theta, factor.Parameters))
 	}
 	return law, err
+}
+
+// Dim returns the number of variables that are sampled.
+func (in *inputs) Dim() int { return in.dim }
+
+// Interpret returns the variables at a design point, and their importance factors: the squares
+// of Der Kiureghian's γ ("First- and second-order reliability methods", 2005). They sum to
+// 1, less the part of any random loads. Both are nil if there is no model at theta.
+func (in *inputs) Interpret(theta []float64, point estimate.DesignPoint) (values, importance map[string]float64) {
+	x := vec.Block{Len: 1, Dim: len(in.problem.Variables), Data: make([]float64, len(in.problem.Variables))}
+	var gamma []float64
+	var variables []int
+	for _, factor := range in.factors {
+		law, err := factor.At(theta)
+		if err != nil {
+			return nil, nil
+		}
+		from, to := len(gamma), len(gamma)+len(factor.Variables)
+		law.Transform(x, vec.Block{Len: 1, Dim: to - from, Data: point.U[from:to]})
+		gamma, variables = append(gamma, law.Gradient(point.Alpha()[from:to])...), append(variables, factor.Variables...)
+	}
+	values, importance = map[string]float64{}, map[string]float64{}
+	scale := floats.Norm(point.Alpha(), 2) / max(1e-300, floats.Norm(gamma, 2))
+	for j, i := range variables {
+		values[in.problem.Variables[i]], importance[in.problem.Variables[i]] = x.Data[i], scale*gamma[j]*scale*gamma[j]
+	}
+	return values, importance
 }
 
 // transform returns the map from standard normal numbers u to the variables x at theta.

@@ -70,7 +70,7 @@ func (p *Problem) FreeBoxes() []Box {
 		return nil
 	}
 	variables, processes := formula.Inputs(formula.OnVariables, p.Failure), []int{}
-	if p.Structural() {
+	if p.Structural() || p.IsExternal() {
 		variables = formula.Inputs(formula.OnVariables, p.Roots()...)
 		processes, _ = p.Excitation()
 	}

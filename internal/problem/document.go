@@ -47,6 +47,7 @@ type correlation struct {
 type Analysis struct {
 	Method         Keyword   `json:"method"`
 	Estimator      Keyword   `json:"estimator"`
+	Plan           Keyword   `json:"plan"`
 	TargetCov      *float64  `json:"target_cov" validate:"omitnil,gt=0,lte=1"`
 	Samples        *int64    `json:"samples" validate:"omitnil,gte=1,lte=1000000000000"`
 	Points         *int64    `json:"points" validate:"omitnil,gte=1,lte=100000"`

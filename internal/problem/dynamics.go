@@ -26,9 +26,9 @@ func (p *Problem) Resolved() bool {
 }
 
 // Structural reports whether failure depends on the time or the responses of a model,
-// or on a field.
+// or on a field. An External model does not count.
 func (p *Problem) Structural() bool {
-	return p.Model != nil && p.Failure != nil && p.Failure.Dependence() >= formula.OnTime
+	return p.Model != nil && p.Model.External == nil && p.Failure != nil && p.Failure.Dependence() >= formula.OnTime
 }
 
 // ResponseName returns that of a process or an output.
@@ -58,7 +58,7 @@ func (p *Problem) HasDesignPoints() bool {
 }
 
 func (p *Problem) asksForDesignPoints() bool {
-	return p.Analysis.Estimator == "form" || p.Analysis.Estimator == "importance_sampling"
+	return slices.Contains([]Keyword{"form", "sorm", "importance_sampling", "line_sampling"}, p.Analysis.Estimator)
 }
 
 // Excitation returns the processes on which failure depends, and whether it depends
@@ -78,8 +78,11 @@ func (p *Problem) Excitation() (processes []int, structure bool) {
 }
 
 func (s *Structure) nodes() []*formula.Node {
-	if s.Equations != nil {
+	switch {
+	case s.Equations != nil:
 		return slices.Concat(s.Equations.Rates, s.Equations.Initial)
+	case s.External != nil:
+		return s.External.Input
 	}
 	return Nodes(s.Fields)
 }
@@ -140,7 +143,7 @@ func (r *resolver) fitModel() {
 	if p.Failure == nil || p.Model == nil || slices.ContainsFunc(*r.faults, func(f Fault) bool { return !strings.HasPrefix(f.Pointer, "/analysis") }) {
 		return
 	}
-	if p.Measured == "" && (!p.RandomSet() || p.Monotone()) {
+	if p.Measured == "" && p.Model.External == nil && (!p.RandomSet() || p.Monotone()) {
 		r.linearize()
 	}
 	p.modelSound = r.fitProcesses() && !r.tooWide() && r.checkMatrices()

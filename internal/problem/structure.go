@@ -12,8 +12,8 @@ import (
 )
 
 // Structure is a model whose numbers may be formulas. It is a vibration, a static
-// set of Matrices, a Continuum, or Equations; in a problem that has fields and no
-// model, it is none of those.
+// set of Matrices, a Continuum, Equations or External; in a problem that has fields and
+// no model, it is none of those.
 type Structure struct {
 	Fields  []Field  // all its numbers
 	Outputs []Output // the responses that follow the processes
@@ -29,6 +29,7 @@ type Structure struct {
 
 	Continuum *Continuum
 	Equations *Equations
+	External  *External
 
 	names  []string      // of the outputs, as formulas use them
 	points *formula.Axis // on which its fields live
@@ -104,6 +105,7 @@ var modelTypes = map[string]func(*modelReader, *value) (finish func()){
 	"ode":            (*modelReader).ode,
 	"plate":          (*modelReader).plate,
 	"plane_strain":   (*modelReader).planeStrain,
+	"umbridge":       (*modelReader).umbridge,
 }
 
 type modelReader struct {

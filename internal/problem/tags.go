@@ -55,6 +55,8 @@ func example(key string, object any) string {
 			"stiffness": `[{"matrix": {"file": "stiffness.mtx"}}]`, "loads": `[{"process": "quake", "force": {"12": 1}}]`,
 			"outputs": `{"tip": {"quantity": "displacement", "dofs": {"12": 1}}}`,
 		}
+	case umbridgeModel:
+		own = map[string]string{"server": `"fem"`, "name": `"forward"`, "inputs": `[["E", "1000*load"]]`, "outputs": `["stress"]`}
 	case focalElement:
 		own = map[string]string{"mass": `0.7`}
 	case dataFile:

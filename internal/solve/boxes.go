@@ -161,6 +161,9 @@ func checkBoxes(whole *problem.Problem, faults *problem.Faults) {
 			faults.Add(pointer, "%s searches parameters, and %s is a p-box with none; use the method auto, vertex or random_set", method, boxes[0].Name)
 		case estimators[t.estimatorKey()].Analytic && method != vertex && p.Measured == "":
 			faults.Add("/analysis/estimator", "%s needs smooth distributions, and the extremes of %s have jumps; use the estimator auto", t.estimatorKey(), boxes[0].Name)
+		case p.RandomSet() && p.IsExternal():
+			faults.Add(pointer, "random_set, which evidence always uses, needs the model's range over a box, and a server gives only single values; "+
+				"use the method auto or vertex, with a pbox in place of any evidence")
 		case !p.RandomSet() || !p.Structural():
 		case p.OutputDegree() == formula.Curved:
 			faults.Add(pointer, "random_set, which evidence always uses, needs the model's range over a box, and that is known only where p-boxes and evidence "+

@@ -228,7 +228,7 @@ func TestChoicesThatCannotServeABoxAreRefused(t *testing.T) {
 		{cubic, object{"method": "random_set"}, "range over a box"},
 		{changed(stiffness, object{"variables": evidence["variables"]}), nil, "range over a box"},
 	} {
-		_, err := solve.Prepare(encode(t, with(test.problem, test.settings)), nil)
+		_, err := solve.Prepare(encode(t, with(test.problem, test.settings)), nil, nil)
 		if faults, _ := errors.AsType[problem.Faults](err); len(faults) != 1 || !strings.Contains(faults[0].Message, test.mentions) {
 			t.Errorf("want %q, got %v", test.mentions, err)
 		}

@@ -46,6 +46,8 @@ var estimators = map[string]bound.Estimator{
 	estimate.NameDirectional: {Name: estimate.NameDirectional, Plan: estimate.Stratified(estimate.Directional)},
 	estimate.NameFORM:        {Name: estimate.NameFORM, Plan: estimate.FORM, Analytic: true},
 	estimate.NameImportance:  {Name: estimate.NameImportance, Plan: estimate.Stratified(estimate.Importance)},
+	estimate.NameLines:       {Name: estimate.NameLines, Plan: estimate.Stratified(estimate.Lines), Unguarded: true},
+	estimate.NameSORM:        {Name: estimate.NameSORM, Plan: estimate.SORM, Analytic: true, Curved: true},
 	estimate.NameMonteCarlo:  {Name: estimate.NameMonteCarlo, Plan: estimate.MonteCarlo},
 	estimate.NameSubset:      {Name: estimate.NameSubset, Plan: estimate.Stratified(estimate.Subset), Unguarded: true},
 }
@@ -120,6 +122,7 @@ func checkAnalysis(p *problem.Problem, faults *problem.Faults) {
 	}
 	checkEstimatorFits(p, faults)
 	checkBoxes(p, faults)
+	checkPlan(p, faults)
 	switch {
 	case estimator.Analytic && a.Samples != nil:
 		faults.Add("/analysis/samples", "%s draws no samples; remove samples, or use the estimator auto", estimator.Name)
@@ -150,8 +153,8 @@ func checkSobol(p *problem.Problem, faults *problem.Faults) {
 }
 
 func checkAugmentedSpace(p *problem.Problem, faults *problem.Faults) {
-	if estimator := estimators[Task{Problem: p}.estimatorKey()]; estimator.Analytic {
-		faults.Add("/analysis/estimator", "augmented_space reweights samples, and %s draws none; use monte_carlo, importance_sampling or subset", estimator.Name)
+	if estimator := estimators[Task{Problem: p}.estimatorKey()]; estimator.Analytic || estimator.Name == estimate.NameLines {
+		faults.Add("/analysis/estimator", "augmented_space reweights samples, and %s gives none; use monte_carlo, importance_sampling or subset", estimator.Name)
 	}
 	if !p.Resolved() {
 		return

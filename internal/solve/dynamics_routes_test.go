@@ -105,7 +105,7 @@ func TestChoicesThatCannotServeAStructureAreRefused(t *testing.T) {
 		{changed(brief, long), object{"estimator": "subset"}, "/analysis/estimator", "30001 random numbers"},
 		{changed(nonlinearFrame, long), nil, "/model/time/step", "the limit"},
 	} {
-		_, err := solve.Prepare(encode(t, with(test.problem, test.settings)), nil)
+		_, err := solve.Prepare(encode(t, with(test.problem, test.settings)), nil, nil)
 		if faults, _ := errors.AsType[problem.Faults](err); len(faults) != 1 || faults[0].Pointer != test.pointer || !strings.Contains(faults[0].Message, test.mentions) {
 			t.Errorf("want %q, got %v", test.mentions, err)
 		}

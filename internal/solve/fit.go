@@ -15,9 +15,11 @@ const notLinear = "needs a model that is linear, under Gaussian loads, whose fai
 // checkEstimatorFits refuses an estimator that cannot serve the kind of model.
 func checkEstimatorFits(p *problem.Problem, faults *problem.Faults) {
 	const pointer = "/analysis/estimator"
-	switch name := (Task{Problem: p}).estimatorKey(); {
-	case name == estimate.NameFORM && p.Structural() && p.Model.Grid.Count > 0 && len(p.Processes) > 0 && (p.Noise > 0 || !p.Resolved()):
-		faults.Add(pointer, "form needs a few design points, and a history has one at every instant; use the estimator auto")
+	name := (Task{Problem: p}).estimatorKey()
+	fewPoints := name == estimate.NameFORM || name == estimate.NameSORM || name == estimate.NameLines
+	switch {
+	case fewPoints && p.Structural() && p.Model.Grid.Count > 0 && len(p.Processes) > 0 && (p.Noise > 0 || !p.Resolved()):
+		faults.Add(pointer, "%s needs a few design points, and a history has one at every instant; use the estimator auto", name)
 	case !p.Resolved():
 	case name == estimate.NameDirectional && !p.Linear:
 		faults.Add(pointer, "%s %s; use the estimator auto", name, notLinear)

@@ -33,7 +33,7 @@ func encode(t testing.TB, value any) []byte {
 
 func prepare(t testing.TB, problem any) *solve.Task {
 	t.Helper()
-	task, err := solve.Prepare(encode(t, problem), nil)
+	task, err := solve.Prepare(encode(t, problem), nil, nil)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -14,6 +14,7 @@ import (
 type Result struct {
 	Method      string             `json:"method"`
 	Estimator   string             `json:"estimator"`
+	Plan        string             `json:"plan,omitempty"`
 	BoundKind   string             `json:"bound_kind,omitempty"`
 	Version     string             `json:"version"`
 	Seed        int64              `json:"seed"`
@@ -39,7 +40,8 @@ type Bound struct {
 	At        map[string]float64 `json:"at"`
 	Estimator string             `json:"estimator"`
 
-	CDFs map[string]CDF `json:"cdfs,omitempty"`
+	DesignPoints []DesignPoint  `json:"design_points,omitempty"`
+	CDFs         map[string]CDF `json:"cdfs,omitempty"`
 
 	// These are those of a structure.
 	Norm       *float64  `json:"norm,omitempty"`
@@ -59,6 +61,7 @@ type Curve struct {
 
 func (t *Task) report(r *Result, found bound.Result, settings bound.Settings) {
 	r.Estimator, r.Lower, r.Upper, r.Warnings = found.Lower.Estimator, t.bound(found.Lower), t.bound(found.Upper), t.warnings(found, settings.Goal)
+	r.Lower.DesignPoints, r.Upper.DesignPoints = t.designPoints(found.Lower, settings.Model), t.designPoints(found.Upper, settings.Model)
 	if found.Upper.Estimator != r.Estimator {
 		r.Estimator += "+" + found.Upper.Estimator
 	}

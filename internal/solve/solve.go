@@ -14,13 +14,14 @@ import (
 	"github.com/pfbound/pfbound/internal/bound"
 	"github.com/pfbound/pfbound/internal/budget"
 	"github.com/pfbound/pfbound/internal/estimate"
+	"github.com/pfbound/pfbound/internal/external"
 	"github.com/pfbound/pfbound/internal/model"
 	"github.com/pfbound/pfbound/internal/numeric/random"
 	"github.com/pfbound/pfbound/internal/problem"
 )
 
 // Version is the version of pfbound. A seed gives the same numbers within one version.
-const Version = "0.1.0"
+const Version = "0.2.0"
 
 // What applies where a problem's analysis is silent.
 const (
@@ -42,18 +43,22 @@ const grace = 2 * time.Second
 // Task is a problem that has been checked and can be solved.
 type Task struct {
 	*problem.Problem
+	// Journal, if it is set before Run, keeps the runs of an external model for a later attempt.
+	Journal external.Journal
+
+	servers     external.Servers
 	preparation time.Duration // reading files and fitting fields is part of the work
 }
 
-// Prepare reads and checks a document, with the files that it names. The error is a
-// *problem.SyntaxError, problem.Faults, or one with which a file could not be read.
-func Prepare(document []byte, files problem.Files) (*Task, error) {
+// Prepare reads and checks a document, with the files and the server that it names. The error
+// is a *problem.SyntaxError, problem.Faults, or one with which a file could not be read.
+func Prepare(document []byte, files problem.Files, servers external.Servers) (*Task, error) {
 	started := time.Now()
-	p, err := problem.Parse(document, files, checkAnalysis)
+	p, err := problem.Parse(document, files, checkAnalysis, checkServer(servers))
 	if err != nil {
 		return nil, err
 	}
-	return &Task{p, time.Since(started)}, nil
+	return &Task{Problem: p, servers: servers, preparation: time.Since(started)}, nil
 }
 
 // Failure is the reason why a problem that seemed sound has no result.
@@ -73,7 +78,7 @@ const (
 )
 
 // Run solves the task, and shows its progress on gauge. The error is a
-// *Failure, or the cause with which ctx ended. A Task runs once at a time.
+// *Failure, the Journal's, or the cause with which ctx ended. A Task runs once at a time.
 func (t *Task) Run(ctx context.Context, gauge *budget.Gauge) (result *Result, err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
@@ -99,13 +104,24 @@ func (t *Task) Run(ctx context.Context, gauge *budget.Gauge) (result *Result, er
 	}
 	work := ctx
 	evaluations, duration := t.budget()
-	if slices.ContainsFunc(t.problems(), (*problem.Problem).Structural) {
+	if t.callsOut() || slices.ContainsFunc(t.problems(), (*problem.Problem).Structural) {
 		// One block of histories can take minutes, so it is not waited for.
 		var stop context.CancelFunc
 		work, stop = context.WithTimeout(ctx, duration+grace)
 		defer stop()
 	}
-	r := solving{Task: t, assembly: assembly, work: work, job: ctx, meter: budget.New(work, evaluations, duration, gauge), abort: func(err error) { cancel(invalid(err)) }}
+	r := solving{Task: t, assembly: assembly, work: work, job: ctx, meter: budget.New(work, evaluations, duration, gauge), end: cancel}
+	if t.callsOut() || t.Plan() == frugal {
+		r.meter.Serial()
+	}
+	if t.callsOut() {
+		gauge.Announce("connecting")
+		if r.ledger, err = r.connect(ctx); ctx.Err() != nil {
+			return nil, context.Cause(ctx)
+		} else if err != nil {
+			return nil, unreachable(err)
+		}
+	}
 	if result = r.result(); ctx.Err() != nil {
 		return nil, context.Cause(ctx)
 	}
@@ -124,16 +140,17 @@ func (t *Task) problems() []*problem.Problem {
 // solving is a Task under way.
 type solving struct {
 	*Task
-	assembly  *model.Assembly // nil if there is no model
-	job, work context.Context // the latter also ends when the time is up
+	assembly  *model.Assembly  // nil if there is no model
+	ledger    *external.Ledger // nil if that is not external
+	job, work context.Context  // the latter also ends when the time is up
+	end       context.CancelCauseFunc
 	meter     *budget.Meter
-	abort     func(error)
 }
 
 // result returns the answer, which means nothing if the job has ended.
 func (r solving) result() *Result {
 	result := &Result{
-		Method: r.Method(), Estimator: r.Estimator(), BoundKind: r.boundKind(), Version: Version, Seed: or(r.Analysis.Seed, defaultSeed),
+		Method: r.Method(), Estimator: r.Estimator(), Plan: r.Plan(), BoundKind: r.boundKind(), Version: Version, Seed: or(r.Analysis.Seed, defaultSeed),
 		Curves: []Curve{}, Warnings: []Warning{},
 	}
 	w := (*warnings)(&result.Warnings)
@@ -152,7 +169,13 @@ func (r solving) result() *Result {
 	for _, o := range r.Omissions {
 		w.add(emptyCells, "In %s, the column of %s has %d empty cells, which were skipped; %d values are used.", o.File, o.Name, o.Empty, o.Count)
 	}
-	result.Evaluations = r.meter.Used()
+	if result.Evaluations = r.meter.Used(); r.ledger != nil {
+		if err := r.ledger.Check(r.work); err != nil && r.work.Err() == nil {
+			r.end(unreachable(err))
+		}
+		aboutRuns(w, r.ledger.Faults())
+		result.Evaluations = r.ledger.Calls()
+	}
 	return result
 }
 
@@ -179,7 +202,7 @@ func (r solving) probabilities(result *Result, m *budget.Meter) {
 // question returns the settings for a problem of the task, with its structure if it has one.
 func (r solving) question(p *problem.Problem, m *budget.Meter) (s bound.Settings, structure *model.Structure) {
 	s = r.settings()
-	if s.Meter, s.Abort, s.Strata = m, r.abort, p.Strata(); p.Structural() {
+	if s.Meter, s.Abort, s.Strata = m, func(err error) { r.end(invalid(err)) }, p.Strata(); p.Structural() {
 		structure = model.NewStructure(r.work, r.assembly.For(p))
 	}
 	switch {
@@ -192,6 +215,10 @@ func (r solving) question(p *problem.Problem, m *budget.Meter) (s bound.Settings
 		s.Model, s.LowerModel = model.NewRanged(p, false), model.NewRanged(p, true)
 	case structure != nil:
 		s.Model, s.Boxes = structure, p.FreeBoxes()
+	case p.IsExternal():
+		s.Model, s.Boxes = model.NewExternal(r.work, p, r.ledger, func(err error) { r.end(unreachable(err)) }), p.FreeBoxes()
+	case s.Ration > 0:
+		s.Model, s.Boxes = model.NewRemembered(p), p.FreeBoxes()
 	default:
 		s.Model, s.Boxes = model.NewFormulas(p, p.Failure), p.FreeBoxes()
 	}
@@ -219,13 +246,17 @@ func (t *Task) settings() bound.Settings {
 		Seed:        random.Seed(or(a.Seed, defaultSeed)),
 		Points:      int(or(a.Points, defaultPoints)),
 		CurvePoints: int(or(a.CurvePoints, defaultCurvePoints)),
+		Ration:      t.ration(),
 	}
 }
 
 func (t *Task) budget() (int64, time.Duration) {
 	evaluations, seconds := int64(defaultEvaluations), float64(defaultSeconds)
-	if t.Analysis.Samples != nil {
+	switch {
+	case t.Analysis.Samples != nil:
 		evaluations, seconds = endlessEvaluations, endlessSeconds
+	case t.callsOut(): // one run may take hours
+		evaluations, seconds = defaultRuns, endlessSeconds
 	}
 	evaluations = min(endlessEvaluations, or(t.Analysis.MaxEvaluations, evaluations))
 	seconds = math.Min(endlessSeconds, or(t.Analysis.MaxSeconds, seconds))

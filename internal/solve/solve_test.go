@@ -234,7 +234,7 @@ func TestChoicesThatCannotServeAreRefused(t *testing.T) {
 		{"curve", object{"samples": 10, "estimator": "FORM"}, "/analysis/samples", "draws no samples"},
 		{"curve", object{"target_cov": 0.1, "estimator": "form"}, "/analysis/target_cov", "no sampling error"},
 	} {
-		_, err := solve.Prepare(encode(t, with(load(t, test.name).Problem, test.settings)), nil)
+		_, err := solve.Prepare(encode(t, with(load(t, test.name).Problem, test.settings)), nil, nil)
 		if faults, _ := errors.AsType[problem.Faults](err); len(faults) != 1 || faults[0].Pointer != test.pointer || !strings.Contains(faults[0].Message, test.mentions) {
 			t.Errorf("%v: got %v", test.settings, err)
 		}

@@ -45,6 +45,8 @@ const (
 	basisInexact      = "basis_inexact"
 )
 
+const undefinedRule = "Such samples count as safe for the lower bound and as failed for the upper; truncate the variable, or guard the formula with if."
+
 func (t *Task) warnings(found bound.Result, goal estimate.Goal) []Warning {
 	w := warnings{}
 	if found.Lower.LogP == found.Upper.LogP && found.Lower.High == found.Upper.High {
@@ -100,6 +102,9 @@ func (w *warnings) aboutBound(what string, b bound.Bound, goal estimate.Goal) {
 	default:
 		w.add(targetNotMet, "The budget ran out before %s was surely within the target; its cov is %.2g.", what, b.Cov)
 	}
+	if b.Unprobed {
+		w.add(targetNotMet, "The budget did not allow a search for other failure modes at %s, which may be far too low, whatever its cov says.", what)
+	}
 	if b.Zero() && b.High < 1e-307 {
 		w.add(noFailureFound, "Nothing reaches a limit, so %s is 0.", what)
 	} else if b.Zero() {
@@ -110,8 +115,7 @@ func (w *warnings) aboutBound(what string, b bound.Bound, goal estimate.Goal) {
 	}
 	if b.HasUndefined() {
 		w.add(undefinedSamples, "The model has no value with a probability of about %.2g at %s.", b.Undefined, what)
-		w.add(undefinedSamples, "Such samples count as safe for the lower bound and as failed for the upper; "+
-			"truncate the variable, or guard the formula with if.")
+		w.add(undefinedSamples, undefinedRule)
 	}
 	if b.Degenerate {
 		w.add(weightsDegenerate, "Too few samples carry the weight of %s for it or its cov to be trusted (their effective number is %.0f).", what, b.Effective)
@@ -121,6 +125,6 @@ func (w *warnings) aboutBound(what string, b bound.Bound, goal estimate.Goal) {
 		w.add(estimatesDisagree, "Leave method and estimator at auto to settle it.")
 	}
 	if b.Inexact && !b.Zero() {
-		w.add(formInexact, "FORM met a kink or a jump at %s, or found no design point or too many, and may be far off; use the estimator auto.", what)
+		w.add(formInexact, "%s met a kink or a jump at %s, or found no design point or too many, and may be far off; use the estimator auto.", strings.ToUpper(b.Estimator), what)
 	}
 }

@@ -117,7 +117,7 @@ func TestAnUploadHoldsNothingUpAndLeavesNothingBehind(t *testing.T) {
 func TestTheFirstSchemaIsUpgraded(t *testing.T) {
 	storetest.Each(t, func(t *testing.T, config store.Config) {
 		old := storetest.Open(t, config)
-		id := create(t, old, &queue{statement: "DROP TABLE chunks; DROP TABLE files; DELETE FROM schema_versions WHERE version_id > 1"})
+		id := create(t, old, &queue{statement: "DROP TABLE runs; DROP TABLE chunks; DROP TABLE files; DELETE FROM schema_versions WHERE version_id > 1"})
 		s := storetest.Open(t, config)
 		must(t, s.Succeed(t.Context(), start(t, s, id), []byte("{}"), 1))
 		expectRows(t, s, 0)

@@ -11,9 +11,8 @@ import (
 )
 
 const (
-	difference = 1e-3 // the step of the finite differences
-	maxSteps   = 60
-	maxPasses  = 4
+	maxSteps  = 60
+	maxPasses = 4
 )
 
 // Objective is a function on the unit cube. It may return NaN or +∞ for a point
@@ -23,6 +22,8 @@ type Objective struct {
 	// Near, if not nil, is a cheap stand-in that has the value and the slope of
 	// Func at the best point so far.
 	Near func(x []float64) float64
+	// Step is that of the finite differences, and no move is much shorter. The default is 0.001.
+	Step float64
 }
 
 // Minimize looks for a least value of f in the unit cube, starting at start,
@@ -33,7 +34,10 @@ type Objective struct {
 // ends: that moves a coordinate whose slope is too small to steer the steps, and
 // leaves a stationary point that is no minimum.
 func Minimize(f Objective, start []float64, tolerance float64) ([]float64, float64) {
-	m := minimizer{Objective: f, x: slices.Clone(start), value: f.Func(start), tolerance: tolerance}
+	m := minimizer{Objective: f, x: slices.Clone(start), value: f.Func(start), tolerance: tolerance, shortest: f.Step}
+	if f.Step == 0 {
+		m.Step, m.shortest = 1e-3, 1e-5
+	}
 	for range maxPasses {
 		if len(start) == 0 || math.IsNaN(m.value) || math.IsInf(m.value, 0) {
 			break
@@ -51,6 +55,7 @@ type minimizer struct {
 	x         []float64
 	value     float64
 	tolerance float64
+	shortest  float64 // of the moves, as a share of the first that is tried
 }
 
 // descend runs BFGS on the coordinates that are free to move.
@@ -112,7 +117,7 @@ func updated(inverse *mat.SymDense, x0, x1, gradient0, gradient1 []float64) *mat
 func (m *minimizer) projectedGradient() []float64 {
 	gradient := make([]float64, len(m.x))
 	for j, x := range m.x {
-		below, above := max(0, x-difference), min(1, x+difference)
+		below, above := max(0, x-m.Step), min(1, x+m.Step)
 		slope := (m.along(j, above) - m.along(j, below)) / (above - below)
 		blocked := x == 0 && slope > 0 || x == 1 && slope < 0
 		if !blocked && !math.IsNaN(slope) && !math.IsInf(slope, 0) {
@@ -142,7 +147,7 @@ func (m *minimizer) moved(j int, x float64) []float64 {
 // lineSearch moves along step, bent to stay in the cube, and returns the gain.
 func (m *minimizer) lineSearch(step []float64) float64 {
 	point := make([]float64, len(m.x))
-	for length := 1.0; length > difference/100; length /= 3 {
+	for length := 1.0; length > m.shortest; length /= 3 {
 		for j, x := range m.x {
 			point[j] = min(1, max(0, x+length*step[j]))
 		}

@@ -1,0 +1,255 @@
+package bound
+
+import (
+	"math"
+	"slices"
+
+	"github.com/pfbound/pfbound/internal/budget"
+	"github.com/pfbound/pfbound/internal/estimate"
+	"github.com/pfbound/pfbound/internal/numeric/gauss"
+	"github.com/pfbound/pfbound/internal/numeric/optimize"
+	"github.com/pfbound/pfbound/internal/numeric/random"
+	"github.com/pfbound/pfbound/internal/numeric/sobol"
+)
+
+// chart is the search of Probed for a model whose runs are dear.
+//
+// One run at the anchor of a tangent plane tells where that plane lies at another point of the
+// box. The planes of the centre thus give a first-order index everywhere, for one run a mode,
+// and design points are looked for again only where that index is extreme.
+type chart struct {
+	gauge
+	centre site
+	known  estimate.Modes // the planes of every mode that was seen anywhere
+	points [][]float64    // of the scan
+	masked []site         // where a surface that is dormant at the centre comes into play
+	bias   float64        // the largest error of the index that sampling has shown
+}
+
+// newChart returns nil if the centre has no planes to go by.
+func newChart(v view, m *budget.Meter) *chart {
+	c := &chart{gauge: v.searchGauge(Automatic)}
+	if !v.event(v.centre()).HasIndex() {
+		return nil
+	}
+	if c.centre = c.sketch(m.Share(0.8), site{x: v.centre(), modes: v.hints()}); !c.centre.modes.Planar() {
+		return nil
+	}
+	c.known = c.centre.modes
+	c.points = sobol.Survey(len(v.free), m.Afford(v.Ration/5+4*len(v.free), 0.1))
+	for i, x := range c.points[1:] {
+		// A mode that is far at the centre may govern elsewhere, so each point has a few probes.
+		part := m.Optional(min(1, 4/float64(len(c.points)-i)))
+		if modes, anyNew := c.known.Moved(c.event(x), part, v.Seed.For("scan").At(i), part.Afford(v.Ration/10, 0.2)); anyNew {
+			c.known = c.known.Joined(modes)
+		}
+	}
+	c.unmask(m)
+	return c
+}
+
+// unmask looks for the place where each dormant surface is nearest to changing sides, and
+// sketches there if it can matter. It may do so only in a corner that no scan would try.
+func (c *chart) unmask(m *budget.Meter) {
+	var starts []site
+	for _, surface := range c.centre.modes.Dormant() {
+		// The sign is kept as a sense, and the index is made the distance that is left.
+		towards := sense(math.Copysign(1, surface.Index()))
+		start := byIndex(c.scan(m, surface), towards)[0]
+		start.index *= float64(towards)
+		starts = append(starts, start)
+	}
+	if len(starts) == 0 {
+		return
+	}
+	for _, start := range byIndex(starts, highest)[:min(len(starts), 2+c.Ration/20)] {
+		towards := sense(math.Copysign(1, start.modes.Index()))
+		at := c.aim(m, start.modes, start.x, towards)
+		limit := 3.0 // past this a side of an and holds nearly always
+		if towards == highest {
+			limit = max(0, c.index(m, c.known, at.x)) + 1
+		}
+		if float64(towards)*at.index < limit && !slices.ContainsFunc(c.masked, at.near(0.1)) && !m.Starved() {
+			at = c.sketch(m, site{x: at.x, modes: c.known})
+			c.known, c.masked = c.known.Joined(at.modes), append(c.masked, at)
+		}
+	}
+}
+
+// scan returns the points of the scan, with the index that some planes give them.
+func (c *chart) scan(m *budget.Meter, planes estimate.Modes) []site {
+	sites := sitesAt(c.points, planes)
+	for i, at := range sites {
+		sites[i].index = c.index(m, planes, at.x)
+		sites[i].located = !math.IsNaN(sites[i].index)
+	}
+	return sites
+}
+
+// sketch finds the design points at a site.
+func (c *chart) sketch(m *budget.Meter, at site) site {
+	seed := c.Seed.For("sketch")
+	for _, x := range at.x {
+		seed = seed.At(int(1024 * x))
+	}
+	at.modes = estimate.Sketch(c.event(at.x), m, seed, at.modes, c.Ration)
+	at.index = at.modes.Index()
+	at.located = !math.IsNaN(at.index)
+	return at
+}
+
+// index returns the first-order one at a point, from planes that were found elsewhere.
+func (c *chart) index(m *budget.Meter, planes estimate.Modes, x []float64) float64 {
+	if moved, _ := planes.Moved(c.event(x), m, random.Seed(0), 0); !m.Starved() {
+		return moved.Index()
+	}
+	return math.NaN()
+}
+
+// aim returns the extreme that some planes show near a point.
+func (c *chart) aim(m *budget.Meter, planes estimate.Modes, from []float64, towards sense) site {
+	x, value := optimize.Minimize(optimize.Objective{Step: 0.01, Func: func(x []float64) float64 {
+		return float64(towards) * c.index(m, planes, x)
+	}}, from, 1e-3)
+	return site{x: x, modes: planes, index: float64(towards) * value, located: !math.IsNaN(value)}
+}
+
+// hills returns the extremes that the known planes show all over the box, the best first.
+func (c *chart) hills(m *budget.Meter, towards sense) []site {
+	sites := byIndex(slices.Concat(c.scan(m, c.known), c.masked), towards)
+	// A point is on a hill of its own if the way to each better summit leads through a valley.
+	var summits []site
+	for _, start := range peaks(sites, 2+c.Ration/40) {
+		if !slices.ContainsFunc(summits, func(summit site) bool {
+			return !(float64(towards)*(c.index(m, c.known, midway(start.x, summit.x))-start.index) > 0)
+		}) {
+			summits = append(summits, c.aim(m, c.known, start.x, towards))
+		}
+	}
+	return distinct(byIndex(summits, towards), 0.05)
+}
+
+func midway(a, b []float64) []float64 {
+	x := make([]float64, len(a))
+	for j := range x {
+		x[j] = (a[j] + b[j]) / 2
+	}
+	return x
+}
+
+// gain returns by how much the log of the probability is more extreme at one index than at another.
+func gain(index, other float64, towards sense) float64 {
+	return float64(towards) * (gauss.LogCDF(-index) - gauss.LogCDF(-other))
+}
+
+// ascend sketches a site, and goes on to the extreme that its own planes show for as long as
+// that gains. It also reports whether it met a mode that was not known.
+func (c *chart) ascend(m *budget.Meter, start site, towards sense) (at site, anyNew bool) {
+	matters := c.goal.Cov / firstLook / 4
+	visit := func(x []float64, hints estimate.Modes) site {
+		next, before := c.sketch(m, site{x: x, modes: hints}), len(c.known.Points)
+		c.known = c.known.Joined(next.modes)
+		anyNew = anyNew || len(c.known.Points) > before
+		return next
+	}
+	if at = c.centre; !start.near(0)(at) {
+		at = visit(start.x, start.modes)
+	}
+	for range 6 {
+		if !at.modes.Planar() {
+			return at, anyNew
+		}
+		planes := at.modes.Joined(c.known)
+		aim := c.aim(m, planes, at.x, towards)
+		if !(gain(aim.index, c.index(m, planes, at.x), towards) > matters) {
+			return at, anyNew
+		}
+		next := visit(aim.x, planes)
+		if !(gain(next.index, at.index, towards) > 0) && !m.Starved() {
+			next = visit(midway(at.x, aim.x), next.modes.Joined(planes))
+		}
+		if !(gain(next.index, at.index, towards) > 0) || m.Starved() {
+			return at, anyNew
+		}
+		at = next
+	}
+	m.Starve() // it was still gaining
+	return at, anyNew
+}
+
+func (c *chart) extreme(m *budget.Meter, towards sense) site {
+	var visited []site
+	if len(c.masked) > 0 { // planes from elsewhere may not hold there
+		if at := byIndex(c.masked, towards)[0]; gain(at.index, c.index(m, c.centre.modes, at.x), towards) > 0.1 {
+			at, _ = c.ascend(m, at, towards)
+			visited = append(visited, at)
+		}
+	}
+	for round, again := 0, true; again && round < 3; round++ {
+		again = false
+		for _, hill := range c.hills(m, towards) {
+			// The planes may misjudge a distant hill, so a rival is visited even if it seems worse.
+			if len(visited) > 0 && (slices.ContainsFunc(visited, hill.near(0.1)) || !(gain(hill.index, visited[0].index, towards) > -1)) {
+				continue
+			}
+			at, anyNew := c.ascend(m, hill, towards)
+			visited, again = byIndex(append(visited, at), towards), again || anyNew
+		}
+	}
+	if best := visited[0]; c.Estimator.Analytic || m.Starved() {
+		return best
+	}
+	return c.doublecheck(m, visited, towards)
+}
+
+// doublecheck samples at the best of the visited sites, and climbs on by sampling in those
+// parameters whose effect to the first order is no larger than that order's error.
+func (c *chart) doublecheck(m *budget.Meter, visited []site, towards sense) site {
+	spare := m.Optional(1)
+	best := c.measure(spare.Share(0.6), visited[0])
+	if best.estimate.Unknown() {
+		m.Starve() // nothing has confirmed the first order
+		return visited[0]
+	}
+	if c.centre.plan == nil {
+		c.centre = c.measure(spare.Share(0.3), c.centre)
+	}
+	for _, at := range []site{best, c.centre} {
+		if e := at.estimate; !e.Zero() && e.LogP < 0 {
+			c.bias = max(c.bias, math.Abs(at.index+gauss.Quantile(e.LogP)))
+		}
+	}
+	bias := c.bias
+	rivals := slices.DeleteFunc(distinct(visited, 0.1)[1:], func(at site) bool { return math.Abs(at.index-best.index) > 0.1+bias })
+	if rivals = c.measureAll(spare.Share(0.5), rivals); float64(towards)*c.centre.estimate.Excess(best.estimate) > certainty && !c.centre.estimate.Unknown() {
+		rivals = append(rivals, c.centre)
+	}
+	best = c.best(spare, append(rivals, best), towards)
+	if !best.modes.Planar() {
+		if best = c.climb(spare, best, towards); spare.Starved() && best.estimate.P() < 0.5 {
+			m.Starve()
+		}
+		return best
+	}
+	low, high, here := slices.Clone(best.x), slices.Clone(best.x), c.index(spare, best.modes, best.x)
+	for j := range best.x {
+		for end, limits := range [][]float64{low, high} {
+			// Sampling may move a parameter as far as the first order does not object.
+			for step := float64(end) - best.x[j]; math.Abs(step) > 0.05 && limits[j] == best.x[j]; step /= 2 {
+				x := slices.Clone(best.x)
+				if x[j] += step; float64(towards)*(c.index(spare, best.modes, x)-here) < (0.01+2*bias)*math.Abs(step) {
+					limits[j] = x[j]
+				} else if best.x[j] == float64(1-end) {
+					break
+				}
+			}
+		}
+	}
+	if slices.Equal(low, high) {
+		return best
+	}
+	if best = c.climbWithin(spare, best, towards, low, high); spare.Starved() && bias > 0.15 {
+		m.Starve()
+	}
+	return best
+}

@@ -1,0 +1,205 @@
+package estimate
+
+import (
+	"cmp"
+	"iter"
+	"math"
+	"slices"
+
+	"github.com/pfbound/pfbound/internal/numeric/gauss"
+	"github.com/pfbound/pfbound/internal/numeric/logspace"
+)
+
+// reading is the margin g at the place t of a line.
+type reading struct{ t, g float64 }
+
+func (r reading) fails() bool { return r.g <= 0 }
+
+// root returns where the straight line through two readings has the margin 0.
+func (r reading) root(other reading) float64 { return r.t + r.g/r.slope(other) }
+
+// crossing is root for close readings on either side, whose margins need have no slope.
+func (r reading) crossing(other reading) float64 {
+	if hasSlope(r.g) && hasSlope(other.g) {
+		return r.root(other)
+	}
+	return (r.t + other.t) / 2
+}
+
+// slope returns how fast the margin falls between two readings.
+func (r reading) slope(other reading) float64 { return (r.g - other.g) / (other.t - r.t) }
+
+// line is the points foot + t·alpha for t ≥ from, among which failure is looked for.
+type line struct {
+	foot, alpha []float64
+	from        float64
+	low, high   float64 // outside these, what fails is too unlikely to look for
+	tolerance   float64 // of a place where failure begins or ends
+	dice        float64 // a uniform number for verify
+
+	guess, slope float64 // of the crossing and the margin there; seek improves on both
+
+	ask func(t float64) float64 // returns the margin at a place
+
+	logP      float64 // that a standard normal t fails
+	undefined bool    // a margin that was read has no value
+	odd       bool    // failure does not go on for ever past one crossing
+}
+
+func (l *line) read(t float64) reading {
+	r := reading{t, l.ask(t)}
+	l.undefined = l.undefined || IsUndefined(r.g)
+	return r
+}
+
+// seek takes it that the line is safe up to one crossing, and finds that with the secant
+// method, which mostly takes one or two runs.
+func (l *line) seek() {
+	safe, failed := reading{t: math.Inf(-1)}, reading{t: math.Inf(1)}
+	var last reading
+	t, doubt, stride := min(l.high, max(l.low, l.guess)), 0.3, 0.5 // doubt is the relative error of the slope
+	for try := 0; ; try++ {
+		r := l.read(t)
+		if r.fails() {
+			failed = r
+		} else {
+			safe = r
+		}
+		smooth := hasSlope(r.g) && l.slope > 0
+		if try > 0 {
+			slope := last.slope(r)
+			smooth = hasSlope(r.g) && hasSlope(last.g) && slope > 0 && math.Abs(r.g) < 0.7*math.Abs(last.g)
+			if doubt = 0.05 + math.Abs(math.Log(slope/l.slope)); slope > 0 && hasSlope(slope) {
+				l.slope = slope
+			}
+		}
+		if t, last = r.t+r.g/l.slope, r; r.g == 0 { // the very crossing, or a plateau behind it
+			t, doubt = r.t-l.tolerance, 1
+		}
+		inside := safe.t <= t && t <= failed.t
+		switch {
+		case smooth && inside && doubt < 1 && math.Abs(t-r.t)*doubt < l.tolerance:
+		case failed.t-safe.t < 2*l.tolerance:
+			t = safe.crossing(failed)
+		case safe.t >= l.high:
+			t = math.Inf(1)
+		case failed.t <= l.low:
+			t = l.from
+		default:
+			if !smooth || !inside || t == r.t || try > 8 {
+				t, stride = min(safe.t+stride, max(failed.t-stride, l.low)), 2*stride
+				if !math.IsInf(failed.t-safe.t, 0) {
+					t = (safe.t + failed.t) / 2
+				} else if !r.fails() {
+					t = safe.t + stride/2
+				}
+			}
+			t = min(l.high, r.t+4, max(l.low, r.t-4, t))
+			continue
+		}
+		l.guess, l.logP = t, gauss.LogCDF(-max(t, l.from))
+		return
+	}
+}
+
+// verify runs a point that is drawn from what seek takes to fail. Where failure is common, one
+// from the safe part tells as much, and is run too.
+func (l *line) verify() {
+	if t := -gauss.Quantile(l.logP + math.Log(l.dice)); t < l.high+1 {
+		l.odd = !l.read(max(t, l.guess+4*l.tolerance)).fails()
+	}
+	if t := gauss.Quantile(gauss.LogCDF(l.guess) + math.Log(l.dice)); l.guess < 1 && t > max(l.from, l.low) {
+		l.odd = l.odd || l.read(min(t, l.guess-4*l.tolerance)).fails()
+	}
+}
+
+// scan assumes nothing of the line but that what fails, or is safe, is wider than the spacing
+// of its readings.
+func (l *line) scan() {
+	const spacing = 0.25
+	var readings []reading
+	for t := l.low + l.dice*spacing; t < l.high; t += spacing {
+		readings = append(readings, l.read(t))
+	}
+	for _, t := range []float64{l.low, l.guess + 0.02, l.high} {
+		readings = append(readings, l.read(min(l.high, max(l.low, t))))
+	}
+	slices.SortFunc(readings, func(a, b reading) int { return cmp.Compare(a.t, b.t) })
+	begins := l.from
+	l.logP = math.Inf(-1)
+	for i, r := range readings[1:] {
+		if before := readings[i]; before.fails() != r.fails() {
+			crossing := l.bisect(before, r)
+			if before.fails() {
+				l.logP = logspace.Add(l.logP, logBetween(begins, crossing))
+			}
+			begins = crossing
+		}
+	}
+	if readings[len(readings)-1].fails() {
+		l.logP = logspace.Add(l.logP, gauss.LogCDF(-begins))
+	}
+}
+
+// bisect returns the crossing between two readings.
+func (l *line) bisect(a, b reading) float64 {
+	for b.t-a.t > l.tolerance {
+		if r := l.read((a.t + b.t) / 2); r.fails() == a.fails() {
+			a = r
+		} else {
+			b = r
+		}
+	}
+	return a.crossing(b)
+}
+
+// logBetween returns the log of the probability that a standard normal number is between two.
+func logBetween(low, high float64) float64 {
+	if low > 0 {
+		low, high = -high, -low // the lower tail has the digits
+	}
+	return logspace.Sub(gauss.LogCDF(high), gauss.LogCDF(low))
+}
+
+// walk does some work on each line. All lines go in step, so that the model gets their points
+// as one block. It reports false if the budget ends first.
+func (s *scout) walk(lines []*line, work func(i int, l *line)) bool {
+	type walker struct {
+		*line
+		next   func() (float64, bool)
+		margin float64
+	}
+	var walkers []*walker
+	for i, l := range lines {
+		w := &walker{line: l}
+		next, stop := iter.Pull(func(yield func(float64) bool) {
+			l.ask = func(t float64) float64 {
+				if !yield(t) {
+					return undefined // the work then soon ends
+				}
+				return w.margin
+			}
+			work(i, l)
+		})
+		defer stop()
+		w.next, walkers = next, append(walkers, w)
+	}
+	for len(walkers) > 0 {
+		var points [][]float64
+		walkers = slices.DeleteFunc(walkers, func(w *walker) bool {
+			t, asks := w.next()
+			if asks {
+				points = append(points, stepped(w.foot, t, w.alpha))
+			}
+			return !asks
+		})
+		margins := s.marginsAt(Whole, points)
+		if margins == nil {
+			return false
+		}
+		for i, w := range walkers {
+			w.margin = margins[i]
+		}
+	}
+	return true
+}

@@ -1,0 +1,66 @@
+// Package external keeps the runs of a model that another program computes. Each is made
+// once, is stored as soon as it ends, and is counted with every call that it took.
+package external
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+)
+
+// Spec is what a problem expects of a model.
+type Spec struct {
+	Name    string
+	Config  json.RawMessage
+	Inputs  []int // the length of each input vector
+	Outputs int   // the numbers of all output vectors together
+}
+
+// Servers are those that the operator has set up, by name.
+type Servers map[string]Server
+
+// Server has models. It is safe for concurrent use.
+type Server interface {
+	// Open checks that it has a model like spec. The error is an *Error, or that of ctx.
+	Open(ctx context.Context, spec Spec) (Model, error)
+}
+
+// Model computes outputs. It is safe for concurrent use.
+type Model interface {
+	// Concurrency returns how many runs can be under way at once.
+	Concurrency() int
+	// Run computes the outputs for all input vectors, laid end to end. It asks mayRepeat
+	// before each call but the first. The error is an *Error, or that of ctx; the Calls
+	// of the Run hold even then.
+	Run(ctx context.Context, input []float64, mayRepeat func() bool) (Run, error)
+}
+
+// Run is a finished run of a model.
+type Run struct {
+	Input  []float64
+	Output []float64 // nil if it crashed
+	Crash  string    // what the server said then
+	Calls  int       // that reached the server
+}
+
+// Journal stores runs beyond the life of a process.
+type Journal interface {
+	Load(ctx context.Context) ([]Run, error)
+	Save(ctx context.Context, run Run) error
+}
+
+// Error is why no run can be had. Unlike a crash, it says nothing of any one input.
+type Error struct{ Code, Message string }
+
+func (e *Error) Error() string { return e.Message }
+
+// The codes of an Error.
+const (
+	CodeUnavailable = "model_unavailable" // the server is down, or its model crashes on everything
+	CodeMismatch    = "model_mismatch"    // it does not have the model that the problem describes
+)
+
+// Errorf returns an Error.
+func Errorf(code, format string, args ...any) error {
+	return &Error{code, fmt.Sprintf(format, args...)}
+}

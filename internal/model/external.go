@@ -1,0 +1,92 @@
+package model
+
+import (
+	"context"
+	"math"
+
+	"github.com/pfbound/pfbound/internal/budget"
+	"github.com/pfbound/pfbound/internal/estimate"
+	"github.com/pfbound/pfbound/internal/external"
+	"github.com/pfbound/pfbound/internal/formula"
+	"github.com/pfbound/pfbound/internal/numeric/vec"
+	"github.com/pfbound/pfbound/internal/problem"
+)
+
+// External is the model of a condition on the outputs of another program. To its formulas
+// those are further variables. It is safe for concurrent use.
+type External struct {
+	*Formulas
+	feed   *formula.Program // of the program's inputs
+	ledger *external.Ledger
+	ctx    context.Context
+	abort  func(error)
+}
+
+// NewExternal compiles a problem that IsExternal. If a run cannot be had, abort must end ctx.
+// Once that ends, the model's numbers mean nothing.
+func NewExternal(ctx context.Context, p *problem.Problem, ledger *external.Ledger, abort func(error)) *External {
+	condition := p.Graph.AsVariables([]*formula.Node{p.Failure}, func(kind formula.Dependence, index int) int {
+		if kind == formula.OnResponses {
+			return len(p.Variables) + index
+		}
+		return index
+	})[0]
+	formulas := newFormulas(newInputs(p, p.Random(), p.Roots()...), condition, p.Model.External.Outputs)
+	return &External{formulas, formula.Compile(p.Model.External.Input...), ledger, ctx, abort}
+}
+
+// Cost returns a millisecond. The real time is unknown, and this keeps each part of a
+// search that is there for safety to some thousands of runs.
+func (*External) Cost() float64 { return 1e6 }
+
+// At returns the limit state at theta.
+func (m *External) At(theta []float64) (estimate.LimitState, error) { return m.driven(theta, m.Driven) }
+
+// Driven is that of Formulas.
+func (m *External) Driven(theta []float64, dim int, transform func(x, u vec.Block)) estimate.LimitState {
+	return &externalState{m.bind(theta, dim, transform), m, m.feed.Bind(theta)}
+}
+
+type externalState struct {
+	*limitState
+	owner *External
+	feed  formula.Bound
+}
+
+// inputs returns the program's, given the variables.
+func (e *externalState) inputs(x vec.Block) [][]float64 {
+	block := vec.NewBlock(len(e.owner.problem.Model.External.Input)).Resized(x.Len)
+	for j, registers := 0, e.owner.feed.Scratch(); j < block.Dim; j++ {
+		e.feed.Eval(j, block.Column(j), x, registers)
+	}
+	inputs := make([][]float64, x.Len)
+	for i := range inputs {
+		inputs[i] = block.AppendPoint(nil, i)
+	}
+	return inputs
+}
+
+// Rounded implements estimate.Metered.
+func (*externalState) Rounded() bool { return true }
+
+// Pay implements estimate.Metered.
+func (e *externalState) Pay(m *budget.Meter, u vec.Block) bool {
+	x, s := e.variables(u)
+	defer e.model.scratch.Put(s)
+	return m.Take(e.owner.ledger.New(e.inputs(x)))
+}
+
+func (e *externalState) Margins(surface int, dst []float64, u vec.Block) {
+	x, s := e.variables(u)
+	defer e.model.scratch.Put(s)
+	outputs, err := e.owner.ledger.Outputs(e.owner.ctx, e.inputs(x))
+	if err != nil && e.owner.ctx.Err() == nil {
+		e.owner.abort(err)
+	}
+	returned := x.Columns(len(e.owner.problem.Variables), x.Dim)
+	vec.Fill(returned.Data, math.NaN())
+	for i, output := range outputs {
+		returned.SetPoint(i, output)
+	}
+	e.formulas.Eval(surface, dst, x, s.registers)
+}

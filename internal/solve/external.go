@@ -1,0 +1,70 @@
+package solve
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/pfbound/pfbound/internal/external"
+	"github.com/pfbound/pfbound/internal/problem"
+	"github.com/pfbound/pfbound/internal/suggest"
+)
+
+// defaultRuns is the budget of an external model whose analysis names none.
+const defaultRuns = 100_000
+
+// callsOut reports whether the task needs an external model.
+func (t *Task) callsOut() bool {
+	return slices.ContainsFunc(t.problems(), (*problem.Problem).IsExternal)
+}
+
+// checkServer returns the problem.Rule that lets a model name no server but the operator's.
+func checkServer(servers external.Servers) problem.Rule {
+	return func(p *problem.Problem, faults *problem.Faults) {
+		const pointer = "/model/server"
+		if p.Model == nil || p.Model.External == nil {
+			return
+		}
+		switch name := p.Model.External.Server; {
+		case name == "" || servers[name] != nil:
+		case len(servers) == 0:
+			faults.Add(pointer, "unknown model server %s: none is set up, and a problem cannot give an address; start pfbound with --model-server NAME=URL", suggest.Excerpt(name))
+		default:
+			faults.Add(pointer, "unknown model server %s, which must be a name given to --model-server%s", suggest.Excerpt(name), suggest.Choice(name, slices.Sorted(maps.Keys(servers))))
+		}
+	}
+}
+
+// connect returns the ledger of the task's external model.
+func (r solving) connect(ctx context.Context) (*external.Ledger, error) {
+	e := r.Model.External
+	model, err := r.servers[e.Server].Open(ctx, e.Spec)
+	if err != nil {
+		return nil, err
+	}
+	return external.NewLedger(ctx, model, r.Journal, r.meter.Take)
+}
+
+// unreachable returns the Failure for an error of a model's server, and any other as it is.
+func unreachable(err error) error {
+	if e, ok := errors.AsType[*external.Error](err); ok {
+		return &Failure{Code: e.Code, Message: e.Message}
+	}
+	return err
+}
+
+// aboutRuns tells of every run that had no value, however little it weighs.
+func aboutRuns(w *warnings, faults external.Faults) {
+	if faults.Count == 0 {
+		return
+	}
+	outcome := "returned NaN"
+	if faults.First.Output == nil {
+		outcome = "crashed (" + faults.First.Crash + ")"
+	}
+	input := fmt.Sprintf("%.6g", faults.First.Input[:min(20, len(faults.First.Input))])
+	w.add(undefinedSamples, "Of the model's %d runs, %d gave no value; the first %s at the input %s.", faults.Runs, faults.Count, outcome, input)
+	w.add(undefinedSamples, undefinedRule)
+}

@@ -1,0 +1,57 @@
+package solve
+
+import (
+	"github.com/pfbound/pfbound/internal/estimate"
+	"github.com/pfbound/pfbound/internal/problem"
+	"github.com/pfbound/pfbound/internal/suggest"
+)
+
+// The plans say how freely runs of the model are spent.
+const (
+	frugal   = "frugal"
+	thorough = "thorough"
+
+	// smallBudget is the largest max_evaluations for which the plan auto is frugal.
+	smallBudget = 20_000
+)
+
+// Plan returns the name of the plan that will run.
+func (t Task) Plan() string {
+	switch a := t.Analysis; {
+	case t.Failure == nil || t.Linear:
+		return thorough
+	case a.Plan == frugal || a.Plan == thorough:
+		return string(a.Plan)
+	case t.IsExternal():
+		return frugal
+	case or(a.MaxEvaluations, smallBudget+1) > smallBudget || t.RandomSet() || t.Structural() && !t.HasDesignPoints():
+		return thorough
+	case t.methodKey() != augmentedSpace && (t.estimatorKey() == auto || t.estimatorKey() == estimate.NameLines):
+		return frugal
+	}
+	return thorough
+}
+
+// ration returns the runs for one look for failure modes, or 0 if the plan is not frugal. A finer
+// target makes smaller modes matter. What a budget has to spare goes to safety, unless each run
+// keeps a solver busy.
+func (t Task) ration() int {
+	const least, most = 40, 640
+	if t.Plan() != frugal {
+		return 0
+	}
+	ration := least * defaultCov / or(t.Analysis.TargetCov, defaultCov)
+	if !t.IsExternal() {
+		ration = max(ration, float64(or(t.Analysis.MaxEvaluations, 0))/60)
+	}
+	return int(min(most, max(least, ration)))
+}
+
+func checkPlan(p *problem.Problem, faults *problem.Faults) {
+	plans := []string{auto, frugal, thorough}
+	switch plan := string(p.Analysis.Plan); plan {
+	case "", auto, frugal, thorough:
+	default:
+		faults.Add("/analysis/plan", "unknown plan %s%s", suggest.Excerpt(plan), suggest.Choice(plan, plans))
+	}
+}
