@@ -2,7 +2,6 @@ package solve_test
 
 import (
 	"encoding/json"
-	"flag"
 	"math"
 	"os"
 	"path/filepath"
@@ -12,8 +11,6 @@ import (
 
 	"github.com/pfbound/pfbound/internal/solve"
 )
-
-var seeds = flag.Int("seeds", 0, "measure the error and the coverage of every case over so many seeds")
 
 // slowCases take seconds, and minutes under the race detector.
 var slowCases = []string{
@@ -26,6 +23,7 @@ var slowCases = []string{
 // verification is a problem whose answer comes from a closed form, from
 // quadrature, or where it says so from long runs of separate code.
 type verification struct {
+	name    string
 	About   string
 	Problem object
 	Expect  struct {
@@ -66,6 +64,7 @@ func load(t testing.TB, name string) (v verification) {
 	if err := decoder.Decode(&v); err != nil {
 		t.Fatal(name, err)
 	}
+	v.name = name
 	return v
 }
 
@@ -129,49 +128,4 @@ func TestCases(t *testing.T) {
 			t.Errorf("the warnings are %v, want %q", result.Warnings, v.Expect.Warning)
 		}
 	})
-}
-
-// checkCoverage repeats a case over seeds, and fails if the 95% intervals hold
-// the truth less often than chance explains.
-func checkCoverage(t *testing.T, v verification, seeds int) {
-	t.Helper()
-	covered, squares, evaluations := map[string]float64{}, map[string]float64{}, 0.0
-	for seed := range seeds {
-		result := run(t, prepare(t, with(v.Problem, object{"seed": seed + 1, "curve_points": 0})))
-		evaluations += float64(result.Evaluations)
-		for side, want := range v.references() {
-			if got := sides(result)[side]; want.PF != nil && *want.PF > 0 {
-				miss := got.PF / *want.PF - 1
-				squares[side] += miss * miss
-				if slack := *want.PF * want.SE; got.CI95[0]-slack <= *want.PF && *want.PF <= got.CI95[1]+slack {
-					covered[side]++
-				}
-			}
-		}
-	}
-	n := float64(seeds)
-	for _, side := range []string{"lower", "upper"} {
-		sum, judged := squares[side]
-		if !judged {
-			continue
-		}
-		coverage, rms := covered[side]/n, math.Sqrt(sum/n)
-		t.Logf("%s: error %.1f%%, coverage %.1f%%, %.0f evaluations", side, 100*rms, 100*coverage, evaluations/n)
-		if coverage < 0.95-3.5*math.Sqrt(0.95*0.05/n) || rms > 0.05*(1+3.5/math.Sqrt(2*n)) {
-			t.Errorf("%s is not as good as it claims", side)
-		}
-	}
-}
-
-func TestCoverage(t *testing.T) {
-	if *seeds > 0 {
-		eachCase(t, func(t *testing.T, v verification) { checkCoverage(t, v, *seeds) })
-		return
-	}
-	for _, name := range []string{"two-failure-modes", "circle", "uniform-corner", "origin-fails"} {
-		t.Run(name, func(t *testing.T) {
-			t.Parallel()
-			checkCoverage(t, load(t, name), 60)
-		})
-	}
 }

@@ -22,14 +22,16 @@ import (
 // routes lists every pair of a method and an estimator that goes together.
 func routes() (settings []object) {
 	for _, method := range []string{"auto", "augmented_space", "double_loop", "sobol", "vertex"} {
-		for _, estimator := range []string{"auto", "form", "importance_sampling", "monte_carlo", "subset"} {
-			if method != "augmented_space" || estimator != "form" {
+		for _, estimator := range []string{"auto", "form", "importance_sampling", "line_sampling", "monte_carlo", "sorm", "subset"} {
+			if method != "augmented_space" || !analytic(estimator) && estimator != "line_sampling" {
 				settings = append(settings, object{"method": method, "estimator": estimator, "points": 8, "curve_points": 3})
 			}
 		}
 	}
 	return settings
 }
+
+func analytic(estimator any) bool { return estimator == "form" || estimator == "sorm" }
 
 func normal(mean, std any) object { return object{"distribution": "normal", "mean": mean, "std": std} }
 
@@ -87,7 +89,7 @@ func TestBudgetsHoldAndAreOwnedUp(t *testing.T) {
 			problem := with(with(small, settings), object{"max_evaluations": most})
 			r := run(t, prepare(t, problem))
 			checkSane(t, problem["analysis"], r)
-			met := settings["estimator"] == "form" && most > 7 ||
+			met := analytic(settings["estimator"]) && most > 7 ||
 				r.Lower.Cov != nil && *r.Lower.Cov <= 0.05 && r.Upper.Cov != nil && *r.Upper.Cov <= 0.05
 			if r.Evaluations > most || !met && !slices.Contains(codes(r), "target_not_met") {
 				t.Errorf("%v: got %s", problem["analysis"], encode(t, r))
@@ -245,7 +247,7 @@ func TestChoicesThatCannotServeAreRefused(t *testing.T) {
 func TestCancellation(t *testing.T) {
 	t.Parallel()
 	for _, settings := range routes() {
-		if settings["estimator"] == "form" {
+		if analytic(settings["estimator"]) {
 			continue
 		}
 		task, stop := prepare(t, with(with(small, settings), object{"samples": 1e12})), errors.New("stop")

@@ -149,7 +149,9 @@ func (m *minimizer) lineSearch(step []float64) float64 {
 	point := make([]float64, len(m.x))
 	for length := 1.0; length > m.shortest; length /= 3 {
 		for j, x := range m.x {
-			point[j] = min(1, max(0, x+length*step[j]))
+			if point[j] = min(1, max(0, x+length*step[j])); min(point[j], 1-point[j]) < 1e-14 {
+				point[j] = math.Round(point[j]) // a step to an end may stop a rounding short of it
+			}
 		}
 		value := m.Func(point)
 		if gain := m.value - value; gain > 0 {
