@@ -55,51 +55,73 @@ func (l *line) read(t float64) reading {
 // seek takes it that the line is safe up to one crossing, and finds that with the secant
 // method, which mostly takes one or two runs.
 func (l *line) seek() {
-	safe, failed := reading{t: math.Inf(-1)}, reading{t: math.Inf(1)}
+	b := bracket{safe: reading{t: math.Inf(-1)}, failed: reading{t: math.Inf(1)}, stride: 0.5}
 	var last reading
-	t, doubt, stride := min(l.high, max(l.low, l.guess)), 0.3, 0.5 // doubt is the relative error of the slope
-	for try := 0; ; try++ {
-		r := l.read(t)
-		if r.fails() {
-			failed = r
-		} else {
-			safe = r
-		}
-		smooth := hasSlope(r.g) && l.slope > 0
+	for try, t := 0, l.guess; ; try++ {
+		r := l.read(min(l.high, max(l.low, t)))
+		b.narrow(r)
+		smooth, doubt := hasSlope(r.g) && l.slope > 0, 0.3 // doubt is the relative error of the slope
 		if try > 0 {
-			slope := last.slope(r)
-			smooth = hasSlope(r.g) && hasSlope(last.g) && slope > 0 && math.Abs(r.g) < 0.7*math.Abs(last.g)
-			if doubt = 0.05 + math.Abs(math.Log(slope/l.slope)); slope > 0 && hasSlope(slope) {
-				l.slope = slope
-			}
+			smooth, doubt = l.secant(last, r)
 		}
 		if t, last = r.t+r.g/l.slope, r; r.g == 0 { // the very crossing, or a plateau behind it
 			t, doubt = r.t-l.tolerance, 1
 		}
-		inside := safe.t <= t && t <= failed.t
-		switch {
-		case smooth && inside && doubt < 1 && math.Abs(t-r.t)*doubt < l.tolerance:
-		case failed.t-safe.t < 2*l.tolerance:
-			t = safe.crossing(failed)
-		case safe.t >= l.high:
+		switch smooth = smooth && b.safe.t <= t && t <= b.failed.t; {
+		case smooth && doubt < 1 && math.Abs(t-r.t)*doubt < l.tolerance:
+		case b.failed.t-b.safe.t < 2*l.tolerance:
+			t = b.safe.crossing(b.failed)
+		case b.safe.t >= l.high:
 			t = math.Inf(1)
-		case failed.t <= l.low:
+		case b.failed.t <= l.low:
 			t = l.from
 		default:
-			if !smooth || !inside || t == r.t || try > 8 {
-				t, stride = min(safe.t+stride, max(failed.t-stride, l.low)), 2*stride
-				if !math.IsInf(failed.t-safe.t, 0) {
-					t = (safe.t + failed.t) / 2
-				} else if !r.fails() {
-					t = safe.t + stride/2
-				}
+			if !smooth || t == r.t || try > 8 {
+				t = b.next()
 			}
-			t = min(l.high, r.t+4, max(l.low, r.t-4, t))
+			t = min(r.t+4, max(r.t-4, t))
 			continue
 		}
 		l.guess, l.logP = t, gauss.LogCDF(-max(t, l.from))
 		return
 	}
+}
+
+// secant takes the slope from two readings. It reports whether the margin has behaved as a
+// smooth one does, and by what share the slope has changed.
+func (l *line) secant(last, r reading) (smooth bool, doubt float64) {
+	slope := last.slope(r)
+	if !hasSlope(r.g) || !hasSlope(last.g) || !(slope > 0) {
+		return false, math.Inf(1)
+	}
+	doubt, l.slope = 0.05+math.Abs(math.Log(slope/l.slope)), slope
+	return math.Abs(r.g) < 0.7*math.Abs(last.g), doubt
+}
+
+// bracket is the nearest readings on either side of a crossing. One may still be at infinity.
+type bracket struct {
+	safe, failed reading
+	stride       float64
+}
+
+func (b *bracket) narrow(r reading) {
+	if r.fails() {
+		b.failed = r
+	} else {
+		b.safe = r
+	}
+}
+
+// next returns the middle, or goes on in longer and longer strides towards an open end.
+func (b *bracket) next() float64 {
+	stride := b.stride
+	switch b.stride *= 2; {
+	case math.IsInf(b.failed.t, 1):
+		return b.safe.t + stride
+	case math.IsInf(b.safe.t, -1):
+		return b.failed.t - stride
+	}
+	return (b.safe.t + b.failed.t) / 2
 }
 
 // verify runs a point that is drawn from what seek takes to fail. Where failure is common, one

@@ -44,7 +44,10 @@ func measure(t *testing.T, v verification, seeds int, task func(testing.TB, obje
 	return r
 }
 
-func asWritten(t testing.TB, problem object) *solve.Task { return prepare(t, problem) }
+func asWritten(t testing.TB, problem object) *solve.Task {
+	t.Helper()
+	return prepare(t, problem)
+}
 
 // judge fails the test if the intervals hold the truth less often, or the error is further
 // above its target, than chance explains. It returns r.

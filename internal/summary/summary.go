@@ -2,7 +2,9 @@
 package summary
 
 import (
+	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -29,6 +31,7 @@ func Text(p problem.Outline, r *solve.Result) string {
 	if r.Method != "moment_search" {
 		probabilities(&out, p, r)
 	}
+	designPoint(&out, r.Upper)
 	ranges(&out, r)
 	if r.Model != nil {
 		fmt.Fprintf(&out, "\nNatural frequencies at the centre: %s rad/s\n", frequencies(r.Model.Omega))
@@ -54,6 +57,25 @@ func probabilities(out *strings.Builder, p problem.Outline, r *solve.Result) {
 		fmt.Fprintf(out, "p_F lies in [%s, %s]%s\n\n", pf(r.Lower), pf(r.Upper), strings.TrimRight(" "+kinds[r.BoundKind], " "))
 	}
 	table(out, boundRows(p, bounds, header))
+}
+
+// designPoint shows the variables that matter most to the likeliest failure.
+func designPoint(out *strings.Builder, b solve.Bound) {
+	const most, least = 5, 0.02
+	if len(b.DesignPoints) == 0 {
+		return
+	}
+	point := b.DesignPoints[0]
+	names := slices.Sorted(maps.Keys(point.Importance))
+	slices.SortStableFunc(names, func(a, b string) int { return cmp.Compare(point.Importance[b], point.Importance[a]) })
+	var rows [][]string
+	for i, name := range names {
+		if share := point.Importance[name]; i == 0 || i < most && share >= least {
+			rows = append(rows, []string{name, optional(point.Values[name], func(x float64) string { return fmt.Sprintf("%.5g", x) }), fmt.Sprintf("%.0f%%", 100*share)})
+		}
+	}
+	fmt.Fprintf(out, "\nThe likeliest failure at the largest p_F (β %.2f), with the importance of each variable:\n", point.Beta)
+	table(out, rows)
 }
 
 func boundRows(p problem.Outline, bounds []solve.Bound, header []string) (rows [][]string) {
