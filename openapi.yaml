@@ -10,11 +10,13 @@ info:
 
     Replies may gain fields, and `method`, `estimator`, `phase` and every `code` may gain values,
     so a client should pass over what it does not know. A number that does not exist is `null`.
-    Errors follow RFC 9457.
+    Errors follow RFC 9457. Every reply has an `X-Request-Id`, under which the server's log has the request.
 servers:
   - url: http://localhost:8080
     description: The default of `pfbound serve`.
-security: []
+security:
+  - token: []
+  - {}
 tags:
   - {name: jobs, description: Solving problems.}
   - {name: operations, description: What operators and tools need.}
@@ -32,7 +34,7 @@ paths:
           in: header
           description: |
             Makes a retry safe. The same key with the same problem and files gives the job that the first
-            request made, for as long as that job is kept; with others it is refused with a 422.
+            request made, for as long as that job is kept; with others it is refused with a 422. Each name has its own keys.
           schema: {type: string, maxLength: 255, pattern: '^[ -~]*$'}
           example: axle-rev-7
       requestBody:
@@ -57,9 +59,14 @@ paths:
               examples:
                 queued: {$ref: '#/components/examples/Queued'}
         '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '408': {$ref: '#/components/responses/TooSlow'}
         '413': {$ref: '#/components/responses/TooLarge'}
         '422': {$ref: '#/components/responses/WrongProblem'}
+        '429': {$ref: '#/components/responses/QueueFull'}
         '500': {$ref: '#/components/responses/ServerError'}
+        '503': {$ref: '#/components/responses/Unavailable'}
     get:
       operationId: listJobs
       tags: [jobs]
@@ -85,7 +92,10 @@ paths:
             application/json:
               schema: {$ref: '#/components/schemas/JobPage'}
         '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
         '500': {$ref: '#/components/responses/ServerError'}
+        '503': {$ref: '#/components/responses/Unavailable'}
 
   /jobs/{id}:
     parameters:
@@ -107,8 +117,11 @@ paths:
                 succeeded: {$ref: '#/components/examples/Succeeded'}
                 queued: {$ref: '#/components/examples/Queued'}
         '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
         '404': {$ref: '#/components/responses/NotFound'}
         '500': {$ref: '#/components/responses/ServerError'}
+        '503': {$ref: '#/components/responses/Unavailable'}
     delete:
       operationId: deleteJob
       tags: [jobs]
@@ -117,8 +130,11 @@ paths:
       responses:
         '204':
           description: The job is gone.
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
         '404': {$ref: '#/components/responses/NotFound'}
         '500': {$ref: '#/components/responses/ServerError'}
+        '503': {$ref: '#/components/responses/Unavailable'}
 
   /jobs/{id}/cancel:
     parameters:
@@ -134,8 +150,11 @@ paths:
           content:
             application/json:
               schema: {$ref: '#/components/schemas/Job'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
         '404': {$ref: '#/components/responses/NotFound'}
         '500': {$ref: '#/components/responses/ServerError'}
+        '503': {$ref: '#/components/responses/Unavailable'}
 
   /jobs/{id}/problem:
     parameters:
@@ -151,8 +170,11 @@ paths:
           content:
             application/json:
               schema: {$ref: '#/components/schemas/Problem'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
         '404': {$ref: '#/components/responses/NotFound'}
         '500': {$ref: '#/components/responses/ServerError'}
+        '503': {$ref: '#/components/responses/Unavailable'}
 
   /validate:
     post:
@@ -169,6 +191,9 @@ paths:
             application/json:
               schema: {$ref: '#/components/schemas/Validation'}
         '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '408': {$ref: '#/components/responses/TooSlow'}
         '413': {$ref: '#/components/responses/TooLarge'}
         '422': {$ref: '#/components/responses/WrongProblem'}
 
@@ -176,29 +201,45 @@ paths:
     get:
       operationId: getHealth
       tags: [operations]
+      security: []
       summary: Is the process alive?
       description: It does not touch the database.
       responses:
         '200': {$ref: '#/components/responses/OK'}
+        '403': {$ref: '#/components/responses/Forbidden'}
 
   /readyz:
     get:
       operationId: getReadiness
       tags: [operations]
+      security: []
       summary: Can it take jobs?
       description: It asks the database.
       responses:
         '200': {$ref: '#/components/responses/OK'}
-        '503':
-          description: The database does not answer.
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
+  /metrics:
+    get:
+      operationId: getMetrics
+      tags: [operations]
+      security: []
+      summary: Get the metrics
+      description: For Prometheus. They name no job and no owner.
+      responses:
+        '200':
+          description: The text format of Prometheus.
           content:
-            application/problem+json:
-              schema: {$ref: '#/components/schemas/Error'}
+            text/plain:
+              schema: {type: string}
+        '403': {$ref: '#/components/responses/Forbidden'}
 
   /openapi.yaml:
     get:
       operationId: getSpecification
       tags: [operations]
+      security: []
       summary: Get this description
       description: The version that the server was built with.
       responses:
@@ -207,8 +248,15 @@ paths:
           content:
             application/yaml:
               schema: {type: object}
+        '403': {$ref: '#/components/responses/Forbidden'}
 
 components:
+  securitySchemes:
+    token:
+      type: http
+      scheme: bearer
+      description: The secret of a `--token NAME=SECRET`, if the server has any. Each name sees only its own jobs.
+
   parameters:
     JobID:
       name: id
@@ -227,6 +275,10 @@ components:
       example: 30s
 
   headers:
+    RetryAfter:
+      description: The seconds to wait before another try.
+      required: true
+      schema: {type: integer}
     Location:
       description: The path of the job.
       required: true
@@ -297,8 +349,37 @@ components:
             detail: '/failure: unknown name stres; did you mean stress? (at character 1)'
             errors:
               - {pointer: /failure, message: 'unknown name stres; did you mean stress? (at character 1)'}
+    Unauthorized:
+      description: The server has tokens, and the request has none of them.
+      content:
+        application/problem+json:
+          schema: {$ref: '#/components/schemas/Error'}
+    Forbidden:
+      description: The server has no tokens, and the request has a foreign `Host` or is a write from another site.
+      content:
+        application/problem+json:
+          schema: {$ref: '#/components/schemas/Error'}
+    TooSlow:
+      description: The body stalled.
+      content:
+        application/problem+json:
+          schema: {$ref: '#/components/schemas/Error'}
+    QueueFull:
+      description: The caller has as many queued jobs as the server allows.
+      headers:
+        Retry-After: {$ref: '#/components/headers/RetryAfter'}
+      content:
+        application/problem+json:
+          schema: {$ref: '#/components/schemas/Error'}
+    Unavailable:
+      description: The database does not answer. A submission may or may not have been stored; repeat it with its `Idempotency-Key`.
+      headers:
+        Retry-After: {$ref: '#/components/headers/RetryAfter'}
+      content:
+        application/problem+json:
+          schema: {$ref: '#/components/schemas/Error'}
     NotFound:
-      description: There is no such job.
+      description: There is no such job, or it is another's.
       content:
         application/problem+json:
           schema: {$ref: '#/components/schemas/Error'}
@@ -1086,7 +1167,7 @@ components:
             `model_unavailable`: the model's server is down, or crashes on everything. `model_mismatch`: it refuses
             the request, or does not have the model that the problem describes.
             `invalid_problem`: the worker's version refuses the problem. `worker_lost`: three workers
-            died on it. `internal_error`: a defect in pfbound.
+            died on it. `time_limit`: it ran for longer than the server allows. `internal_error`: a defect in pfbound.
         message: {type: string, description: 'The cause, for people.'}
       examples:
         - {code: invalid_distribution, message: 'variable x: std must be positive, but is -1 at k = 0.3'}

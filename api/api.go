@@ -2,6 +2,7 @@
 package api
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -14,35 +15,70 @@ import (
 
 	"github.com/go-chi/chi/v5"
 	"github.com/go-chi/chi/v5/middleware"
+	"github.com/prometheus/client_golang/prometheus"
 
-	"github.com/pfbound/pfbound"
 	"github.com/pfbound/pfbound/internal/job"
+	"github.com/pfbound/pfbound/internal/problem"
 	"github.com/pfbound/pfbound/internal/store"
 )
 
+// Config holds the settings of the API. Each has a default.
+type Config struct {
+	// Tokens, if there are any, are wanted on every route that has to do with jobs or problems.
+	Tokens Tokens
+	// Without tokens, the server answers only to localhost, to loopback addresses and to Hosts;
+	// if it is Exposed, to any address.
+	Hosts   []string
+	Exposed bool
+	// Origins are the sites whose pages may call it.
+	Origins []string
+
+	// These are the most bytes of a problem (4 MiB), of a file and of a whole body (4 GiB).
+	MaxProblem, MaxFile, MaxBody int64
+	// ClientTimeout is how long a client may stall. The default is 30 s.
+	ClientTimeout time.Duration
+
+	Logger  *slog.Logger
+	Metrics *prometheus.Registry
+}
+
 type server struct {
+	Config
 	jobs  *job.Service
 	store *store.Store
-	log   *slog.Logger
+}
+
+func newServer(jobs *job.Service, db *store.Store, c Config) *server {
+	c.MaxBody, c.ClientTimeout = cmp.Or(c.MaxBody, 4<<30), cmp.Or(c.ClientTimeout, 30*time.Second)
+	c.MaxProblem, c.MaxFile = min(c.MaxBody, cmp.Or(c.MaxProblem, problem.MaxBytes)), cmp.Or(c.MaxFile, c.MaxBody)
+	c.Logger, c.Metrics = cmp.Or(c.Logger, slog.Default()), cmp.Or(c.Metrics, prometheus.NewRegistry())
+	return &server{c, jobs, db}
 }
 
 // New returns the handler for every route.
-func New(jobs *job.Service, db *store.Store, log *slog.Logger) http.Handler {
-	s := &server{jobs, db, log}
-	router := chi.NewRouter()
-	router.Use(middleware.GetHead, middleware.SetHeader("X-Content-Type-Options", "nosniff"))
-
-	router.Post("/jobs", s.handle(s.submit))
-	router.Get("/jobs", s.handle(s.list))
-	router.Get("/jobs/{id}", s.handle(withID(s.get)))
-	router.Delete("/jobs/{id}", s.handle(withID(s.delete)))
-	router.Post("/jobs/{id}/cancel", s.handle(withID(s.cancel)))
-	router.Get("/jobs/{id}/problem", s.handle(withID(s.problem)))
-	router.Post("/validate", s.handle(s.validate))
-	router.Get("/healthz", s.handle(healthy))
-	router.Get("/readyz", s.handle(s.ready))
+func New(jobs *job.Service, db *store.Store, config Config) http.Handler {
+	s := newServer(jobs, db, config)
+	router := s.router()
+	router.Use(s.crossOrigin, s.guarded)
+	router.Group(func(router chi.Router) {
+		router.Use(s.authenticated)
+		router.Post("/jobs", s.handle(s.submit))
+		router.Get("/jobs", s.handle(brief(s.list)))
+		router.Get("/jobs/{id}", s.handle(s.withJob(s.get)))
+		router.Delete("/jobs/{id}", s.handle(brief(s.withJob(s.delete))))
+		router.Post("/jobs/{id}/cancel", s.handle(brief(s.withJob(s.cancel))))
+		router.Get("/jobs/{id}/problem", s.handle(brief(s.withJob(s.problem))))
+		router.Post("/validate", s.handle(s.validate))
+	})
 	router.Get("/openapi.yaml", s.handle(specification))
+	s.operations(router)
+	return router
+}
 
+// router returns one without routes.
+func (s *server) router() chi.Router {
+	router := chi.NewRouter()
+	router.Use(s.observed(), s.paced, middleware.GetHead, middleware.SetHeader("X-Content-Type-Options", "nosniff"))
 	router.NotFound(s.handle(func(http.ResponseWriter, *http.Request) error {
 		return refuse(http.StatusNotFound, "not_found", "there is no such route; /openapi.yaml lists them")
 	}))
@@ -69,7 +105,9 @@ func (s *server) handle(h handler) http.HandlerFunc {
 				s.writeError(w, r, fmt.Errorf("panic: %v\n%s", cause, debug.Stack()))
 			}
 		}()
-		if err := h(w, r); err != nil && !errors.Is(r.Context().Err(), context.Canceled) {
+		// A body that is too slow also ends the context, but its client is still there.
+		err := h(w, r)
+		if _, refused := errors.AsType[*refusal](err); refused || err != nil && !errors.Is(r.Context().Err(), context.Canceled) {
 			s.writeError(w, r, err)
 		}
 	}
@@ -93,22 +131,3 @@ func write(w http.ResponseWriter, status int, contentType string, body []byte) {
 }
 
 const jsonType = "application/json"
-
-func healthy(w http.ResponseWriter, _ *http.Request) error {
-	return writeJSON(w, http.StatusOK, jsonType, map[string]string{"status": "ok"})
-}
-
-func (s *server) ready(w http.ResponseWriter, r *http.Request) error {
-	ctx, cancel := context.WithTimeout(r.Context(), 2*time.Second)
-	defer cancel()
-	if err := s.store.Ping(ctx); err != nil {
-		s.log.Warn("the database does not answer", "error", err)
-		return refuse(http.StatusServiceUnavailable, "unavailable", "the database does not answer")
-	}
-	return healthy(w, r)
-}
-
-func specification(w http.ResponseWriter, _ *http.Request) error {
-	write(w, http.StatusOK, "application/yaml", []byte(pfbound.OpenAPI))
-	return nil
-}

@@ -7,25 +7,23 @@ import (
 	"mime"
 	"mime/multipart"
 	"net/http"
+	"os"
 	"strings"
 
-	"github.com/pfbound/pfbound/internal/problem"
+	"github.com/dustin/go-humanize"
+
 	"github.com/pfbound/pfbound/internal/solve"
 	"github.com/pfbound/pfbound/internal/suggest"
 )
 
-// Limits on a multipart body.
-const (
-	maxUpload = 4 << 30
-	maxFiles  = 500
-)
+const maxFiles = 500
 
 // withTask reads and checks the problem in the body, and passes it on with the files
 // that it names. Those can be read only until use returns.
 func (s *server) withTask(w http.ResponseWriter, r *http.Request, use func(*solve.Task, map[string]io.Reader) error) error {
 	var sent spool
 	defer sent.close()
-	document, err := readBody(w, r, &sent)
+	document, err := s.readBody(w, r, &sent)
 	if err != nil {
 		return err
 	}
@@ -38,17 +36,17 @@ func (s *server) withTask(w http.ResponseWriter, r *http.Request, use func(*solv
 
 // readBody returns the problem, and puts any files in the spool. curl labels a plain
 // file as a form, so no label but multipart is held against it.
-func readBody(w http.ResponseWriter, r *http.Request, sent *spool) (document []byte, err error) {
+func (s *server) readBody(w http.ResponseWriter, r *http.Request, sent *spool) (document []byte, err error) {
 	if !strings.HasPrefix(strings.ToLower(r.Header.Get("Content-Type")), "multipart/") {
-		if r.ContentLength > problem.MaxBytes {
-			return nil, problemTooLarge()
+		if r.ContentLength > s.MaxProblem {
+			return nil, s.problemTooLarge()
 		}
-		return readProblem(r.Body)
+		return s.readProblem(r.Body)
 	}
-	if r.ContentLength > maxUpload {
-		return nil, unreadable(&http.MaxBytesError{})
+	if r.ContentLength > s.MaxBody {
+		return nil, unreadable(&http.MaxBytesError{Limit: s.MaxBody})
 	}
-	r.Body = http.MaxBytesReader(w, r.Body, maxUpload)
+	r.Body = http.MaxBytesReader(w, r.Body, s.MaxBody)
 	parts, err := r.MultipartReader()
 	if err != nil {
 		return nil, badForm("the Content-Type must be multipart/form-data with a boundary; curl -F sets both")
@@ -59,17 +57,18 @@ func readBody(w http.ResponseWriter, r *http.Request, sent *spool) (document []b
 		case err == io.EOF && document == nil: //nolint:errorlint // a wrapped one is a body that ends early
 			return nil, badForm("the multipart body has no part named problem, as curl -F problem=@FILE sends")
 		case err == io.EOF: //nolint:errorlint // likewise
+			_, _ = io.Copy(io.Discard, r.Body) // until its very end is read, the connection keeps its deadline
 			return document, nil
 		case err != nil:
 			return nil, unreadable(err)
 		case part.FormName() == "files":
-			err = readFile(part, sent)
+			err = s.readFile(part, sent)
 		case part.FormName() != "problem":
 			err = badForm("unknown part %q; send one named problem, and one named files for each file", suggest.Excerpt(part.FormName()))
 		case document != nil:
 			err = badForm("two parts are named problem; send each problem in a request of its own")
 		default:
-			document, err = readProblem(part)
+			document, err = s.readProblem(part)
 		}
 		if err != nil {
 			return nil, err
@@ -77,18 +76,18 @@ func readBody(w http.ResponseWriter, r *http.Request, sent *spool) (document []b
 	}
 }
 
-func readProblem(body io.Reader) ([]byte, error) {
-	document, err := io.ReadAll(io.LimitReader(body, problem.MaxBytes+1))
+func (s *server) readProblem(body io.Reader) ([]byte, error) {
+	document, err := io.ReadAll(io.LimitReader(body, s.MaxProblem+1))
 	if err != nil {
 		return nil, unreadable(err)
 	}
-	if len(document) > problem.MaxBytes {
-		return nil, problemTooLarge()
+	if int64(len(document)) > s.MaxProblem {
+		return nil, s.problemTooLarge()
 	}
 	return document, nil
 }
 
-func readFile(part *multipart.Part, sent *spool) error {
+func (s *server) readFile(part *multipart.Part, sent *spool) error {
 	// The part's own FileName drops the folders, which may tell two files apart.
 	_, disposition, _ := mime.ParseMediaType(part.Header.Get("Content-Disposition")) // FormName has read it
 	switch name := disposition["filename"]; {
@@ -103,7 +102,10 @@ func readFile(part *multipart.Part, sent *spool) error {
 	case len(sent.files) == maxFiles:
 		return refuse(http.StatusRequestEntityTooLarge, "too_large", "the request has more than %d files, which is the limit", maxFiles)
 	default:
-		err := sent.add(name, part)
+		err := sent.add(name, io.LimitReader(part, s.MaxFile+1))
+		if err == nil && sent.files[name].Size() > s.MaxFile {
+			return tooLarge("the file "+suggest.Excerpt(name)+" is", s.MaxFile, "")
+		}
 		if _, ofDisk := errors.AsType[*fs.PathError](err); err == nil || ofDisk {
 			return err
 		}
@@ -112,14 +114,22 @@ func readFile(part *multipart.Part, sent *spool) error {
 }
 
 func unreadable(err error) error {
-	if _, over := errors.AsType[*http.MaxBytesError](err); over {
-		return refuse(http.StatusRequestEntityTooLarge, "too_large", "the problem and its files are larger than %d GiB, which is the limit", maxUpload>>30)
+	if over, ok := errors.AsType[*http.MaxBytesError](err); ok {
+		return tooLarge("the problem and its files are", over.Limit, "")
+	}
+	if errors.Is(err, os.ErrDeadlineExceeded) {
+		return refuse(http.StatusRequestTimeout, "too_slow", "the body stalled, or came at less than %d kB a second", leastRate>>10)
 	}
 	return refuse(http.StatusBadRequest, "incomplete_body", "the body could not be read to its end: %s", suggest.Excerpt(err.Error()))
 }
 
-func problemTooLarge() error {
-	return refuse(http.StatusRequestEntityTooLarge, "too_large", "the problem is larger than %d MiB, which is the limit; put its matrices in files", problem.MaxBytes>>20)
+func tooLarge(subject string, limit int64, advice string) error {
+	size := strings.Replace(humanize.IBytes(uint64(limit)), ".0 ", " ", 1)
+	return refuse(http.StatusRequestEntityTooLarge, "too_large", "%s larger than %s, which is the limit%s", subject, size, advice)
+}
+
+func (s *server) problemTooLarge() error {
+	return tooLarge("the problem is", s.MaxProblem, "; put its matrices in files")
 }
 
 func badForm(format string, args ...any) error {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"strconv"
 
 	"github.com/pfbound/pfbound/internal/problem"
 	"github.com/pfbound/pfbound/internal/store"
@@ -19,6 +20,8 @@ type refusal struct {
 	Line   int             `json:"line,omitempty"`
 	Column int             `json:"column,omitempty"`
 	Errors []problem.Fault `json:"errors,omitempty"`
+
+	retryAfter int // seconds; 0 if a retry is of no use
 }
 
 func (r *refusal) Error() string { return r.Detail }
@@ -31,7 +34,13 @@ func badParameter(format string, args ...any) *refusal {
 	return refuse(http.StatusBadRequest, "invalid_parameter", format, args...)
 }
 
-// explain returns the reply for an error that is the client's to mend, or nil.
+func unavailable() *refusal {
+	reply := refuse(http.StatusServiceUnavailable, "unavailable", "the database does not answer; try again, with the same Idempotency-Key if it was a submission")
+	reply.retryAfter = 2
+	return reply
+}
+
+// explain returns the reply for an error that is no defect of the server, or nil.
 func explain(err error) *refusal {
 	if known, ok := errors.AsType[*refusal](err); ok {
 		return known
@@ -53,6 +62,12 @@ func explain(err error) *refusal {
 		return refuse(http.StatusNotFound, "not_found", "there is no job with this id")
 	case errors.Is(err, store.ErrKeyReused):
 		return refuse(http.StatusUnprocessableEntity, "idempotency_key_reused", "this Idempotency-Key came with another problem or other files before; use a new key")
+	case errors.Is(err, store.ErrQueueFull):
+		reply := refuse(http.StatusTooManyRequests, "queue_full", "you have as many queued jobs as this server allows; wait for some to start, or cancel them")
+		reply.retryAfter = 5
+		return reply
+	case store.Unavailable(err):
+		return unavailable()
 	}
 	return nil
 }
@@ -60,8 +75,11 @@ func explain(err error) *refusal {
 func (s *server) writeError(w http.ResponseWriter, r *http.Request, err error) {
 	reply := explain(err)
 	if reply == nil {
-		s.log.Error("request failed", "method", r.Method, "path", r.URL.Path, "error", err)
+		s.logFor(r.Context()).Error("request failed", "error", err)
 		reply = refuse(http.StatusInternalServerError, "internal_error", "the request failed on the server; its log has the cause")
+	}
+	if reply.retryAfter > 0 {
+		w.Header().Set("Retry-After", strconv.Itoa(reply.retryAfter))
 	}
 	_ = writeJSON(w, reply.Status, "application/problem+json", reply) // text and integers always encode
 }

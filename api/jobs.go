@@ -17,20 +17,25 @@ func (s *server) submit(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	var id string
+	var job store.Job
+	v := visitOf(r.Context())
 	if err := s.withTask(w, r, func(task *solve.Task, files map[string]io.Reader) (err error) {
-		id, err = s.jobs.Submit(r.Context(), task, files, key)
+		job, err = s.jobs.Submit(r.Context(), v.owner, task, files, key)
 		return err
 	}); err != nil {
 		return err
 	}
-	w.Header().Set("Location", "/jobs/"+id)
-	job, err := s.jobs.Wait(r.Context(), id, wait)
-	if err != nil {
-		return err
-	}
-	if wait > 0 && job.State.Ended() {
-		return writeJSON(w, http.StatusOK, jsonType, job)
+	v.job = job.ID
+	w.Header().Set("Location", "/jobs/"+job.ID)
+	if wait > 0 || job.State.Ended() {
+		switch later, err := s.jobs.Wait(r.Context(), job.ID, wait); {
+		case err == nil && wait > 0 && later.State.Ended():
+			return writeJSON(w, http.StatusOK, jsonType, later)
+		case err == nil:
+			job = later
+		case job.State.Ended() || !store.Unavailable(err): // otherwise it is accepted, whatever happens next
+			return err
+		}
 	}
 	return writeJSON(w, http.StatusAccepted, jsonType, job)
 }

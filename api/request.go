@@ -1,6 +1,7 @@
 package api
 
 import (
+	"context"
 	"net/http"
 	"net/url"
 	"slices"
@@ -21,12 +22,27 @@ const (
 	maxLimit     = 1000
 )
 
-// withID passes on the job's id from the path.
-func withID(h func(w http.ResponseWriter, r *http.Request, id string) error) handler {
+// brief gives up on a database that hangs, for a request that has nothing else to wait for.
+func brief(h handler) handler {
+	return func(w http.ResponseWriter, r *http.Request) error {
+		ctx, cancel := context.WithTimeout(r.Context(), 10*time.Second)
+		defer cancel()
+		return h(w, r.WithContext(ctx))
+	}
+}
+
+// withJob passes on the id in the path, if it is that of one of the caller's own jobs. Another's
+// is not told from one that does not exist.
+func (s *server) withJob(h func(w http.ResponseWriter, r *http.Request, id string) error) handler {
 	return func(w http.ResponseWriter, r *http.Request) error {
 		id := strings.ToLower(chi.URLParam(r, "id"))
 		if !store.IsID(id) {
 			return store.ErrNotFound
+		}
+		v := visitOf(r.Context())
+		v.job = id
+		if err := brief(func(_ http.ResponseWriter, r *http.Request) error { return s.store.Owns(r.Context(), v.owner, id) })(w, r); err != nil {
+			return err
 		}
 		return h(w, r, id)
 	}
@@ -76,7 +92,7 @@ func readFilter(r *http.Request) (store.Filter, error) {
 	if err != nil {
 		return store.Filter{}, err
 	}
-	filter := store.Filter{State: store.State(strings.ToLower(query.Get("state"))), Before: query.Get("cursor"), Limit: defaultLimit}
+	filter := store.Filter{Owner: visitOf(r.Context()).owner, State: store.State(strings.ToLower(query.Get("state"))), Before: query.Get("cursor"), Limit: defaultLimit}
 	if filter.State != "" && !slices.Contains(store.States, filter.State) {
 		return filter, badParameter("state must be one of %v, not %q", store.States, suggest.Excerpt(query.Get("state")))
 	}

@@ -2,6 +2,7 @@ package api_test
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"io"
@@ -16,6 +17,7 @@ import (
 	"github.com/getkin/kin-openapi/openapi3filter"
 	"github.com/getkin/kin-openapi/routers"
 	"github.com/getkin/kin-openapi/routers/legacy"
+	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/pfbound/pfbound"
 	"github.com/pfbound/pfbound/api"
@@ -54,12 +56,20 @@ type client struct {
 
 func serve(t *testing.T, config store.Config, workers int) client {
 	t.Helper()
-	db, log := storetest.Open(t, config), slog.New(slog.NewTextHandler(t.Output(), &slog.HandlerOptions{Level: slog.LevelWarn}))
-	jobs, err := job.Start(t.Context(), db, job.Config{Workers: workers, Logger: log})
+	return serveWith(t, config, job.Config{Workers: workers}, api.Config{})
+}
+
+func serveWith(t *testing.T, database store.Config, jobConfig job.Config, config api.Config) client {
+	t.Helper()
+	db := storetest.Open(t, database)
+	config.Logger = cmp.Or(config.Logger, slog.New(slog.NewTextHandler(t.Output(), &slog.HandlerOptions{Level: slog.LevelWarn})))
+	config.Metrics = prometheus.NewRegistry()
+	jobConfig.Logger, jobConfig.Metrics = config.Logger, config.Metrics
+	jobs, err := job.Start(t.Context(), db, jobConfig)
 	if err != nil {
 		t.Fatal(err)
 	}
-	server := httptest.NewServer(api.New(jobs, db, log))
+	server := httptest.NewServer(api.New(jobs, db, config))
 	t.Cleanup(func() {
 		if err := jobs.Stop(context.WithoutCancel(t.Context())); err != nil {
 			t.Error(err)
@@ -85,6 +95,7 @@ func (c client) call(status int, method, path, body string, headers ...string) r
 	for i := 0; i < len(headers); i += 2 {
 		request.Header.Set(headers[i], headers[i+1])
 	}
+	request.Host = cmp.Or(request.Header.Get("Host"), request.Host)
 	response, err := http.DefaultClient.Do(request)
 	if err != nil {
 		c.Fatal(err)
@@ -107,12 +118,12 @@ func (c client) checkContract(request *http.Request, response *http.Response, bo
 	}
 	route, parameters, err := router.FindRoute(request)
 	if err != nil {
-		if response.StatusCode != http.StatusNotFound && response.StatusCode != http.StatusMethodNotAllowed {
+		if response.StatusCode != http.StatusNotFound && response.StatusCode != http.StatusMethodNotAllowed && request.Method != http.MethodOptions {
 			c.Errorf("%s %s is served but not described", request.Method, request.URL.Path)
 		}
 		return
 	}
-	options := &openapi3filter.Options{IncludeResponseStatus: true, SkipSettingDefaults: true}
+	options := &openapi3filter.Options{IncludeResponseStatus: true, SkipSettingDefaults: true, AuthenticationFunc: openapi3filter.NoopAuthenticationFunc}
 	input := &openapi3filter.RequestValidationInput{Request: request, PathParams: parameters, Route: route, Options: options}
 	if response.StatusCode < 300 && request.Header.Get("Content-Type") == "application/json" {
 		if err := openapi3filter.ValidateRequest(c.Context(), input); err != nil {

@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"strings"
 	"syscall"
 
 	"github.com/alecthomas/kong"
@@ -20,6 +21,7 @@ type commands struct {
 	Solve   solveCommand   `cmd:"" help:"Solve a problem here and now, with no database."`
 	Submit  submitCommand  `cmd:"" help:"Send a problem and its files to a server, and wait for the result."`
 	Serve   serveCommand   `cmd:"" help:"Run the HTTP API and its workers."`
+	Worker  workerCommand  `cmd:"" help:"Run workers alone, on PostgreSQL."`
 	Version versionCommand `cmd:"" help:"Print the version."`
 }
 
@@ -54,7 +56,7 @@ func run(ctx context.Context, args []string, c console) int {
 		return 0
 	}
 	if err != nil {
-		fmt.Fprintf(c.err, "pfbound: %v; see pfbound --help\n", err)
+		fmt.Fprintf(c.err, "pfbound: %s; see pfbound --help\n", withoutSecrets(err.Error(), args))
 		return 2
 	}
 	if err := parsed.Run(); err != nil {
@@ -62,6 +64,20 @@ func run(ctx context.Context, args []string, c console) int {
 		return 1
 	}
 	return 0
+}
+
+// withoutSecrets returns a message about a command line without the arguments that follow
+// --token or hold a password. A space too many makes kong repeat those.
+func withoutSecrets(message string, args []string) string {
+	secret := false
+	for _, arg := range args {
+		if strings.HasPrefix(arg, "-") {
+			secret = arg == "--token" || strings.HasPrefix(arg, "--token=")
+		} else if secret || strings.Contains(arg, "://") && strings.Contains(arg, "@") {
+			message = strings.Replace(message, "argument "+arg, "argument (not shown, as it may be a secret)", 1)
+		}
+	}
+	return message
 }
 
 type versionCommand struct{}

@@ -4,74 +4,71 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"log/slog"
-	"net"
-	"net/http"
 	"os"
 	"path/filepath"
 	"runtime"
 	"time"
 
 	"github.com/pfbound/pfbound/api"
-	"github.com/pfbound/pfbound/internal/job"
+	"github.com/pfbound/pfbound/internal/problem"
 	"github.com/pfbound/pfbound/internal/solve"
-	"github.com/pfbound/pfbound/internal/store"
 )
 
 type serveCommand struct {
-	Listen      string `default:"127.0.0.1:8080" help:"The address to listen on."`
-	Data        string `default:"${data}" help:"The folder for the SQLite database."`
-	DatabaseURL string `env:"PFBOUND_DATABASE_URL,DATABASE_URL" placeholder:"URL" help:"Use this PostgreSQL database instead of SQLite."`
-	Workers     int    `default:"4" help:"How many jobs run at once; 0 for the API alone."`
-	modelFlags
+	Listen string `default:"127.0.0.1:8080" help:"The address to listen on."`
+	Data   string `default:"${data}" help:"The folder for the SQLite database, which is used unless there is a --database-url."`
+	processFlags
+	Access accessFlags `embed:"" group:"Access"`
+
+	MaxProblem    size `group:"Limits" default:"4MiB" help:"The size of a problem's JSON; at most 4MiB."`
+	MaxFile       size `group:"Limits" default:"4GiB" help:"The size of one of its files."`
+	MaxBody       size `group:"Limits" default:"4GiB" help:"The size of a whole request."`
+	MaxQueued     int  `group:"Limits" default:"10000" help:"How many jobs of one name may wait; 0 for any number."`
+	ClientTimeout span `group:"Limits" default:"30s" help:"How long a client may stall."`
 }
 
 // Validate is called by kong.
 func (s *serveCommand) Validate() error {
-	if s.Workers < 0 || s.Workers > 1000 {
-		return fmt.Errorf("--workers must be from 0 to 1000, not %d", s.Workers)
+	switch {
+	case s.MaxProblem > problem.MaxBytes:
+		return errors.New("--max-problem can be at most 4MiB; larger matrices belong in files")
+	case s.MaxQueued < 0:
+		return fmt.Errorf("--max-queued must be 0 or more, not %d", s.MaxQueued)
+	case s.ClientTimeout == 0:
+		return errors.New("--client-timeout must be more than 0")
 	}
-	return s.modelFlags.Validate()
+	return s.processFlags.Validate()
 }
 
-func (s *serveCommand) Run(ctx context.Context, c console) (err error) {
-	log := slog.New(slog.NewTextHandler(c.err, nil))
-	servers, err := s.servers()
+func (s *serveCommand) Run(ctx context.Context, c console) error {
+	p := s.newProcess(c.err)
+	listener, err := listen(ctx, s.Listen, "--listen")
 	if err != nil {
 		return err
-	}
-	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", s.Listen)
-	if err != nil {
-		return fmt.Errorf("%w; choose another address with --listen", err)
 	}
 	defer listener.Close()
-	db, err := store.Open(ctx, store.Config{DatabaseURL: s.DatabaseURL, Dir: s.Data})
-	if err != nil {
+	config := api.Config{
+		Logger: p.log, Metrics: p.metrics, ClientTimeout: time.Duration(s.ClientTimeout),
+		MaxProblem: int64(s.MaxProblem), MaxFile: int64(s.MaxFile), MaxBody: int64(s.MaxBody),
+	}
+	if err := s.Access.configure(&config, listener.Addr()); err != nil {
 		return err
 	}
-	defer func() { err = errors.Join(err, db.Close()) }()
-	jobs, err := job.Start(ctx, db, job.Config{Workers: s.Workers, Servers: servers, Logger: log})
-	if err != nil {
-		return err
-	}
-
-	server := &http.Server{Handler: api.New(jobs, db, log), ReadHeaderTimeout: 10 * time.Second, IdleTimeout: 2 * time.Minute}
-	broken := make(chan error, 1)
-	go func() { broken <- server.Serve(listener) }()
-	database := "PostgreSQL"
-	if s.DatabaseURL == "" {
-		database = s.Data
-	}
-	log.Info("pfbound is ready", "url", "http://"+listener.Addr().String(), "version", solve.Version, "data", database, "workers", s.Workers)
-	select {
-	case err = <-broken:
-	case <-ctx.Done():
-	}
-
-	// Stopping the jobs first also answers the requests that wait for one.
-	grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), 15*time.Second)
-	defer cancel()
-	return errors.Join(err, jobs.Stop(grace), server.Shutdown(grace))
+	return p.run(ctx, &s.processFlags, s.Data, s.MaxQueued, func() error {
+		if name := s.Access.AdoptJobs; name != "" {
+			count, err := p.db.Adopt(ctx, name)
+			if err != nil {
+				return err
+			}
+			p.log.Info("jobs were adopted", "owner", name, "count", count)
+		}
+		database := "PostgreSQL"
+		if s.DatabaseURL == "" {
+			database = s.Data
+		}
+		p.log.Info("pfbound is ready", "url", "http://"+listener.Addr().String(), "version", solve.Version, "data", database, "workers", s.Workers, "tokens", len(config.Tokens))
+		return p.serve(ctx, listener, api.New(p.jobs, p.db, config), config.ClientTimeout)
+	})
 }
 
 // defaultDataDir is the user's own folder for an application's data, so that

@@ -26,7 +26,7 @@ func startServer(t *testing.T, polled func(http.ResponseWriter) (answered bool))
 	if err != nil {
 		t.Fatal(err)
 	}
-	handler := api.New(jobs, db, log)
+	handler := api.New(jobs, db, api.Config{Logger: log})
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if r.Method != http.MethodGet || !polled(w) {
 			handler.ServeHTTP(w, r)

@@ -40,6 +40,9 @@ func New(ctx context.Context, evaluations int64, duration time.Duration, gauge *
 // request to a meter is granted even if it is late, so that a job whose time
 // ran out still has something to report.
 func (m *Meter) Take(n int) bool {
+	if m.gauge.Pace != nil {
+		m.gauge.Pace()
+	}
 	if m.Cancelled() || int64(n) > m.Left() || m.Used() > 0 && m.late() {
 		m.Starve()
 		return false

@@ -15,6 +15,10 @@ type Progress struct {
 // Gauge shows the progress of a running job to other goroutines. The zero value
 // is ready for use.
 type Gauge struct {
+	// Pace, if it is set before the job starts, is called before each block of evaluations, and
+	// may hold the job up.
+	Pace func()
+
 	evaluations atomic.Int64
 
 	mu       sync.Mutex

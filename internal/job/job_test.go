@@ -47,11 +47,11 @@ func (p process) stop() {
 
 func (p process) submit(task *solve.Task) string {
 	p.t.Helper()
-	id, err := p.Submit(p.t.Context(), task, nil, "")
+	made, err := p.Submit(p.t.Context(), "", task, nil, "")
 	if err != nil {
 		p.t.Fatal(err)
 	}
-	return id
+	return made.ID
 }
 
 func task(t *testing.T, document string) *solve.Task {
@@ -111,7 +111,7 @@ func TestADeadWorkersJobRunsAgain(t *testing.T) {
 	storetest.Each(t, func(t *testing.T, database store.Config) {
 		dead := start(t, database, job.Config{})
 		id := dead.submit(task(t, quick))
-		if _, _, err := dead.db.Start(t.Context(), id); err != nil {
+		if _, err := dead.db.Start(t.Context(), id); err != nil {
 			t.Fatal(err)
 		}
 		start(t, database, job.Config{Workers: 1, Silence: time.Second}).expect(id, patience, store.Succeeded)

@@ -8,21 +8,23 @@ import (
 	"github.com/pfbound/pfbound/internal/store"
 )
 
-// pollInterval is how soon Wait notices what another process did.
-const pollInterval = 100 * time.Millisecond
+// Wait notices what another process did within a fifth of the time that it has waited, and
+// within these.
+const soonest, latest = 4 * time.Millisecond, 100 * time.Millisecond
 
 // Wait returns a job once it has ended, or as it is when the time is up.
 func (s *Service) Wait(ctx context.Context, id string, patience time.Duration) (store.Job, error) {
 	ended, unsubscribe := s.endings.subscribe(id)
 	defer unsubscribe()
 	for deadline := time.Now().Add(patience); ; {
-		job, err := s.store.Job(ctx, id)
-		if err != nil || job.State.Ended() || time.Until(deadline) <= 0 || s.stopping.Err() != nil {
+		timed, cancel := context.WithTimeout(ctx, databaseTimeout)
+		job, err := s.store.Job(timed, id)
+		if cancel(); err != nil || job.State.Ended() || time.Until(deadline) <= 0 || s.stopping.Err() != nil {
 			return job, err
 		}
 		select {
 		case <-ended:
-		case <-time.After(min(pollInterval, time.Until(deadline))):
+		case <-time.After(min(max(soonest, (patience-time.Until(deadline))/5), latest, time.Until(deadline))):
 		case <-s.stopping.Done():
 		case <-ctx.Done():
 		}

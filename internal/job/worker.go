@@ -11,87 +11,107 @@ import (
 	"sync"
 	"time"
 
-	"github.com/riverqueue/river"
-
 	"github.com/pfbound/pfbound/internal/budget"
 	"github.com/pfbound/pfbound/internal/problem"
 	"github.com/pfbound/pfbound/internal/solve"
 	"github.com/pfbound/pfbound/internal/store"
 )
 
-const (
-	// beatInterval also bounds how long a job runs on after another process cancelled it.
-	beatInterval = 250 * time.Millisecond
-	writeTimeout = 10 * time.Second
-	// abandoned is how long a file may wait for its job, or for its next chunk.
-	abandoned = time.Hour
-)
+// beatInterval also bounds how long a job runs on after another process cancelled it.
+const beatInterval = 250 * time.Millisecond
 
-// work runs one job. A problem that cannot be solved fails its job and is not
-// tried again, so the only errors that reach River are the database's.
-func (s *Service) work(ctx context.Context, delivery *river.Job[arguments]) error {
-	// A job's state must be written even when its work is being interrupted.
-	write := func(statement func(context.Context) error) error {
-		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), writeTimeout)
-		defer cancel()
-		return statement(ctx)
-	}
-	var (
-		lease    store.Lease
-		document []byte
-	)
-	err := write(func(ctx context.Context) (err error) {
-		lease, document, err = s.store.Start(ctx, delivery.Args.JobID)
-		return err
-	})
-	if err != nil {
-		return unlessLost(err)
-	}
-	defer s.endings.announce(lease.JobID)
-	log := s.config.Logger.With("job", lease.JobID)
+// errDeferred interrupts a job that has outlasted its trial, and must wait for a slot.
+var errDeferred = errors.New("it takes long, and no slot is free")
 
-	result, evaluations, err := s.solve(ctx, lease, document, log)
-	if failure, failed := errors.AsType[*solve.Failure](err); failed {
-		log.Warn("job failed", "code", failure.Code, "message", failure.Message, "stack", failure.Stack)
-		return unlessLost(write(func(ctx context.Context) error {
-			return s.store.Fail(ctx, lease, store.Failure{Code: failure.Code, Message: failure.Message})
-		}))
-	}
-	if err != nil {
-		if err := write(func(ctx context.Context) error { return s.store.Release(ctx, lease) }); err != nil {
-			return unlessLost(err)
-		}
-		log.Info("job handed back", "cause", err)
-		return fmt.Errorf("handed back: %w", err) // River counts no attempt if that is a cancellation
-	}
-	log.Info("job succeeded", "evaluations", evaluations)
-	return unlessLost(write(func(ctx context.Context) error { return s.store.Succeed(ctx, lease, result, evaluations) }))
+// attempt is a job under way in this process.
+type attempt struct {
+	*Service
+	store.Claim
+	log       *slog.Logger
+	turn      *turn
+	interrupt context.CancelCauseFunc
+	done      chan struct{}
 }
 
-// unlessLost drops the error for a job that this worker does not hold.
-func unlessLost(err error) error {
-	if errors.Is(err, store.ErrNoLease) {
-		return nil
+// begin runs a job that this process has claimed.
+func (s *Service) begin(claim store.Claim) *attempt {
+	a := &attempt{Service: s, Claim: claim, log: s.config.Logger.With("job", claim.JobID), turn: s.cores.join(claim.Lengthy), done: make(chan struct{})}
+	var ctx context.Context
+	ctx, a.interrupt = context.WithCancelCause(s.stopping)
+	s.attempts.Go(func() {
+		defer close(a.done)
+		defer a.interrupt(nil)
+		a.run(ctx)
+	})
+	return a
+}
+
+// run takes the job to its end, or hands it back. A problem that cannot be solved fails its
+// job, and is not tried again.
+func (a *attempt) run(ctx context.Context) {
+	defer a.endings.announce(a.JobID)
+	var (
+		gauge = &budget.Gauge{Pace: a.turn.wait}
+		heart sync.WaitGroup
+		began = time.Now()
+	)
+	// The heart beats on while an interrupted job unwinds, and while its end is written.
+	alive, stop := context.WithCancel(context.WithoutCancel(ctx))
+	defer heart.Wait()
+	defer stop()
+	heart.Go(func() { a.beat(alive, gauge) })
+	a.log.Debug("job started")
+
+	result, evaluations, err := a.solve(ctx, gauge)
+	if err != nil && ctx.Err() != nil {
+		err = context.Cause(ctx)
 	}
-	return err
+	failure, failed := errors.AsType[*solve.Failure](err)
+	outcome, level, facts := "handed back", slog.LevelInfo, []any{"cause", err}
+	write := func(ctx context.Context) error {
+		return a.store.Release(ctx, a.queue, a.Lease, errors.Is(err, errDeferred))
+	}
+	switch {
+	case err == nil:
+		outcome, facts = string(store.Succeeded), []any{"evaluations", evaluations}
+		write = func(ctx context.Context) error { return a.store.Succeed(ctx, a.Lease, result, evaluations) }
+	case failed:
+		outcome, level, facts = string(store.Failed), slog.LevelWarn, []any{"code", failure.Code, "message", failure.Message, "stack", failure.Stack}
+		write = func(ctx context.Context) error {
+			return a.store.Fail(ctx, a.Lease, store.Failure{Code: failure.Code, Message: failure.Message})
+		}
+	case ctx.Err() == nil: // the database has failed it, and may do so again at once
+		a.sleep(time.Second)
+	}
+	if err := a.insist(write); err != nil {
+		outcome, facts = "lost", []any{"cause", err}
+	}
+	a.metrics.ended(outcome, time.Since(began), gauge.Read().Evaluations)
+	a.log.Log(alive, level, "job "+outcome, append(facts, "seconds", time.Since(began).Seconds())...)
+}
+
+// insist repeats a write for as long as the database is away, unless the service stops.
+func (a *attempt) insist(write func(context.Context) error) error {
+	for pause := 50 * time.Millisecond; ; pause = min(2*pause, time.Second) {
+		ctx, cancel := context.WithTimeout(context.WithoutCancel(a.stopping), databaseTimeout)
+		err := write(ctx)
+		if cancel(); !store.Unavailable(err) || !a.sleep(pause) {
+			return err
+		}
+	}
 }
 
 // solve returns the encoded result. The error is a *solve.Failure, or says why
 // the work was interrupted.
-func (s *Service) solve(ctx context.Context, lease store.Lease, document []byte, log *slog.Logger) (encoded []byte, evaluations int64, err error) {
-	var (
-		gauge budget.Gauge
-		heart sync.WaitGroup
-	)
-	ctx, cancel := context.WithCancel(ctx)
-	defer heart.Wait()
-	defer cancel()
-	heart.Go(func() {
-		defer cancel()
-		s.beat(ctx, lease, &gauge, log)
+func (a *attempt) solve(ctx context.Context, gauge *budget.Gauge) (encoded []byte, evaluations int64, err error) {
+	defer a.cores.leave(a.turn)
+	limit := time.AfterFunc(a.config.MaxTime, func() {
+		a.interrupt(&solve.Failure{Code: "time_limit", Message: fmt.Sprintf(
+			"the job ran for %v, which is this server's limit; with a smaller max_seconds it would return what it has", a.config.MaxTime)})
 	})
-	task, err := s.Prepare(document, func(name string) (io.ReadCloser, error) {
-		file, err := s.store.OpenFile(ctx, lease.JobID, name)
+	defer limit.Stop()
+	task, err := a.Prepare(a.Document, func(name string) (io.ReadCloser, error) {
+		file, err := a.store.OpenFile(ctx, a.JobID, name)
 		return io.NopCloser(file), err
 	})
 	if problem.IsWrong(err) {
@@ -100,8 +120,11 @@ func (s *Service) solve(ctx context.Context, lease store.Lease, document []byte,
 	if err != nil {
 		return nil, 0, err
 	}
-	task.Journal = s.store.Journal(lease.JobID)
-	result, err := task.Run(ctx, &gauge)
+	if task.IsExternal() { // it waits for another machine, and needs no core of this one
+		a.cores.leave(a.turn)
+	}
+	task.Journal = a.store.Journal(a.JobID)
+	result, err := task.Run(ctx, gauge)
 	if err != nil {
 		return nil, 0, err
 	}
@@ -114,40 +137,26 @@ func (s *Service) solve(ctx context.Context, lease store.Lease, document []byte,
 	return text.Bytes(), result.Evaluations, nil
 }
 
-// beat stores progress until ctx ends or the lease is lost.
-func (s *Service) beat(ctx context.Context, lease store.Lease, gauge *budget.Gauge, log *slog.Logger) {
-	ended, unsubscribe := s.endings.subscribe(lease.JobID)
+// beat stores progress until ctx ends, and interrupts the job if the lease is lost.
+func (a *attempt) beat(ctx context.Context, gauge *budget.Gauge) {
+	ended, unsubscribe := a.endings.subscribe(a.JobID)
 	defer unsubscribe()
-	for {
+	for warned := false; ; {
 		select {
 		case <-ctx.Done():
 			return
 		case <-ended:
-		case <-time.After(min(beatInterval, s.config.Silence/4)):
+		case <-time.After(min(beatInterval, a.config.Silence/4)):
 		}
-		switch err := s.store.Beat(ctx, lease, store.Progress(gauge.Read())); {
-		case errors.Is(err, store.ErrNoLease):
+		timed, cancel := context.WithTimeout(ctx, a.config.Silence/3)
+		err := a.store.Beat(timed, a.Lease, store.Progress(gauge.Read()))
+		if cancel(); errors.Is(err, store.ErrNoLease) {
+			a.interrupt(err)
 			return
-		case err != nil && ctx.Err() == nil:
-			log.Warn("progress was not stored", "error", err)
 		}
-	}
-}
-
-// rescue looks for the jobs and the files of dead processes until the service stops.
-func (s *Service) rescue() {
-	for {
-		select {
-		case <-s.stopping.Done():
-			return
-		case <-time.After(s.config.Silence / 5):
+		if err != nil && ctx.Err() == nil && !warned {
+			a.log.Warn("progress is not being stored", "error", err)
 		}
-		ids, err := s.store.Rescue(s.stopping, s.queue, s.config.Silence)
-		for _, id := range ids {
-			s.config.Logger.Warn("the job's worker fell silent", "job", id)
-		}
-		if err := errors.Join(err, s.store.Sweep(s.stopping, abandoned)); err != nil && s.stopping.Err() == nil {
-			s.config.Logger.Warn("what dead processes left was not looked for", "error", err)
-		}
+		warned = err != nil
 	}
 }

@@ -62,8 +62,9 @@ func TestFilesComeBackWholeAndGoWithTheirJob(t *testing.T) {
 		const name = "é\x00'%.mtx"
 		s := storetest.Open(t, config)
 		for _, size := range []int{0, 1, chunk, 2*chunk + 1} {
-			id, err := s.Create(t.Context(), &queue{}, withFile(name, bytes.NewReader(noise(size))))
+			job, err := s.Create(t.Context(), &queue{}, withFile(name, bytes.NewReader(noise(size))))
 			must(t, err)
+			id := job.ID
 			must(t, s.Sweep(t.Context(), 0))
 			file, err := s.OpenFile(t.Context(), id, name)
 			must(t, err)
@@ -111,15 +112,5 @@ func TestAnUploadHoldsNothingUpAndLeavesNothingBehind(t *testing.T) {
 			}
 		}
 		expectRows(t, s, 2)
-	})
-}
-
-func TestTheFirstSchemaIsUpgraded(t *testing.T) {
-	storetest.Each(t, func(t *testing.T, config store.Config) {
-		old := storetest.Open(t, config)
-		id := create(t, old, &queue{statement: "DROP TABLE runs; DROP TABLE chunks; DROP TABLE files; DELETE FROM schema_versions WHERE version_id > 1"})
-		s := storetest.Open(t, config)
-		must(t, s.Succeed(t.Context(), start(t, s, id), []byte("{}"), 1))
-		expectRows(t, s, 0)
 	})
 }

@@ -30,7 +30,7 @@ const (
 var States = []State{Queued, Running, Succeeded, Failed, Cancelled}
 
 // Ended reports whether the state is final.
-func (s State) Ended() bool { return s != Queued && s != Running }
+func (s State) Ended() bool { return s == Succeeded || s == Failed || s == Cancelled }
 
 // Job is a job as the API shows it.
 type Job struct {
@@ -100,6 +100,11 @@ func found(err error) error {
 // passed to the store as one.
 func IsID(text string) bool { return len(text) == 36 && uuid.Validate(text) == nil }
 
+// Owns returns ErrNotFound unless there is such a job, and it is the owner's.
+func (s *Store) Owns(ctx context.Context, owner, id string) error {
+	return found(s.reader.QueryRowContext(ctx, "SELECT id FROM jobs WHERE id = $1 AND owner = $2", id, owner).Scan(&id))
+}
+
 // Job returns a job with its result.
 func (s *Store) Job(ctx context.Context, id string) (Job, error) {
 	var result []byte
@@ -117,6 +122,7 @@ func (s *Store) Problem(ctx context.Context, id string) (document []byte, err er
 
 // Filter chooses a page of jobs.
 type Filter struct {
+	Owner  string
 	State  State  // empty for all
 	Before string // the id after which the page starts; empty for the newest
 	Limit  int
@@ -124,7 +130,7 @@ type Filter struct {
 
 // List returns jobs without their results, newest first, and whether there are more.
 func (s *Store) List(ctx context.Context, filter Filter) (jobs []Job, more bool, err error) {
-	query, args := "SELECT "+jobColumns+" FROM jobs WHERE TRUE", []any{filter.Limit + 1}
+	query, args := "SELECT "+jobColumns+" FROM jobs WHERE owner = $2", []any{filter.Limit + 1, filter.Owner}
 	where := func(condition, value string) {
 		if value != "" {
 			args = append(args, value)

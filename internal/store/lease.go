@@ -4,8 +4,6 @@ import (
 	"context"
 	"database/sql"
 	"errors"
-	"fmt"
-	"time"
 )
 
 // ErrNoLease is the error for a job that is not this worker's to run or to write
@@ -19,21 +17,59 @@ type Lease struct {
 	attempt int
 }
 
-// Start takes a queued job.
-func (s *Store) Start(ctx context.Context, id string) (lease Lease, document []byte, err error) {
-	lease.JobID = id
+// Claim is a job that a worker has taken.
+type Claim struct {
+	Lease
+	Document []byte
+	Lengthy  bool
+	Suspect  bool // the next worker that dies on it is its last
+}
+
+// suspect is the number of crashes after which a job is one.
+const suspect = maxCrashes - 1
+
+// Start takes a queued job that is not lengthy.
+func (s *Store) Start(ctx context.Context, id string) (Claim, error) {
+	return s.claim(ctx, "id = $1 AND lengthy = FALSE", id)
+}
+
+// StartLengthy takes the oldest queued job that is lengthy, of an owner who has the fewest running.
+func (s *Store) StartLengthy(ctx context.Context, suspects bool) (Claim, error) {
+	crashes := suspect
+	if suspects {
+		crashes = maxCrashes
+	}
+	for {
+		var id string
+		err := s.reader.QueryRowContext(ctx, `
+			SELECT id FROM (SELECT owner, min(id) AS id FROM jobs WHERE state = 'queued' AND lengthy = TRUE AND crashes < $1 GROUP BY owner) AS oldest
+			ORDER BY (SELECT count(*) FROM jobs WHERE owner = oldest.owner AND state = 'running'), id LIMIT 1`, crashes).Scan(&id)
+		if errors.Is(err, sql.ErrNoRows) {
+			return Claim{}, ErrNoLease
+		} else if err != nil {
+			return Claim{}, err
+		}
+		if claim, err := s.claim(ctx, "id = $1", id); !errors.Is(err, ErrNoLease) { // or another worker was quicker
+			return claim, err
+		}
+	}
+}
+
+func (s *Store) claim(ctx context.Context, condition, id string) (c Claim, err error) {
+	crashes := 0
 	err = s.writer.QueryRowContext(ctx, `
 		UPDATE jobs SET state = 'running', phase = 'starting', attempt = attempt + 1, started_at = `+s.now+`, heartbeat_at = `+s.now+`
-		WHERE id = $1 AND state = 'queued'
-		RETURNING attempt, (SELECT document FROM problems WHERE job_id = $1)`, id).Scan(&lease.attempt, &document)
+		WHERE state = 'queued' AND `+condition+`
+		RETURNING attempt, lengthy, crashes, (SELECT document FROM problems WHERE job_id = $1)`, id).Scan(&c.attempt, &c.Lengthy, &crashes, &c.Document)
 	if errors.Is(err, sql.ErrNoRows) {
 		err = ErrNoLease
 	}
-	return lease, document, err
+	c.JobID, c.Suspect = id, crashes >= suspect
+	return c, err
 }
 
 // update sets columns of a job while the lease holds. The arguments are $3 and on.
-func (l Lease) update(ctx context.Context, tx *sql.Tx, assignments string, args ...any) error {
+func (l Lease) update(ctx context.Context, tx database, assignments string, args ...any) error {
 	return changeOne(ctx, tx, ErrNoLease,
 		"UPDATE jobs SET "+assignments+" WHERE id = $1 AND attempt = $2 AND state = 'running'",
 		append([]any{l.JobID, l.attempt}, args...)...)
@@ -41,9 +77,7 @@ func (l Lease) update(ctx context.Context, tx *sql.Tx, assignments string, args 
 
 // Beat records progress, and that the worker is alive.
 func (s *Store) Beat(ctx context.Context, lease Lease, p Progress) error {
-	return s.transact(ctx, func(tx *sql.Tx) error {
-		return lease.update(ctx, tx, "phase = $3, fraction = $4, evaluations = $5, heartbeat_at = "+s.now, p.Phase, p.Fraction, p.Evaluations)
-	})
+	return lease.update(ctx, s.writer, "phase = $3, fraction = $4, evaluations = $5, heartbeat_at = "+s.now, p.Phase, p.Fraction, p.Evaluations)
 }
 
 // Succeed ends a job with its result.
@@ -67,49 +101,18 @@ func (s *Store) fail(ctx context.Context, tx *sql.Tx, lease Lease, failure Failu
 		failure.Code, failure.Message)
 }
 
-const backInQueue = "state = 'queued', phase = 'queued', fraction = 0, evaluations = 0, started_at = NULL"
-
-// Release gives a job back, to be run again from its start.
-func (s *Store) Release(ctx context.Context, lease Lease) error {
-	return s.transact(ctx, func(tx *sql.Tx) error { return lease.update(ctx, tx, backInQueue) })
+// Release gives a job back, to be run again from its start. With lengthy, it is that from now on.
+func (s *Store) Release(ctx context.Context, queue Queue, lease Lease, lengthy bool) error {
+	return s.transact(ctx, func(tx *sql.Tx) error { return release(ctx, tx, queue, lease, lengthy) })
 }
 
-// maxCrashes is how many workers a job may take down with it.
-const maxCrashes = 3
-
-// Rescue queues again the running jobs whose workers have been silent for so
-// long, and returns their ids. A job that has lost too many workers fails instead.
-func (s *Store) Rescue(ctx context.Context, queue Queue, silence time.Duration) (ids []string, err error) {
-	silent := "state = 'running' AND heartbeat_at < " + s.now + " - $1"
-	candidates, err := collect(ctx, s.reader, scanText, "SELECT id FROM jobs WHERE "+silent, silence.Microseconds())
-	if err != nil {
-		return nil, err
+func release(ctx context.Context, tx *sql.Tx, queue Queue, lease Lease, lengthy bool) error {
+	err := lease.update(ctx, tx, "state = 'queued', phase = 'queued', fraction = 0, evaluations = 0, started_at = NULL, lengthy = lengthy OR $3", lengthy)
+	if err == nil {
+		err = tx.QueryRowContext(ctx, "SELECT lengthy FROM jobs WHERE id = $1", lease.JobID).Scan(&lengthy)
 	}
-	for _, id := range candidates {
-		switch err := s.transact(ctx, func(tx *sql.Tx) error {
-			lease, crashes, queueID := Lease{JobID: id}, 0, int64(0)
-			// Asking again settles a race with the worker, and with other rescuers.
-			err := tx.QueryRowContext(ctx, "UPDATE jobs SET crashes = crashes + 1 WHERE id = $2 AND "+silent+" RETURNING attempt, crashes, queue_id",
-				silence.Microseconds(), id).Scan(&lease.attempt, &crashes, &queueID)
-			if err != nil {
-				return err
-			}
-			if err := queue.Withdraw(ctx, tx, queueID); err != nil {
-				return err
-			}
-			if crashes >= maxCrashes {
-				return s.fail(ctx, tx, lease, Failure{"worker_lost", fmt.Sprintf("the job's worker stopped without a word %d times", crashes)})
-			}
-			if err := lease.update(ctx, tx, backInQueue); err != nil {
-				return err
-			}
-			return enqueue(ctx, tx, queue, id)
-		}); {
-		case err == nil:
-			ids = append(ids, id)
-		case !errors.Is(err, sql.ErrNoRows):
-			return ids, err
-		}
+	if err != nil || lengthy {
+		return err
 	}
-	return ids, nil
+	return enqueue(ctx, tx, queue, lease.JobID)
 }

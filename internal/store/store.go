@@ -32,6 +32,7 @@ type Store struct {
 	writer, reader *sql.DB
 	driver         riverdriver.Driver[*sql.Tx]
 	now            string // the SQL for the database's clock, in microseconds
+	lockOwner      string // that for a lock on the owner $1 until the transaction ends, if one is needed
 	closers        []func() error
 }
 
@@ -95,6 +96,7 @@ func (s *Store) Close() (err error) {
 type database interface {
 	ExecContext(ctx context.Context, statement string, args ...any) (sql.Result, error)
 	QueryContext(ctx context.Context, query string, args ...any) (*sql.Rows, error)
+	QueryRowContext(ctx context.Context, query string, args ...any) *sql.Row
 }
 
 // changeOne runs a statement, and returns the given error if it changes no row.

@@ -20,7 +20,10 @@ import (
 type queue struct {
 	size      atomic.Int64
 	statement string
+	delivered bool
 }
+
+func (q *queue) Waiting(context.Context, int64) (bool, error) { return !q.delivered, nil }
 
 func (q *queue) Enqueue(ctx context.Context, tx *sql.Tx, _ string) (id int64, err error) {
 	if q.statement != "" {
@@ -45,18 +48,21 @@ func must(t *testing.T, err error) {
 
 func create(t *testing.T, s *store.Store, q *queue) string {
 	t.Helper()
-	id, err := s.Create(t.Context(), q, submission)
+	job, err := s.Create(t.Context(), q, submission)
 	must(t, err)
-	return id
+	return job.ID
 }
 
 func start(t *testing.T, s *store.Store, id string) store.Lease {
 	t.Helper()
-	lease, document, err := s.Start(t.Context(), id)
-	if err != nil || string(document) != string(submission.Document) {
-		t.Fatalf("got %s, %v", document, err)
+	claim, err := s.Start(t.Context(), id)
+	if errors.Is(err, store.ErrNoLease) {
+		claim, err = s.StartLengthy(t.Context(), true)
 	}
-	return lease
+	if err != nil || claim.JobID != id || string(claim.Document) != string(submission.Document) {
+		t.Fatalf("got %+v, %v", claim, err)
+	}
+	return claim.Lease
 }
 
 func expect(t *testing.T, s *store.Store, id string, state store.State) store.Job {
@@ -103,14 +109,14 @@ func TestOnlyTheLeaseHolderWrites(t *testing.T) {
 		s, q := storetest.Open(t, config), &queue{}
 		id := create(t, s, q)
 		stale := start(t, s, id)
-		_, _, twice := s.Start(t.Context(), id)
-		must(t, s.Release(t.Context(), stale))
+		_, twice := s.Start(t.Context(), id)
+		must(t, s.Release(t.Context(), q, stale, true))
 		current := start(t, s, id)
 		overtaken := s.Succeed(t.Context(), stale, []byte("{}"), 1)
 		must(t, s.Cancel(t.Context(), q, id))
 		for i, err := range []error{
 			twice, overtaken, s.Beat(t.Context(), current, store.Progress{}),
-			s.Succeed(t.Context(), current, []byte("{}"), 1), s.Fail(t.Context(), current, store.Failure{}), s.Release(t.Context(), current),
+			s.Succeed(t.Context(), current, []byte("{}"), 1), s.Fail(t.Context(), current, store.Failure{}), s.Release(t.Context(), q, current, false),
 		} {
 			if !errors.Is(err, store.ErrNoLease) {
 				t.Errorf("write %d gives %v", i, err)
@@ -127,6 +133,9 @@ func TestRescueGivesUpOnTheThirdCrash(t *testing.T) {
 		s, q := storetest.Open(t, config), &queue{}
 		id := create(t, s, q)
 		for _, then := range []store.State{store.Queued, store.Queued, store.Failed} {
+			if _, err := s.StartLengthy(t.Context(), false); !errors.Is(err, store.ErrNoLease) {
+				t.Errorf("a suspect was given to a worker that has one: %v", err)
+			}
 			start(t, s, id)
 			for rescued, silence := range []time.Duration{time.Hour, -time.Hour} {
 				if ids, err := s.Rescue(t.Context(), q, silence); err != nil || len(ids) != rescued {
@@ -135,8 +144,8 @@ func TestRescueGivesUpOnTheThirdCrash(t *testing.T) {
 			}
 			expect(t, s, id, then)
 		}
-		if job := expect(t, s, id, store.Failed); job.Error.Code != "worker_lost" || q.size.Load() != 0 {
-			t.Errorf("the error is %+v, with %d on the queue", job.Error, q.size.Load())
+		if job := expect(t, s, id, store.Failed); job.Error.Code != "worker_lost" {
+			t.Errorf("the error is %+v", job.Error)
 		}
 	})
 }
@@ -148,7 +157,10 @@ func TestConcurrentRetriesMakeOneJob(t *testing.T) {
 		ids, errs := make([]string, 12), make([]error, 12)
 		var clients sync.WaitGroup
 		for i := range ids {
-			clients.Go(func() { ids[i], errs[i] = s.Create(t.Context(), q, keyed) })
+			clients.Go(func() {
+				job, err := s.Create(t.Context(), q, keyed)
+				ids[i], errs[i] = job.ID, err
+			})
 		}
 		clients.Wait()
 		if err := errors.Join(errs...); err != nil || len(slices.Compact(ids)) != 1 || q.size.Load() != 1 {

@@ -13,24 +13,36 @@ import (
 // ErrKeyReused is the error for an idempotency key that came with another problem.
 var ErrKeyReused = errors.New("the idempotency key belongs to another problem")
 
+// ErrQueueFull is the error for a job whose owner has too many that wait.
+var ErrQueueFull = errors.New("the owner has too many queued jobs")
+
 // Queue is the queue that hands jobs to workers. The store changes it within
 // its own transactions, so that neither can have a job that the other lacks.
 type Queue interface {
 	Enqueue(ctx context.Context, tx *sql.Tx, jobID string) (queueID int64, err error)
 	Withdraw(ctx context.Context, tx *sql.Tx, queueID int64) error
+	// Waiting reports whether a job has yet to be delivered.
+	Waiting(ctx context.Context, queueID int64) (bool, error)
 }
 
 // Submission is a problem that has been checked.
 type Submission struct {
-	Name           string
+	Owner, Name    string
 	Document       []byte
 	Files          map[string]io.Reader // by the name that the document uses
 	IdempotencyKey string               // empty for none
+	Lengthy        bool
+	MaxQueued      int // of the owner's jobs; 0 for no limit
 }
 
-// Create stores and enqueues a new job, and returns its id. If the idempotency
-// key is known, it returns the id of that job instead.
-func (s *Store) Create(ctx context.Context, queue Queue, submission Submission) (id string, err error) {
+// Create stores and enqueues a new job, and returns it. If the owner has used the
+// idempotency key before, it returns that job instead, without its result.
+func (s *Store) Create(ctx context.Context, queue Queue, submission Submission) (job Job, err error) {
+	if submission.MaxQueued > 0 && len(submission.Files) > 0 && submission.IdempotencyKey == "" { // spare the upload
+		if queued, err := queuedOf(ctx, s.reader, submission.Owner); err == nil && queued >= submission.MaxQueued {
+			return job, ErrQueueFull
+		}
+	}
 	var uploads []upload
 	defer func() {
 		var ids []string
@@ -42,56 +54,98 @@ func (s *Store) Create(ctx context.Context, queue Queue, submission Submission) 
 	for name, content := range submission.Files {
 		file, err := s.upload(ctx, name, content)
 		if uploads = append(uploads, file); err != nil {
-			return "", err
+			return job, err
 		}
 	}
 	fresh, err := uuid.NewV7()
 	if err != nil {
-		return "", err
+		return job, err
 	}
-	key := sql.NullString{String: submission.IdempotencyKey, Valid: submission.IdempotencyKey != ""}
-	err = s.transact(ctx, func(tx *sql.Tx) error {
-		err := tx.QueryRowContext(ctx, `
-			INSERT INTO jobs (id, name, idempotency_key, state, phase, created_at)
-			VALUES ($1, $2, $3, 'queued', 'queued', `+s.now+`)
-			ON CONFLICT (idempotency_key) DO NOTHING RETURNING id`,
-			fresh.String(), append([]byte{}, submission.Name...), key).Scan(&id)
-		if errors.Is(err, sql.ErrNoRows) {
-			id, err = earlier(ctx, tx, submission, uploads)
+	key := sql.NullString{String: ownKey(submission.Owner, submission.IdempotencyKey), Valid: submission.IdempotencyKey != ""}
+	err = s.transact(ctx, func(tx *sql.Tx) (err error) {
+		job, err = scanJob(tx.QueryRowContext(ctx, `
+			INSERT INTO jobs (id, owner, name, idempotency_key, lengthy, state, phase, created_at)
+			VALUES ($1, $2, $3, $4, $5, 'queued', 'queued', `+s.now+`)
+			ON CONFLICT (idempotency_key) DO NOTHING RETURNING `+jobColumns,
+			fresh.String(), submission.Owner, append([]byte{}, submission.Name...), key, submission.Lengthy))
+		if errors.Is(err, ErrNotFound) {
+			job, err = earlier(ctx, tx, key.String, submission.Document, uploads)
 			return err
 		}
 		if err != nil {
 			return err
 		}
-		if _, err := tx.ExecContext(ctx, "INSERT INTO problems (job_id, document) VALUES ($1, $2)", id, submission.Document); err != nil {
-			return err
-		}
-		for _, file := range uploads {
-			if err := changeOne(ctx, tx, errSwept, "UPDATE files SET job_id = $2 WHERE id = $1 AND touched_at > 0", file.id, id); err != nil {
-				return err
-			}
-		}
-		return enqueue(ctx, tx, queue, id)
+		return s.complete(ctx, tx, queue, job.ID, submission, uploads)
 	})
-	return id, err
+	return job, err
 }
 
-// earlier returns the job that a submission repeats.
-func earlier(ctx context.Context, tx *sql.Tx, submission Submission, uploads []upload) (id string, err error) {
-	var document []byte
-	err = tx.QueryRowContext(ctx, "SELECT id, document FROM jobs JOIN problems ON job_id = id WHERE idempotency_key = $1",
-		submission.IdempotencyKey).Scan(&id, &document)
-	if err == nil && !bytes.Equal(document, submission.Document) {
-		return "", ErrKeyReused
+// ownKey returns an idempotency key as it is stored. None has a line feed of its own.
+func ownKey(owner, key string) string {
+	if owner == "" {
+		return key
+	}
+	return owner + "\n" + key
+}
+
+// complete gives a new job its problem, its files and its place in the queue.
+func (s *Store) complete(ctx context.Context, tx *sql.Tx, queue Queue, id string, submission Submission, uploads []upload) error {
+	if err := s.admit(ctx, tx, submission); err != nil {
+		return err
+	}
+	if _, err := tx.ExecContext(ctx, "INSERT INTO problems (job_id, document) VALUES ($1, $2)", id, submission.Document); err != nil {
+		return err
+	}
+	for _, file := range uploads {
+		if err := changeOne(ctx, tx, errSwept, "UPDATE files SET job_id = $2 WHERE id = $1 AND touched_at > 0", file.id, id); err != nil {
+			return err
+		}
+	}
+	if submission.Lengthy {
+		return nil
+	}
+	return enqueue(ctx, tx, queue, id)
+}
+
+// admit returns ErrQueueFull if the job that tx has added is one too many for its owner.
+func (s *Store) admit(ctx context.Context, tx *sql.Tx, submission Submission) error {
+	// Transactions do not see each other's jobs. Within so many of the limit, they take turns.
+	const concurrent = 256
+	if submission.MaxQueued == 0 {
+		return nil
+	}
+	queued, err := queuedOf(ctx, tx, submission.Owner)
+	if err == nil && s.lockOwner != "" && queued <= submission.MaxQueued && queued > submission.MaxQueued-concurrent {
+		if _, err = tx.ExecContext(ctx, s.lockOwner, submission.Owner); err == nil {
+			queued, err = queuedOf(ctx, tx, submission.Owner)
+		}
+	}
+	if err == nil && queued > submission.MaxQueued {
+		return ErrQueueFull
+	}
+	return err
+}
+
+func queuedOf(ctx context.Context, db database, owner string) (count int, err error) {
+	err = db.QueryRowContext(ctx, "SELECT count(*) FROM jobs WHERE owner = $1 AND state = 'queued'", owner).Scan(&count)
+	return count, err
+}
+
+// earlier returns the job that a submission repeats, without its result.
+func earlier(ctx context.Context, tx *sql.Tx, key string, document []byte, uploads []upload) (Job, error) {
+	var stored []byte
+	job, err := scanJob(tx.QueryRowContext(ctx, "SELECT "+jobColumns+", document FROM jobs JOIN problems ON job_id = id WHERE idempotency_key = $1", key), &stored)
+	if err == nil && !bytes.Equal(stored, document) {
+		return job, ErrKeyReused
 	}
 	// Equal documents name the same files.
 	for i := 0; err == nil && i < len(uploads); i++ {
-		err = tx.QueryRowContext(ctx, "SELECT job_id FROM files WHERE job_id = $1 AND name = $2 AND sha256 = $3", id, []byte(uploads[i].name), uploads[i].sha256).Scan(&id)
+		err = tx.QueryRowContext(ctx, "SELECT job_id FROM files WHERE job_id = $1 AND name = $2 AND sha256 = $3", job.ID, []byte(uploads[i].name), uploads[i].sha256).Scan(&job.ID)
 		if errors.Is(err, sql.ErrNoRows) {
-			return "", ErrKeyReused
+			return job, ErrKeyReused
 		}
 	}
-	return id, err
+	return job, err
 }
 
 func enqueue(ctx context.Context, tx *sql.Tx, queue Queue, id string) error {
