@@ -17,10 +17,15 @@ import (
 type submitCommand struct {
 	source
 	Server string `default:"http://127.0.0.1:8080" placeholder:"URL" help:"The server that is to solve it; ${default} by default."`
+	submitToken
 }
 
 func (s *submitCommand) Run(ctx context.Context, c console) error {
-	server, err := remote.New(s.Server)
+	token, err := s.secret()
+	if err != nil {
+		return err
+	}
+	server, err := remote.New(s.Server, token)
 	if err != nil {
 		return fmt.Errorf("--server: %w", err)
 	}

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"fmt"
 	"log/slog"
 	"net/http"
 	"net/http/httptest"
@@ -89,5 +90,56 @@ func TestAnInterruptCancelsTheJob(t *testing.T) {
 	jobs, _, err := db.List(t.Context(), store.Filter{State: store.Cancelled, Limit: 9})
 	if status != 1 || err != nil || len(jobs) != 1 || !strings.Contains(errs.String(), jobs[0].ID+" was cancelled") {
 		t.Errorf("status %d, %v, %v: %s", status, jobs, err, errs.String())
+	}
+}
+
+func TestSubmitSendsItsTokenAndNeverPrintsIt(t *testing.T) {
+	const secret = "-s3cret" // a parser of flags would quote it
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.Header.Get("Authorization") != "Bearer "+secret {
+			w.WriteHeader(http.StatusUnauthorized)
+		}
+		fmt.Fprint(w, `{"id": "j1", "state": "succeeded", "result": {"from_a_newer_server": 1.0}}`)
+	}))
+	defer server.Close()
+	file := func(content string) []string {
+		path := filepath.Join(t.TempDir(), "token")
+		if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		return []string{"--token-file", path}
+	}
+	const solved = `"from_a_newer_server": 1.0`
+	for name, c := range map[string]struct {
+		flags    []string
+		variable string
+		status   int
+		mentions string
+	}{
+		"flag":      {flags: []string{"--token", secret}, mentions: solved},
+		"joined":    {flags: []string{"--token=" + secret}, mentions: solved},
+		"variable":  {variable: secret, mentions: solved},
+		"help":      {flags: []string{"--help"}, variable: secret, mentions: "--token-file"},
+		"file":      {flags: file(secret), mentions: solved},
+		"Notepad":   {flags: file("\ufeff" + secret + "\r\n"), mentions: solved},
+		"UTF-16":    {flags: file("\xff\xfe" + strings.Join(strings.Split(secret+"\r\n", ""), "\x00") + "\x00"), mentions: solved},
+		"none":      {status: 1, mentions: "needs a token; give it with --token"},
+		"wrong":     {flags: []string{"--token", "ada=" + secret}, status: 1, mentions: "does not accept the token"},
+		"two lines": {flags: file(secret + "\n" + secret), status: 1, mentions: "on one line"},
+		"empty":     {flags: file("\n"), status: 1, mentions: "is empty"},
+		"long":      {flags: file(strings.Repeat(secret, 2000)), status: 1, mentions: "longer than 8 KiB"},
+		"no file":   {flags: []string{"--token-file", filepath.Join(t.TempDir(), "none")}, status: 1, mentions: "--token-file: open"},
+		"no value":  {flags: []string{"--token"}, status: 2, mentions: "the secret is missing"},
+		"both":      {flags: append(file(secret), "--token", secret), status: 2, mentions: "can't be used together"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			if c.variable != "" {
+				t.Setenv("PFBOUND_TOKEN", c.variable)
+			}
+			status, out, errs := execute(t, "{}", append([]string{"submit", "-", "--json", "--server", server.URL}, c.flags...)...)
+			if status != c.status || !strings.Contains(out+errs, c.mentions) || strings.Contains(out+errs, secret[1:]) {
+				t.Errorf("status %d: %s%s", status, out, errs)
+			}
+		})
 	}
 }
