@@ -32,7 +32,7 @@ func connect(t *testing.T) *client.ClientWithResponses {
 	if err != nil {
 		t.Fatal(err)
 	}
-	server := httptest.NewServer(api.New(jobs, db, log))
+	server := httptest.NewServer(api.New(jobs, db, api.Config{Logger: log}))
 	t.Cleanup(func() {
 		_ = jobs.Stop(context.WithoutCancel(t.Context()))
 		server.Close()
