@@ -3,6 +3,7 @@ package bound
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/pfbound/pfbound/internal/budget"
 	"github.com/pfbound/pfbound/internal/estimate"
@@ -23,6 +24,7 @@ type chart struct {
 	known  estimate.Modes // the planes of every mode that was seen anywhere
 	points [][]float64    // of the scan
 	masked []site         // where a surface that is dormant at the centre comes into play
+	turn   float64        // the largest 1 − cos φ between a normal and the centre's
 	bias   float64        // the largest error of the index that sampling has shown
 }
 
@@ -45,7 +47,25 @@ func newChart(v view, m *budget.Meter) *chart {
 		}
 	}
 	c.unmask(m)
+	c.rouse(m)
 	return c
+}
+
+// rouse sketches at both ends of the parameters that move no known plane. Whoever gave them
+// thought that they matter, and they may do so to a mode that the centre hides.
+func (c *chart) rouse(m *budget.Meter) {
+	low, high, here := c.view.centre(), c.view.centre(), c.index(m, c.known, c.centre.x)
+	for j := range low {
+		x := c.view.centre()
+		if x[j] = 1; math.Abs(c.index(m, c.known, x)-here) < 0.005 {
+			low[j], high[j] = 0, 1
+		}
+	}
+	if !slices.Equal(low, high) {
+		for _, x := range [][]float64{low, high} {
+			c.visit(m.Optional(0.5), site{x: x, modes: c.known})
+		}
+	}
 }
 
 // unmask looks for the place where each dormant surface is nearest to changing sides, and
@@ -70,8 +90,7 @@ func (c *chart) unmask(m *budget.Meter) {
 			limit = max(0, c.index(m, c.known, at.x)) + 1
 		}
 		if float64(towards)*at.index < limit && !slices.ContainsFunc(c.masked, at.near(0.1)) && !m.Starved() {
-			at = c.sketch(m, site{x: at.x, modes: c.known})
-			c.known, c.masked = c.known.Joined(at.modes), append(c.masked, at)
+			c.masked = append(c.masked, c.visit(m, site{x: at.x, modes: c.known}))
 		}
 	}
 }
@@ -142,64 +161,86 @@ func gain(index, other float64, towards sense) float64 {
 	return float64(towards) * (gauss.LogCDF(-index) - gauss.LogCDF(-other))
 }
 
-// ascend sketches a site, and goes on to the extreme that its own planes show for as long as
-// that gains. It also reports whether it met a mode that was not known.
-func (c *chart) ascend(m *budget.Meter, start site, towards sense) (at site, anyNew bool) {
-	matters := c.goal.Cov / firstLook / 4
-	visit := func(x []float64, hints estimate.Modes) site {
-		next, before := c.sketch(m, site{x: x, modes: hints}), len(c.known.Points)
-		c.known = c.known.Joined(next.modes)
-		anyNew = anyNew || len(c.known.Points) > before
-		return next
+// matters returns the least gain that is worth a visit.
+func (c *chart) matters() float64 { return c.goal.Cov / firstLook / 4 }
+
+// visit is sketch, and takes note of the modes.
+func (c *chart) visit(m *budget.Meter, at site) site {
+	at = c.sketch(m, at)
+	if c.known = c.known.Joined(at.modes); at.modes.Planar() {
+		c.turn = max(c.turn, 1-at.modes.Likeness(c.centre.modes))
 	}
-	if at = c.centre; !start.near(0)(at) {
-		at = visit(start.x, start.modes)
+	return at
+}
+
+// ascend sketches a site, and goes on for as long as that gains.
+func (c *chart) ascend(m *budget.Meter, start site, towards sense) site {
+	at := c.centre
+	if !start.near(0)(at) {
+		at = c.visit(m, start)
 	}
 	for range 6 {
 		if !at.modes.Planar() {
-			return at, anyNew
+			return at
 		}
-		planes := at.modes.Joined(c.known)
-		aim := c.aim(m, planes, at.x, towards)
-		if !(gain(aim.index, c.index(m, planes, at.x), towards) > matters) {
-			return at, anyNew
+		next := c.onward(m, at, towards)
+		if m.Starved() || !(gain(next.index, at.index, towards) > 0) {
+			return at
 		}
-		next := visit(aim.x, planes)
-		if !(gain(next.index, at.index, towards) > 0) && !m.Starved() {
-			next = visit(midway(at.x, aim.x), next.modes.Joined(planes))
-		}
-		if !(gain(next.index, at.index, towards) > 0) || m.Starved() {
-			return at, anyNew
+		if gain(next.index, at.index, towards) < c.matters() {
+			return next
 		}
 		at = next
 	}
 	m.Starve() // it was still gaining
-	return at, anyNew
+	return at
+}
+
+// onward visits the extreme that the planes of a site show, unless it is that site.
+func (c *chart) onward(m *budget.Meter, at site, towards sense) site {
+	planes := at.modes.Joined(c.known)
+	aim := c.aim(m, planes, at.x, towards)
+	if promise := gain(aim.index, c.index(m, planes, at.x), towards); promise > c.matters() {
+		next := c.visit(m, aim)
+		if gain(next.index, at.index, towards) > max(c.matters(), promise/2) || m.Starved() {
+			return next
+		}
+		// The planes promised too much.
+		at, planes = byIndex([]site{at, next}, towards)[0], next.modes.Joined(planes)
+	} else if better, found := c.otherEnds(m, at, towards); found {
+		return c.visit(m, better)
+	} else if float64(towards)*at.index > 0 || c.doubt(at) < 0.1 {
+		return at
+	}
+	if next := c.follow(m, site{x: at.x, modes: at.modes.Joined(planes)}, towards); !m.Starved() && !next.near(0.01)(at) {
+		return byIndex([]site{c.visit(m, next), at}, towards)[0]
+	}
+	return at
 }
 
 func (c *chart) extreme(m *budget.Meter, towards sense) site {
 	var visited []site
 	if len(c.masked) > 0 { // planes from elsewhere may not hold there
 		if at := byIndex(c.masked, towards)[0]; gain(at.index, c.index(m, c.centre.modes, at.x), towards) > 0.1 {
-			at, _ = c.ascend(m, at, towards)
-			visited = append(visited, at)
+			visited = append(visited, c.ascend(m, at, towards))
 		}
 	}
-	for round, again := 0, true; again && round < 3; round++ {
-		again = false
+	for round, known := 0, 0; len(c.known.Points) > known && round < 3; round++ {
+		known = len(c.known.Points)
 		for _, hill := range c.hills(m, towards) {
 			// The planes may misjudge a distant hill, so a rival is visited even if it seems worse.
 			if len(visited) > 0 && (slices.ContainsFunc(visited, hill.near(0.1)) || !(gain(hill.index, visited[0].index, towards) > -1)) {
 				continue
 			}
-			at, anyNew := c.ascend(m, hill, towards)
-			visited, again = byIndex(append(visited, at), towards), again || anyNew
+			visited = byIndex(append(visited, c.ascend(m, hill, towards)), towards)
 		}
 	}
-	if best := visited[0]; c.Estimator.Analytic || m.Starved() {
-		return best
+	best := visited[0]
+	if !c.Estimator.Analytic && !m.Starved() {
+		best = c.doublecheck(m, visited, towards)
 	}
-	return c.doublecheck(m, visited, towards)
+	best.modes = best.modes.Wary(c.known)
+	return best
 }
 
 // doublecheck samples at the best of the visited sites, and climbs on by sampling in those
@@ -231,20 +272,7 @@ func (c *chart) doublecheck(m *budget.Meter, visited []site, towards sense) site
 		}
 		return best
 	}
-	low, high, here := slices.Clone(best.x), slices.Clone(best.x), c.index(spare, best.modes, best.x)
-	for j := range best.x {
-		for end, limits := range [][]float64{low, high} {
-			// Sampling may move a parameter as far as the first order does not object.
-			for step := float64(end) - best.x[j]; math.Abs(step) > 0.05 && limits[j] == best.x[j]; step /= 2 {
-				x := slices.Clone(best.x)
-				if x[j] += step; float64(towards)*(c.index(spare, best.modes, x)-here) < (0.01+2*bias)*math.Abs(step) {
-					limits[j] = x[j]
-				} else if best.x[j] == float64(1-end) {
-					break
-				}
-			}
-		}
-	}
+	low, high := c.leeway(spare, best, towards)
 	if slices.Equal(low, high) {
 		return best
 	}
@@ -252,4 +280,28 @@ func (c *chart) doublecheck(m *budget.Meter, visited []site, towards sense) site
 		m.Starve()
 	}
 	return best
+}
+
+// leeway returns how far sampling may move each parameter: as far as the first order does not object.
+func (c *chart) leeway(m *budget.Meter, at site, towards sense) (low, high []float64) {
+	low, high = slices.Clone(at.x), slices.Clone(at.x)
+	moved, retraced := c.index(m, at.modes, at.x), sync.OnceValue(func() site { return c.retrace(m, at.modes, at.x) })
+	for j := range at.x {
+		for end, limits := range [][]float64{low, high} {
+			for step := float64(end) - at.x[j]; math.Abs(step) > 0.05 && limits[j] == at.x[j]; step /= 2 {
+				x, slack := slices.Clone(at.x), (0.01+2*c.bias)*math.Abs(step)
+				if gain(at.index-slack, at.index, highest) < c.matters() && math.Abs(step) < 0.25 {
+					break
+				}
+				if x[j] += step; !(float64(towards)*(c.index(m, at.modes, x)-moved) < slack) {
+					if at.x[j] == float64(1-end) {
+						break
+					}
+				} else if float64(towards)*(c.retrace(m, retraced().modes, x).index-retraced().index) < slack {
+					limits[j] = x[j]
+				}
+			}
+		}
+	}
+	return low, high
 }

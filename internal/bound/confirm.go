@@ -6,6 +6,7 @@ import (
 
 	"github.com/pfbound/pfbound/internal/budget"
 	"github.com/pfbound/pfbound/internal/estimate"
+	"github.com/pfbound/pfbound/internal/numeric/gauss"
 )
 
 // searcher does the work that both bounds share, and returns the search for either.
@@ -44,7 +45,11 @@ func (s *study) searchThenConfirm(start searcher, mend bool) Result {
 
 	var samples []site
 	s.shapes, result.modes = result.Upper.At[len(s.Parameters):], low.modes.With(high.modes)
-	result.Curves, samples = s.curves(s.Meter.Share(1).Phase("curves", confirmed, 1), result.Upper, result.modes)
+	hints := result.modes
+	if s.Ration > 0 {
+		hints = hints.Wary(high.modes)
+	}
+	result.Curves, samples = s.curves(s.Meter.Share(1).Phase("curves", confirmed, 1), result.Upper, hints)
 	for towards, bound := range result.bounds() {
 		outlier, found := outside(samples, *bound, towards)
 		if found && mend {
@@ -138,7 +143,24 @@ func (s *study) confirm(m *budget.Meter, at site, towards sense) Bound {
 	if bound.Estimate, bound.Modes = measured.estimate, measured.modes; checked {
 		g.crossCheck(m, at, &bound)
 	}
+	if bound.Unknown() && bound.Units == 0 && s.Ration > 0 {
+		bound.Estimate = guess(bound.Estimate, at, measured)
+	}
 	return bound
+}
+
+// guess returns what the search thought of a site that there was no budget to confirm. It claims no
+// error, but is of more use than a probability of 0.
+func guess(unknown estimate.Estimate, searched, measured site) estimate.Estimate {
+	switch unknown.Low, unknown.High = 0, 1; {
+	case searched.plan != nil && !searched.estimate.Zero():
+		unknown.Estimator, unknown.LogP = searched.estimate.Estimator, searched.estimate.LogP
+	case searched.located && searched.modes.Planar():
+		unknown.Estimator, unknown.LogP = estimate.NameFORM, gauss.LogCDF(-searched.index)
+	case measured.modes.Planar():
+		unknown.Estimator, unknown.LogP = estimate.NameFORM, gauss.LogCDF(-measured.modes.Index())
+	}
+	return unknown
 }
 
 // confirmCrisp estimates the one probability of a problem with nothing to

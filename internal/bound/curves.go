@@ -93,10 +93,10 @@ func (s *study) outwards(m *budget.Meter, plan curvePlan, hints estimate.Modes) 
 			parts = 4
 		}
 		part, at := m.Share(min(1, parts/float64(left))), &sites[point]
-		if at.plan = estimate.Follow(from.plan, g.event(at.x), part); at.plan != nil {
+		if at.plan = estimate.Follow(from.plan, g.event(at.x), part, g.seed.For("probes").At(point), hints); at.plan != nil {
 			at.modes, at.estimate = at.plan.Modes(), at.plan.Estimate(part, g.seed.For("estimate"), g.goal)
 		} else {
-			*at = g.measure(part, site{x: at.x, modes: from.modes.Joined(hints)})
+			*at = g.measure(part, site{x: at.x, modes: from.modes.Joined(hints).Wary(hints)})
 		}
 		left--
 		m.Advance(1 - float64(left)/float64(len(sites)))

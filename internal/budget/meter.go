@@ -21,6 +21,7 @@ type Meter struct {
 	gauge    *Gauge
 	parent   *Meter
 	limit    int64
+	timed    time.Time
 	deadline time.Time
 	optional bool
 	quiet    bool
@@ -84,11 +85,19 @@ func (m *Meter) Used() int64 { return m.used.Load() }
 // Left returns the evaluations that remain.
 func (m *Meter) Left() int64 {
 	left := m.limit - m.Used()
-	if m.serial && m.parent != nil { // the retries of an external model are taken from the whole job
+	switch {
+	case m.serial && m.parent != nil: // the retries of an external model are taken from the whole job
 		return min(left, m.parent.Left())
+	case !m.timed.IsZero() && m.Used() > 0:
+		inTime := float64(m.Used()) * time.Until(m.deadline).Seconds() / time.Since(m.timed).Seconds()
+		return int64(max(0, min(float64(left), inTime)))
 	}
 	return left
 }
+
+// Timed makes the Serial meter of a whole job count no more runs as left than will fit into its
+// time, at their pace from now on. Work on slow runs is planned by their number.
+func (m *Meter) Timed() { m.timed = time.Now() }
 
 // Afford returns wanted, or the given share of what is left if that is less.
 func (m *Meter) Afford(wanted int, share float64) int {

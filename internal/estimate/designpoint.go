@@ -40,6 +40,7 @@ type precision struct {
 var (
 	exact    = precision{1e-5, 2e-3, 1e-4, 1e-3, 80}
 	printed  = precision{0.02, 0.2, 5e-3, 0.02, 40} // for margins of about five digits
+	traced   = precision{0, 0.1, 0.02, 0.1, 25}     // for the slope of the index along a parameter
 	sketched = precision{0, 1, 0.1, 0.1, 25}        // for a direction to sample along; the step is the event's
 )
 

@@ -140,7 +140,7 @@ func (f *fan) wanted() float64 {
 	switch t := f.guarded(); {
 	case f.goal.Cov == 0:
 		return float64(f.goal.Samples)
-	case t.Sum == 0:
+	case t.Sum == 0 || t.Units < 2:
 		return 4 * f.least()
 	default:
 		n, ratio := float64(t.Units), t.Cov()/f.goal.Cov

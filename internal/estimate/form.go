@@ -16,19 +16,22 @@ func FORM(e Event, s Setting) Plan { return firstOrder(e, s) }
 // SORM is the second-order Estimator: FORM with a paraboloid in place of each plane.
 func SORM(e Event, s Setting) Plan {
 	f, look := firstOrder(e, s), scout{event: e, meter: s.Meter}
-	equivalent := f.modes
-	equivalent.Points = slices.Clone(f.modes.Relevant())
-	for i, point := range equivalent.Points {
-		if point.rough {
-			continue
+	points, equivalent := f.modes.Relevant(), f.modes
+	f.modes.Points, equivalent.Points = nil, nil
+	for i, point := range points {
+		beta := point.Beta
+		if !point.rough {
+			surface, ok := look.bend(point, e.precision().bend)
+			curl := beta * slices.Min(append(surface.curvature, 0))
+			if curl < -1.1 && i > 0 && beta > points[0].Beta+0.01 {
+				continue // a saddle between nearer points, whose paraboloids cover it
+			}
+			// Near −1 the surface curls round the origin, and is no paraboloid.
+			f.inexact, beta = f.inexact || !ok || curl < -0.9, -gauss.Quantile(surface.logP(beta))
 		}
-		surface, ok := look.bend(point, e.precision().bend)
-		// Past this the surface curls round the origin, and is no paraboloid.
-		const sphere = -0.9
-		if !ok || slices.ContainsFunc(surface.curvature, func(kappa float64) bool { return kappa*point.Beta < sphere }) {
-			f.inexact = true
-		}
-		equivalent.Points[i].Beta = -gauss.Quantile(surface.logP(point.Beta))
+		f.modes.Points = append(f.modes.Points, point)
+		point.Beta = beta
+		equivalent.Points = append(equivalent.Points, point)
 	}
 	equivalent.sort()
 	f.name, f.index, f.short = NameSORM, equivalent.Index(), s.Meter.Starved()

@@ -41,14 +41,16 @@ func (s Setting) sketch(e Event) Modes {
 
 // Follow returns a frugal plan for an event that differs little from the one that plan has
 // estimated, and nil if it has none. With the same seed, it runs the same lines from where
-// they crossed before, which mostly takes a single run for each.
-func Follow(plan Plan, e Event, m *budget.Meter) Plan {
+// they crossed before, which mostly takes a single run for each. A few probes look for further
+// modes, and for those that are known from elsewhere.
+func Follow(plan Plan, e Event, m *budget.Meter, seed random.Seed, elsewhere Modes) Plan {
 	before, ok := plan.(*lines)
 	if !ok || before.instead == nil || before.crossings == nil || !e.frugal() {
 		return nil
 	}
 	p := &lines{event: e, bearings: slices.Clone(before.bearings), bent: true, crossings: before.crossings}
-	if p.modes, _ = before.modes.Moved(e, m, random.Seed(0), 0); p.modes.Rough() || p.modes.Points[0].Beta < common {
+	var anyNew bool
+	if p.modes, anyNew = before.modes.Wary(elsewhere).Moved(e, m, seed, e.Ration/10); anyNew || p.modes.Rough() || p.modes.Points[0].Beta < common {
 		return nil
 	}
 	s, followed := sketcher{scout: scout{event: e, meter: m}}, 0

@@ -13,6 +13,8 @@ import (
 const (
 	firstGrains  = 4       // no estimate that the budget allows rests on fewer
 	roundBatches = 1 << 15 // bounds the memory for results that wait to be summed
+	// mostUnpaid ends an estimate whose samples all repeat known runs, and so cost no budget.
+	mostUnpaid = 1 << 24
 )
 
 // Samples is a block of weighted points with their margins. Summed over a
@@ -105,10 +107,14 @@ func (s *Sampling) Modes() Modes { return s.modes }
 // Estimate implements Plan.
 func (s *Sampling) Estimate(m *budget.Meter, seed random.Seed, goal Goal) Estimate {
 	var total Tally
-	run, complete := s.Start(m, seed), true
+	run, complete, most := s.Start(m, seed), true, int64(math.MaxInt64)
+	if _, metered := s.event.metered(); metered && goal.Samples == 0 {
+		most = mostUnpaid
+	}
 	for wanted := s.wanted(total, goal); complete && float64(total.Units) < wanted; wanted = s.wanted(total, goal) {
 		run.Wanted = wanted
-		complete = run.count(s.Step(total, wanted, goal), &total)
+		step := min(s.Step(total, wanted, goal), most-total.Units)
+		complete = step > 0 && run.count(step, &total)
 	}
 	var result Estimate
 	if s.maxWeight == 0 {

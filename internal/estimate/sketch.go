@@ -53,6 +53,42 @@ func (m Modes) Moved(e Event, meter *budget.Meter, seed random.Seed, probes int)
 	return s.modes, anyNew
 }
 
+// Retraced is Moved with planes that also turn, at the price of a few gradients for each.
+func (m Modes) Retraced(e Event, meter *budget.Meter) Modes {
+	s := &sketcher{scout: scout{event: e, meter: meter}}
+	planes := s.moved(m.Points)
+	m.Points, m.sketched = nil, false
+	for _, plane := range planes {
+		if !plane.rough && plane.Beta < horizon(planes)+1 {
+			if point, ok := (face{&s.scout, plane.surface, 1}).converge(plane.U, traced, nil); ok && !point.rough {
+				plane, plane.U = point, scaled(point.Beta, point.alpha)
+			}
+		}
+		if !slices.ContainsFunc(m.Points, plane.repeats) {
+			m.Points = append(m.Points, plane)
+		}
+	}
+	m.sort()
+	return m
+}
+
+// Likeness returns the cosine between the nearest plane's normal and the most similar one of other.
+func (m Modes) Likeness(other Modes) float64 {
+	cosine := 0.0
+	for _, point := range other.Points {
+		cosine = max(cosine, floats.Dot(point.alpha, m.Points[0].alpha))
+	}
+	return cosine
+}
+
+// Wary returns m with the planes of other as dormant ones, so that probes look out for them.
+func (m Modes) Wary(other Modes) Modes {
+	more := slices.DeleteFunc(slices.Concat(other.Points, other.dormant), func(p DesignPoint) bool {
+		return p.rough || !(p.slope > 0) || slices.ContainsFunc(m.Points, p.parallel)
+	})
+	return m.Joined(Modes{dormant: more})
+}
+
 // Dormant returns each surface that has no part in a sketch, as if it were the only one. Its
 // plane is moved by the run at the origin, which all of them share.
 func (m Modes) Dormant() (surfaces []Modes) {
@@ -86,6 +122,11 @@ func (m Modes) Joined(other Modes) Modes {
 	m.Points, m.dormant = add(m.Points, other.Points), add(m.dormant, other.dormant)
 	m.sort()
 	return m
+}
+
+// repeats reports whether a point adds nothing to a known one.
+func (p DesignPoint) repeats(known DesignPoint) bool {
+	return floats.Dot(known.alpha, p.alpha) > 0.999 && known.Beta < p.Beta+0.05 || known.rough && p.rough && known.coincides(p)
 }
 
 func (p DesignPoint) parallel(other DesignPoint) bool {
@@ -247,9 +288,7 @@ func (s *sketcher) keep(point DesignPoint) bool {
 			return false
 		}
 	}
-	if slices.ContainsFunc(s.modes.Points, func(p DesignPoint) bool {
-		return floats.Dot(p.alpha, point.alpha) > 0.999 && p.Beta < point.Beta+0.05 || p.rough && point.rough && p.coincides(point)
-	}) {
+	if slices.ContainsFunc(s.modes.Points, point.repeats) {
 		return false
 	}
 	s.modes.Points, s.modes.starts = append(s.modes.Points, point), append(slices.Clip(s.modes.starts), point)

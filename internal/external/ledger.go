@@ -23,6 +23,7 @@ const (
 // Ledger is the runs of one job. It is safe for concurrent use.
 type Ledger struct {
 	model   Model
+	needed  []int
 	journal Journal
 	afford  func(calls int) bool
 	calls   atomic.Int64
@@ -40,16 +41,17 @@ type entry struct {
 	done chan struct{} // closed once Run is final
 }
 
-// Faults tells of the runs that gave no value for some output.
+// Faults tells of the runs that gave no value for an output that is needed.
 type Faults struct {
 	Runs, Count int // of all runs, and of those
 	First       Run
 }
 
-// NewLedger returns the ledger of a model, with the runs in the journal, which may be nil.
-// The first call of a run is the caller's to pay for; afford is asked for any further ones.
-func NewLedger(ctx context.Context, model Model, journal Journal, afford func(calls int) bool) (*Ledger, error) {
-	l := &Ledger{model: model, journal: journal, entries: map[string]*entry{}}
+// NewLedger returns the ledger of a model, of whose outputs some are needed, with the runs in the
+// journal, which may be nil. The first call of a run is the caller's to pay for; afford is asked for
+// any further ones.
+func NewLedger(ctx context.Context, model Model, needed []int, journal Journal, afford func(calls int) bool) (*Ledger, error) {
+	l := &Ledger{model: model, needed: needed, journal: journal, entries: map[string]*entry{}}
 	l.afford = func(calls int) bool {
 		l.mu.Lock()
 		defer l.mu.Unlock()
@@ -196,7 +198,7 @@ func (l *Ledger) review(runs, live []*entry) int {
 		if l.faults.Runs++; e.Output != nil {
 			l.sound = e.Input
 		}
-		if e.Output == nil || slices.ContainsFunc(e.Output, math.IsNaN) {
+		if e.Output == nil || slices.ContainsFunc(l.needed, func(j int) bool { return math.IsNaN(e.Output[j]) }) {
 			if l.faults.Count++; l.faults.Count == 1 {
 				l.faults.First = e.Run
 			}

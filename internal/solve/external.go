@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/pfbound/pfbound/internal/external"
+	"github.com/pfbound/pfbound/internal/formula"
 	"github.com/pfbound/pfbound/internal/problem"
 	"github.com/pfbound/pfbound/internal/suggest"
 )
@@ -44,7 +45,11 @@ func (r solving) connect(ctx context.Context) (*external.Ledger, error) {
 	if err != nil {
 		return nil, err
 	}
-	return external.NewLedger(ctx, model, r.Journal, r.meter.Take)
+	var needed []int
+	for _, p := range r.problems() {
+		needed = append(needed, formula.Inputs(formula.OnResponses, p.Failure)...)
+	}
+	return external.NewLedger(ctx, model, needed, r.Journal, r.meter.Take)
 }
 
 // unreachable returns the Failure for an error of a model's server, and any other as it is.

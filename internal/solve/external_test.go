@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"testing/synctest"
+	"time"
 
 	"github.com/pfbound/pfbound/internal/budget"
 	"github.com/pfbound/pfbound/internal/external"
@@ -170,5 +172,45 @@ func TestFaultsOfAnExternalModel(t *testing.T) {
 		if faults, _ := errors.AsType[problem.Faults](err); len(faults) != 1 || !strings.HasPrefix(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}
+	}
+}
+
+func TestAnOutputThatIsNotUsedMayHaveNoValue(t *testing.T) {
+	t.Parallel()
+	problem := summed("3")
+	problem["model"] = umbridge([]string{"spare", "z"}, "x", "y")
+	r := run(t, (&program{compute: func(input []float64) []float64 { return append([]float64{math.NaN()}, sum(input)...) }}).prepare(t, problem))
+	if checkEstimate(t, "the probability", r.Upper.PF, r.Upper.Cov, gauss.CDF(-3), 0); len(r.Warnings) > 0 {
+		t.Errorf("it warns %v", r.Warnings)
+	}
+}
+
+func TestSamplesThatNeedNoRunComeToAnEnd(t *testing.T) {
+	if testing.Short() {
+		t.Skip("too slow for -short")
+	}
+	t.Parallel()
+	problem := object{"variables": object{"r": normal(10, 1)}, "model": umbridge([]string{"z"}, "1", "1"), "failure": "z > r"}
+	r := run(t, (&program{compute: sum}).prepare(t, with(problem, object{"estimator": "monte_carlo"})))
+	if r.Evaluations != 1 || r.Upper.CI95[1] > 1e-6 || !slices.Contains(codes(r), "target_not_met") {
+		t.Errorf("got %s", encode(t, r))
+	}
+}
+
+// In the bubble, time passes only while the model sleeps.
+func TestTheTimeIsSharedOutAsRuns(t *testing.T) {
+	t.Parallel()
+	for _, minutes := range []float64{20, 60, 200, 600} {
+		synctest.Test(t, func(t *testing.T) {
+			problem := with(summed("3"), object{"max_seconds": 60 * minutes, "curve_points": 0})
+			problem["variables"] = object{"x": normal([]float64{0, 0.5}, 1), "y": normal(0, 1)}
+			r := run(t, (&program{compute: func(input []float64) []float64 {
+				time.Sleep(time.Minute)
+				return sum(input)
+			}}).prepare(t, problem))
+			if r.Lower.PF < 1e-3 || r.Upper.PF > 5e-3 || r.Seconds > 60*(minutes+1) || slices.Contains(codes(r), "target_not_met") == (minutes == 600) {
+				t.Errorf("%g minutes give %s", minutes, encode(t, r))
+			}
+		})
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/pfbound/pfbound/internal/numeric/gauss"
+	"github.com/pfbound/pfbound/internal/solve"
 )
 
 func TestFewRunsOfABlackBoxSuffice(t *testing.T) {
@@ -148,5 +149,44 @@ func TestDesignPoints(t *testing.T) {
 	}
 	if r := run(t, prepare(t, with(problem, object{"estimator": "monte_carlo", "samples": 100}))); r.Upper.DesignPoints != nil {
 		t.Errorf("Monte Carlo gives %s", encode(t, r.Upper.DesignPoints))
+	}
+}
+
+func TestFrugalCurvesMeetModesThatSleepAtTheCentre(t *testing.T) {
+	t.Parallel()
+	for name, test := range map[string]struct {
+		problem object
+		exact   func(mean float64) float64
+	}{
+		"a second condition": {
+			object{"variables": object{"a": normal(0, 1), "b": normal([]float64{-3, 1.5}, 1)}, "failure": []string{"a > 3.5", "b > 4.5"}},
+			func(mean float64) float64 { return 1 - gauss.CDF(3.5)*gauss.CDF(4.5-mean) },
+		},
+		"the other side of a square": {
+			object{"variables": object{"a": normal([]float64{-1.5, 3.5}, 1), "b": normal(0, 0.5)}, "failure": "(a + b)^2 > 25"},
+			func(mean float64) float64 {
+				return gauss.CDF((mean-5)/math.Sqrt(1.25)) + gauss.CDF((-5-mean)/math.Sqrt(1.25))
+			},
+		},
+	} {
+		for seed := range 20 {
+			problem := with(test.problem, object{"seed": seed, "max_evaluations": 20_000})
+			for _, r := range []*solve.Result{run(t, prepare(t, problem)), run(t, blackBox(t, problem))} {
+				for i, mean := range r.Curves[0].Values {
+					if got, cov := *r.Curves[0].PF[i], *r.Curves[0].Cov[i]; math.Abs(math.Log(got/test.exact(mean))) > 4*cov {
+						t.Errorf("%s, seed %d: at %g the curve is %g with cov %.2g, want %g", name, seed, mean, got, cov, test.exact(mean))
+					}
+				}
+			}
+		}
+	}
+}
+
+func TestSORMLeavesOutASaddle(t *testing.T) {
+	t.Parallel()
+	problem := object{"variables": object{"a": normal(0, 1), "b": normal(0, 1)}, "failure": "a + 0.3*b^2 > 4"}
+	want := quad.Fixed(func(b float64) float64 { return distuv.UnitNormal.Prob(b) * gauss.CDF(0.3*b*b-4) }, -10, 10, 400, nil, 0)
+	if r := run(t, prepare(t, with(problem, object{"estimator": "sorm"}))); len(r.Upper.DesignPoints) != 2 || math.Abs(r.Upper.PF/want-1) > 0.1 {
+		t.Errorf("got %s, want %g", encode(t, r), want)
 	}
 }

@@ -121,6 +121,9 @@ func (t *Task) Run(ctx context.Context, gauge *budget.Gauge) (result *Result, er
 		} else if err != nil {
 			return nil, unreachable(err)
 		}
+		if t.Analysis.MaxSeconds != nil {
+			r.meter.Timed()
+		}
 	}
 	if result = r.result(); ctx.Err() != nil {
 		return nil, context.Cause(ctx)
