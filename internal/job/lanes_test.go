@@ -5,6 +5,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/riverqueue/river/riverdriver"
+
 	"github.com/pfbound/pfbound/internal/job"
 	"github.com/pfbound/pfbound/internal/store"
 	"github.com/pfbound/pfbound/internal/store/storetest"
@@ -69,5 +71,25 @@ func TestOldJobsAreRemoved(t *testing.T) {
 		if p.expect(waiting, 0, store.Queued); err != store.ErrNotFound { //nolint:errorlint // it is not wrapped
 			t.Errorf("got %v", err)
 		}
+	})
+}
+
+func TestARescuedJobGoesBeforeTheBacklog(t *testing.T) {
+	storetest.Each(t, func(t *testing.T, database store.Config) {
+		front := start(t, database, job.Config{Silence: time.Second})
+		rescued := front.submit(task(t, quick))
+		for range 20 {
+			front.submit(task(t, disguised))
+		}
+		if _, err := front.db.Start(t.Context(), rescued); err != nil {
+			t.Fatal(err)
+		}
+		// Its first delivery must go too, as it would with the worker that died.
+		if _, err := front.db.Driver().GetExecutor().JobDelete(t.Context(), &riverdriver.JobDeleteParams{ID: 1}); err != nil {
+			t.Fatal(err)
+		}
+		front.awaitStates(0, 21)
+		// No trial ends, so only the first deliveries ever start.
+		start(t, database, job.Config{Workers: 1, Cores: 1, Trial: time.Hour}).expect(rescued, patience, store.Succeeded)
 	})
 }

@@ -40,8 +40,12 @@ func (s *Service) newQueue() (q queue, err error) {
 	return q, err
 }
 
-func (q queue) Enqueue(ctx context.Context, tx *sql.Tx, jobID string) (int64, error) {
-	inserted, err := q.InsertTx(ctx, tx, arguments{jobID}, nil)
+func (q queue) Enqueue(ctx context.Context, tx *sql.Tx, jobID string, again bool) (int64, error) {
+	priority := 2
+	if again { // it has waited once, and a backlog must not put off its recovery
+		priority = 1
+	}
+	inserted, err := q.InsertTx(ctx, tx, arguments{jobID}, &river.InsertOpts{Priority: priority})
 	if err != nil {
 		return 0, err
 	}

@@ -33,6 +33,12 @@ func (s *Service) upkeep() {
 }
 
 func (s *Service) tidy(rescue bool) error {
+	// A database that hangs is away too. Its first answer afterwards would show every worker as silent.
+	prompt, cancel := context.WithTimeout(s.stopping, s.config.Silence/3)
+	defer cancel()
+	if _, err := s.store.Count(prompt, store.Running); err != nil {
+		return err
+	}
 	ctx, cancel := context.WithTimeout(s.stopping, time.Minute)
 	defer cancel()
 	var errs []error

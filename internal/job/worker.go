@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
+	"runtime/debug"
 	"sync"
 	"time"
 
@@ -105,6 +106,14 @@ func (a *attempt) insist(write func(context.Context) error) error {
 // the work was interrupted.
 func (a *attempt) solve(ctx context.Context, gauge *budget.Gauge) (encoded []byte, evaluations int64, err error) {
 	defer a.cores.leave(a.turn)
+	defer func() { // Run recovers its own, but a reader's would take the other jobs down with the process
+		if cause := recover(); cause != nil {
+			err = &solve.Failure{
+				Code: solve.CodeInternal, Message: "the worker stopped on a defect in pfbound; please report this problem",
+				Stack: fmt.Sprintf("%v\n%s", cause, debug.Stack()),
+			}
+		}
+	}()
 	limit := time.AfterFunc(a.config.MaxTime, func() {
 		a.interrupt(&solve.Failure{Code: "time_limit", Message: fmt.Sprintf(
 			"the job ran for %v, which is this server's limit; with a smaller max_seconds it would return what it has", a.config.MaxTime)})

@@ -37,7 +37,7 @@ type counter struct {
 	rows int
 }
 
-func (c *counter) Enqueue(ctx context.Context, tx *sql.Tx, _ string) (int64, error) {
+func (c *counter) Enqueue(ctx context.Context, tx *sql.Tx, _ string, _ bool) (int64, error) {
 	return 0, tx.QueryRowContext(ctx, "SELECT (SELECT count(*) FROM files) + (SELECT count(*) FROM chunks)").Scan(&c.rows)
 }
 

@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"strings"
 )
 
 // ErrNoLease is the error for a job that is not this worker's to run or to write
@@ -97,8 +98,10 @@ func (s *Store) Fail(ctx context.Context, lease Lease, failure Failure) error {
 }
 
 func (s *Store) fail(ctx context.Context, tx *sql.Tx, lease Lease, failure Failure) error {
+	// A message may quote a file or a model server, and PostgreSQL's text has only UTF-8 without U+0000.
+	message := strings.ReplaceAll(strings.ToValidUTF8(failure.Message, "\uFFFD"), "\x00", "\uFFFD")
 	return lease.update(ctx, tx, "state = 'failed', phase = 'failed', error_code = $3, error_message = $4, finished_at = "+s.now,
-		failure.Code, failure.Message)
+		failure.Code, message)
 }
 
 // Release gives a job back, to be run again from its start. With lengthy, it is that from now on.
@@ -114,5 +117,5 @@ func release(ctx context.Context, tx *sql.Tx, queue Queue, lease Lease, lengthy 
 	if err != nil || lengthy {
 		return err
 	}
-	return enqueue(ctx, tx, queue, lease.JobID)
+	return enqueue(ctx, tx, queue, lease.JobID, true)
 }

@@ -3,17 +3,12 @@ package store
 import (
 	"cmp"
 	"context"
-	"database/sql"
-	"database/sql/driver"
 	"errors"
 	"fmt"
-	"io"
-	"net"
-	"slices"
 	"strings"
 	"time"
 
-	"github.com/jackc/pgx/v5/pgconn"
+	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgxpool"
 	"github.com/jackc/pgx/v5/stdlib"
 	"github.com/pressly/goose/v3"
@@ -34,6 +29,12 @@ func (s *Store) openPostgres(ctx context.Context, config Config) error {
 		settings.MaxConns = 10 // with pgx's four, the listener and three requests would hold up every heartbeat
 	}
 	settings.ConnConfig.ConnectTimeout = cmp.Or(settings.ConnConfig.ConnectTimeout, 5*time.Second)
+	// A process that is cut off within a transaction would keep its job's row locked against the rescue.
+	// PgBouncer refuses this as a parameter of the connection.
+	settings.AfterConnect = func(ctx context.Context, conn *pgx.Conn) error {
+		_, err := conn.Exec(ctx, "SET idle_in_transaction_session_timeout = '10s'")
+		return err
+	}
 	pool, err := pgxpool.NewWithConfig(ctx, settings)
 	if err != nil {
 		return err
@@ -53,18 +54,4 @@ func (s *Store) openPostgres(ctx context.Context, config Config) error {
 		err = s.migrate(ctx, goose.DialectPostgres, "postgres")
 	}
 	return errors.Join(err, session.Close(ctx))
-}
-
-// Unavailable reports whether an error of the store means that the database is away for now, so
-// that the same request may succeed later.
-func Unavailable(err error) bool {
-	_, connecting := errors.AsType[*pgconn.ConnectError](err)
-	_, network := errors.AsType[*net.OpError](err)
-	if refusal, ok := errors.AsType[*pgconn.PgError](err); ok && !connecting {
-		// A lost connection, a conflict, a lack of resources, a shutdown, or a standby after a failover.
-		return slices.ContainsFunc([]string{"08", "40", "53", "57", "25006"}, func(class string) bool { return strings.HasPrefix(refusal.Code, class) })
-	}
-	return connecting || network || pgconn.SafeToRetry(err) || slices.ContainsFunc(
-		[]error{driver.ErrBadConn, sql.ErrConnDone, sql.ErrTxDone, pgconn.ErrConnClosed, io.ErrUnexpectedEOF, context.DeadlineExceeded},
-		func(kind error) bool { return errors.Is(err, kind) })
 }

@@ -25,7 +25,7 @@ type queue struct {
 
 func (q *queue) Waiting(context.Context, int64) (bool, error) { return !q.delivered, nil }
 
-func (q *queue) Enqueue(ctx context.Context, tx *sql.Tx, _ string) (id int64, err error) {
+func (q *queue) Enqueue(ctx context.Context, tx *sql.Tx, _ string, _ bool) (id int64, err error) {
 	if q.statement != "" {
 		_, err = tx.ExecContext(ctx, q.statement)
 	}
@@ -183,4 +183,15 @@ func TestABadURLIsNotRepeated(t *testing.T) {
 	if err == nil || strings.Contains(err.Error(), "secret") {
 		t.Errorf("got %v", err)
 	}
+}
+
+func TestAFailureMayQuoteAnyBytes(t *testing.T) {
+	storetest.Each(t, func(t *testing.T, config store.Config) {
+		s := storetest.Open(t, config)
+		id := create(t, s, &queue{})
+		must(t, s.Fail(t.Context(), start(t, s, id), store.Failure{Code: "c", Message: "a\x00b\xffc"}))
+		if got := expect(t, s, id, store.Failed).Error.Message; got != "a\uFFFDb\uFFFDc" {
+			t.Errorf("the message is %q", got)
+		}
+	})
 }

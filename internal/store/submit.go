@@ -19,7 +19,8 @@ var ErrQueueFull = errors.New("the owner has too many queued jobs")
 // Queue is the queue that hands jobs to workers. The store changes it within
 // its own transactions, so that neither can have a job that the other lacks.
 type Queue interface {
-	Enqueue(ctx context.Context, tx *sql.Tx, jobID string) (queueID int64, err error)
+	// Enqueue puts a job last, or with again before all that have not had their turn.
+	Enqueue(ctx context.Context, tx *sql.Tx, jobID string, again bool) (queueID int64, err error)
 	Withdraw(ctx context.Context, tx *sql.Tx, queueID int64) error
 	// Waiting reports whether a job has yet to be delivered.
 	Waiting(ctx context.Context, queueID int64) (bool, error)
@@ -104,7 +105,7 @@ func (s *Store) complete(ctx context.Context, tx *sql.Tx, queue Queue, id string
 	if submission.Lengthy {
 		return nil
 	}
-	return enqueue(ctx, tx, queue, id)
+	return enqueue(ctx, tx, queue, id, false)
 }
 
 // admit returns ErrQueueFull if the job that tx has added is one too many for its owner.
@@ -148,8 +149,8 @@ func earlier(ctx context.Context, tx *sql.Tx, key string, document []byte, uploa
 	return job, err
 }
 
-func enqueue(ctx context.Context, tx *sql.Tx, queue Queue, id string) error {
-	queueID, err := queue.Enqueue(ctx, tx, id)
+func enqueue(ctx context.Context, tx *sql.Tx, queue Queue, id string, again bool) error {
+	queueID, err := queue.Enqueue(ctx, tx, id, again)
 	if err == nil {
 		_, err = tx.ExecContext(ctx, "UPDATE jobs SET queue_id = $2 WHERE id = $1", id, queueID)
 	}

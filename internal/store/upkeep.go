@@ -67,7 +67,7 @@ func (s *Store) Reissue(ctx context.Context, queue Queue, silence time.Duration)
 			if err != nil {
 				return err
 			}
-			return enqueue(ctx, tx, queue, t.id)
+			return enqueue(ctx, tx, queue, t.id, true)
 		}); {
 		case err == nil:
 			ids = append(ids, t.id)
