@@ -89,7 +89,8 @@ func (s *server) answersTo(host string) bool {
 	if address, err := netip.ParseAddr(host); err == nil && (s.Exposed || address.IsLoopback()) {
 		return true
 	}
-	return host == "localhost" || slices.ContainsFunc(s.Hosts, func(allowed string) bool { return strings.EqualFold(allowed, host) })
+	// No browser leaves the header out, but the probes of load balancers do.
+	return host == "" || host == "localhost" || slices.ContainsFunc(s.Hosts, func(allowed string) bool { return strings.EqualFold(allowed, host) })
 }
 
 // crossOrigin lets the pages of the configured origins call the API.

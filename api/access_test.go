@@ -3,6 +3,7 @@ package api_test
 import (
 	"log/slog"
 	"net/http"
+	"net/http/httptest"
 	"strings"
 	"sync"
 	"testing"
@@ -119,5 +120,14 @@ func TestMetricsCountRequestsAndJobs(t *testing.T) {
 		if !strings.Contains(text, want) {
 			t.Errorf("%s is not in\n%s", want, text)
 		}
+	}
+}
+
+func TestAProbeNeedsNoHost(t *testing.T) {
+	t.Parallel()
+	request, got := httptest.NewRequestWithContext(t.Context(), get, "/readyz", nil), httptest.NewRecorder()
+	request.Host = ""
+	if serve(t, store.Config{Dir: t.TempDir()}, 0).handler.ServeHTTP(got, request); got.Code != 200 {
+		t.Errorf("got %d %s", got.Code, got.Body)
 	}
 }

@@ -115,3 +115,30 @@ func TestSlowClientsAreCutOff(t *testing.T) {
 		t.Errorf("got %+v", got)
 	}
 }
+
+func TestAClientThatTakesNoReplyIsCutOff(t *testing.T) {
+	t.Parallel()
+	c, closed := serveWith(t, store.Config{Dir: t.TempDir()}, job.Config{}, api.Config{ClientTimeout: 2 * time.Second}), make(chan struct{})
+	const padding = 2 << 20
+	id := c.job(202, post, "/jobs", "{"+strings.Repeat(" ", padding)+simple("x > 3", "")[1:]).ID
+	server := httptest.NewUnstartedServer(c.handler)
+	server.Config.ConnState = func(conn net.Conn, state http.ConnState) {
+		if tcp, _ := conn.(*net.TCPConn); state == http.StateNew {
+			_ = tcp.SetWriteBuffer(32 << 10) // or the system would take the whole reply
+		} else if state == http.StateClosed {
+			close(closed)
+		}
+	}
+	server.Start()
+	defer server.Close()
+	conn, err := new(net.Dialer).DialContext(t.Context(), "tcp", server.Listener.Addr().String())
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer conn.Close()
+	fmt.Fprintf(conn, "GET /jobs/%s/problem HTTP/1.1\r\nHost: localhost\r\nConnection: close\r\n\r\n", id)
+	<-closed
+	if got, _ := io.ReadAll(conn); !strings.HasPrefix(string(got), "HTTP/1.1 200") || len(got) > padding {
+		t.Errorf("got %d bytes: %.100s", len(got), got)
+	}
+}

@@ -47,9 +47,15 @@ type pacedReply struct {
 	timeout time.Duration
 }
 
-func (w pacedReply) Write(p []byte) (int, error) {
-	_ = http.NewResponseController(w.ResponseWriter).SetWriteDeadline(time.Now().Add(w.timeout + time.Duration(len(p))*time.Second/leastRate))
-	return w.ResponseWriter.Write(p)
+func (w pacedReply) Write(p []byte) (written int, err error) {
+	const part = 64 << 10
+	for {
+		_ = http.NewResponseController(w.ResponseWriter).SetWriteDeadline(time.Now().Add(w.timeout)) // a connection that has none is a test's
+		n, err := w.ResponseWriter.Write(p[written:min(written+part, len(p))])
+		if written += n; err != nil || written == len(p) {
+			return written, err
+		}
+	}
 }
 
 // Unwrap is for http.ResponseController.

@@ -26,8 +26,9 @@ type accessFlags struct {
 	CORSOrigin           []string `name:"cors-origin" placeholder:"ORIGIN" help:"A site whose pages may call the API, such as https://portal.example. It repeats."`
 }
 
-// tokenForm has the name, and a secret that can stand in a header.
-var tokenForm = regexp.MustCompile(`^([\pL\pN_.@-]{1,100})\s*=\s*([!#-&(-+\--~]+)$`)
+// tokenForm has the name, and a secret that can stand in a header. That does not start with =, or a
+// secret in base64 that lacks its name would become the name, with its padding as the secret.
+var tokenForm = regexp.MustCompile(`^([\pL\pN_.@-]{1,100})[\s\pZ]*=[\s\pZ]*([!#-&(-+\--<>-~][!#-&(-+\--~]*)$`)
 
 // tokens returns those of the flags and the file. Its errors never repeat what may be a secret.
 func (f *accessFlags) tokens() (api.Tokens, error) {
@@ -84,8 +85,8 @@ func readText(path string) (string, error) {
 	return string(text), err
 }
 
-// configure sets the access of a server that listens at an address.
-func (f *accessFlags) configure(config *api.Config, address net.Addr) (err error) {
+// configure sets the access of a server that was asked to listen somewhere, and got an address.
+func (f *accessFlags) configure(config *api.Config, asked string, address net.Addr) (err error) {
 	if config.Tokens, err = f.tokens(); err != nil {
 		return err
 	}
@@ -96,11 +97,21 @@ func (f *accessFlags) configure(config *api.Config, address net.Addr) (err error
 	if f.AdoptJobs != "" && !slices.Contains(slices.Collect(maps.Values(config.Tokens)), f.AdoptJobs) {
 		return errors.New("--adopt-jobs must be the NAME of a token")
 	}
-	for _, host := range f.AllowedHost {
+	hosts := slices.Clone(f.AllowedHost)
+	if name, _, _ := net.SplitHostPort(asked); name != "" && net.ParseIP(name) == nil {
+		hosts = append(hosts, name)
+	}
+	if name, err := os.Hostname(); err == nil && config.Exposed {
+		hosts = append(hosts, name)
+	}
+	for _, host := range hosts {
+		if strings.ContainsAny(host, "/*") {
+			return errors.New("--allowed-host must be a whole name and no URL, as in solver.example")
+		}
 		if name, _, err := net.SplitHostPort(host); err == nil {
 			host = name
 		}
-		config.Hosts = append(config.Hosts, host)
+		config.Hosts = append(config.Hosts, strings.TrimSuffix(host, "."))
 	}
 	for _, given := range f.CORSOrigin {
 		origin := strings.ToLower(strings.TrimSuffix(given, "/"))

@@ -6,6 +6,7 @@ import (
 	"net"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -48,10 +49,15 @@ func FuzzTokenFile(f *testing.F) {
 
 func TestMistakesOfAccessShowNoSecret(t *testing.T) {
 	for args, mentions := range map[string]string{
-		"--token hush":                  "--token number 1 must be NAME=SECRET",
-		"--token a=":                    "must be NAME=SECRET",
-		"--token a hush":                "not shown",
-		"--token a=hush --token b=hush": "number 2 has the secret of another name",
+		"--token hush":                          "--token number 1 must be NAME=SECRET",
+		"--token=":                              "would leave the server open",
+		"--token-file=":                         "would leave the server open",
+		"--token -hush":                         "not shown",
+		"--token hush==":                        "must be NAME=SECRET",
+		"--allowed-host https://solver.example": "no URL",
+		"--token a=":                            "must be NAME=SECRET",
+		"--token a hush":                        "not shown",
+		"--token a=hush --token b=hush":         "number 2 has the secret of another name",
 		"--token-file " + tokenFile(t, "a=1\nb=\"hush\""): "line 2 of",
 		"--token-file " + tokenFile(t, "# a=hush"):        "has no token",
 		"--token a=hush --adopt-jobs b":                   "must be the NAME of a token",
@@ -81,8 +87,21 @@ func TestOnlyLoopbackIsOpenUnasked(t *testing.T) {
 		{accessFlags{AllowUnauthenticated: true}, everywhere, true},
 		{accessFlags{Token: []string{"a=b"}}, everywhere, true},
 	} {
-		if err := test.flags.configure(&api.Config{}, test.address); (err == nil) != test.allowed {
+		if err := test.flags.configure(&api.Config{}, test.address.String(), test.address); (err == nil) != test.allowed {
 			t.Errorf("case %d gives %v", i, err)
 		}
+	}
+}
+
+func TestAServerAnswersToItsOwnNames(t *testing.T) {
+	machine, err := os.Hostname()
+	if err != nil {
+		t.Skip(err)
+	}
+	var config api.Config
+	flags := accessFlags{AllowUnauthenticated: true, AllowedHost: []string{"proxy.example.:443"}}
+	err = flags.configure(&config, "solver.example:8080", &net.TCPAddr{IP: net.IPv4zero})
+	if want := []string{"proxy.example", "solver.example", machine}; err != nil || !slices.Equal(config.Hosts, want) {
+		t.Errorf("got %v, %v, want %v", config.Hosts, err, want)
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"strconv"
 	"strings"
 	"syscall"
 
@@ -70,8 +71,11 @@ func run(ctx context.Context, args []string, c console) int {
 // --token or hold a password. A space too many makes kong repeat those.
 func withoutSecrets(message string, args []string) string {
 	secret := false
-	for _, arg := range args {
+	for i, arg := range args {
 		if strings.HasPrefix(arg, "-") {
+			if i > 0 && args[i-1] == "--token" {
+				message = strings.ReplaceAll(message, strconv.Quote(arg), "(not shown)")
+			}
 			secret = arg == "--token" || strings.HasPrefix(arg, "--token=")
 		} else if secret || strings.Contains(arg, "://") && strings.Contains(arg, "@") {
 			message = strings.Replace(message, "argument "+arg, "argument (not shown, as it may be a secret)", 1)

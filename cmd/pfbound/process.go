@@ -82,9 +82,10 @@ func (p *process) run(ctx context.Context, f *processFlags, dataDir string, maxQ
 		return err
 	}
 	defer func() { err = errors.Join(err, p.db.Close()) }()
-	// One thread more than the jobs can fill is always free for requests and heartbeats.
+	// One thread more than the jobs can fill is free for requests and heartbeats. Work that cannot be
+	// paused, such as a factorisation, gets no more than these either.
 	cores := cmp.Or(f.Cores, runtime.GOMAXPROCS(0))
-	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(max(cores+1, runtime.GOMAXPROCS(0))))
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(cores + 1))
 	p.jobs, err = job.Start(ctx, p.db, job.Config{
 		Workers: f.Workers, Cores: cores, Silence: time.Duration(f.Silence), Servers: servers, Logger: p.log, Metrics: p.metrics,
 		MaxQueued: maxQueued, MaxMemory: uint64(f.MaxJobMemory), MaxTime: time.Duration(f.MaxJobTime), Keep: time.Duration(f.KeepJobs),
@@ -107,7 +108,7 @@ func (p *process) stopJobs(ctx context.Context) error {
 // serve answers requests until ctx ends.
 func (p *process) serve(ctx context.Context, listener net.Listener, handler http.Handler, timeout time.Duration) error {
 	server := &http.Server{
-		Handler: handler, ReadHeaderTimeout: min(timeout, 10*time.Second), IdleTimeout: 2 * time.Minute, MaxHeaderBytes: 64 << 10,
+		Handler: handler, ReadHeaderTimeout: min(timeout, 10*time.Second), IdleTimeout: 2 * time.Minute,
 		ErrorLog: slog.NewLogLogger(p.log.Handler(), slog.LevelWarn),
 	}
 	broken := make(chan error, 1)

@@ -9,6 +9,8 @@ import (
 	"runtime"
 	"time"
 
+	"github.com/alecthomas/kong"
+
 	"github.com/pfbound/pfbound/api"
 	"github.com/pfbound/pfbound/internal/problem"
 	"github.com/pfbound/pfbound/internal/solve"
@@ -28,7 +30,13 @@ type serveCommand struct {
 }
 
 // Validate is called by kong.
-func (s *serveCommand) Validate() error {
+func (s *serveCommand) Validate(line *kong.Context) error {
+	for _, step := range line.Path {
+		// That is what a script gives whose variable is not set.
+		if flag := step.Flag; flag != nil && (flag.Name == "token" && len(s.Access.Token) == 0 || flag.Name == "token-file" && s.Access.TokenFile == "") {
+			return fmt.Errorf("--%s is empty, which would leave the server open", flag.Name)
+		}
+	}
 	switch {
 	case s.MaxProblem > problem.MaxBytes:
 		return errors.New("--max-problem can be at most 4MiB; larger matrices belong in files")
@@ -51,7 +59,7 @@ func (s *serveCommand) Run(ctx context.Context, c console) error {
 		Logger: p.log, Metrics: p.metrics, ClientTimeout: time.Duration(s.ClientTimeout),
 		MaxProblem: int64(s.MaxProblem), MaxFile: int64(s.MaxFile), MaxBody: int64(s.MaxBody),
 	}
-	if err := s.Access.configure(&config, listener.Addr()); err != nil {
+	if err := s.Access.configure(&config, s.Listen, listener.Addr()); err != nil {
 		return err
 	}
 	return p.run(ctx, &s.processFlags, s.Data, s.MaxQueued, func() error {

@@ -3,13 +3,9 @@ package main
 import (
 	"errors"
 	"fmt"
-	"io"
-	"os"
 	"strings"
 
 	"github.com/alecthomas/kong"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
 )
 
 // maxSecretBytes is about the longest header that proxies pass on.
@@ -40,7 +36,7 @@ func (s *submitToken) secret() (string, error) {
 	if s.TokenFile != "" {
 		var err error
 		flag = "--token-file"
-		if text, err = readSecretFile(s.TokenFile); err != nil {
+		if text, err = readText(s.TokenFile); err != nil {
 			return "", fmt.Errorf("%s: %w", flag, err)
 		}
 	}
@@ -55,15 +51,4 @@ func (s *submitToken) secret() (string, error) {
 		return "", fmt.Errorf("%s: the token must be the secret alone, on one line, in ASCII without spaces", flag)
 	}
 	return text, nil
-}
-
-// readSecretFile heeds a byte-order mark, since Windows PowerShell writes UTF-16.
-func readSecretFile(path string) (string, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return "", err
-	}
-	defer file.Close()
-	text, err := io.ReadAll(io.LimitReader(transform.NewReader(file, unicode.BOMOverride(transform.Nop)), maxSecretBytes+1))
-	return string(text), err
 }
