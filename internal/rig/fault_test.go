@@ -4,22 +4,22 @@ package rig_test
 
 import (
 	"context"
+	"database/sql"
 	"encoding/json"
-	"errors"
 	"flag"
 	"fmt"
 	"math/rand/v2"
 	"net/http"
-	"os"
-	"os/exec"
 	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
 	"sync/atomic"
+	"syscall"
 	"testing"
 	"time"
 
+	_ "github.com/jackc/pgx/v5/stdlib"
 	"golang.org/x/sync/errgroup"
 
 	"github.com/pfbound/pfbound/internal/budget"
@@ -30,60 +30,6 @@ import (
 
 var jobs = flag.Int("jobs", 60, "how many jobs the fault tests submit")
 
-func must[T any](value T, err error) func(*testing.T) T {
-	return func(t *testing.T) T {
-		t.Helper()
-		if err != nil {
-			t.Fatal(err)
-		}
-		return value
-	}
-}
-
-// service is processes on one database.
-type service struct {
-	*testing.T
-	binary   string
-	common   []string
-	postgres *rig.Postgres
-	all      []*rig.Process
-}
-
-func newService(t *testing.T, onPostgres bool, flags ...string) *service {
-	if testing.Short() {
-		t.Skip("the race detector does not reach into other processes")
-	}
-	s := &service{T: t, binary: filepath.Join(t.TempDir(), "pfbound"), common: flags}
-	if onPostgres {
-		postgres, err := rig.StartPostgres(t.Context())
-		if errors.Is(err, rig.ErrNoPostgres) && os.Getenv("PFBOUND_TEST_NO_SKIP") == "" {
-			t.Skip(err)
-		}
-		s.postgres = must(postgres, err)(t)
-		t.Cleanup(func() { _ = postgres.Close(t.Context()) })
-		s.common = append(s.common, "--database-url", postgres.URL)
-	}
-	if output, err := exec.CommandContext(t.Context(), "go", "build", "-o", s.binary, "../../cmd/pfbound").CombinedOutput(); err != nil {
-		t.Fatalf("%v\n%s", err, output)
-	}
-	return s
-}
-
-func (s *service) start(args ...string) *rig.Process {
-	p := must(rig.Start(context.WithoutCancel(s.Context()), s.binary, append(args, s.common...)...))(s.T)
-	s.all = append(s.all, p)
-	s.Cleanup(p.Kill)
-	return p
-}
-
-func (s *service) logs() string {
-	var all strings.Builder
-	for _, p := range s.all {
-		all.WriteString(p.Log())
-	}
-	return all.String()
-}
-
 // problem returns one of milliseconds, or for every tenth number one of about half a second.
 func problem(number int) []byte {
 	analysis := `"curve_points": 3`
@@ -92,18 +38,6 @@ func problem(number int) []byte {
 	}
 	return fmt.Appendf(nil, `{"variables": {"x": {"distribution": "normal", "mean": [0, 1], "std": 1}, "y": {"distribution": "normal", "mean": 0, "std": 1}},
 		"failure": "x + y > 4", "analysis": {"seed": %d, %s}}`, number, analysis)
-}
-
-// insist repeats a request through every outage, as a portal would.
-func insist(ctx context.Context, client rig.Client, method, path string, body []byte, headers ...string) (job store.Job, err error) {
-	for ctx.Err() == nil {
-		status, err := client.Call(ctx, method, path, body, &job, headers...)
-		if err == nil || status != 0 && status != http.StatusServiceUnavailable {
-			return job, err
-		}
-		time.Sleep(50 * time.Millisecond)
-	}
-	return job, ctx.Err()
 }
 
 // storm submits the jobs while upset is called again and again, and checks how they ended.
@@ -126,9 +60,8 @@ func (s *service) storm(client rig.Client, upset func(round int)) {
 			return nil
 		})
 	}
-	rounds := 0
-	for ; submitted.Load() < int64(len(ids)); rounds++ {
-		upset(rounds)
+	for round := 0; submitted.Load() < int64(len(ids)) || round < 3; round++ {
+		upset(round)
 	}
 	must(0, clients.Wait())(s.T)
 	for i, id := range ids {
@@ -145,7 +78,8 @@ func (s *service) storm(client rig.Client, upset func(round int)) {
 	if slices.Sort(ends); len(page.Jobs) != len(ids) || len(slices.Compact(slices.Clone(ends))) != len(ends) {
 		s.Errorf("%d submissions made %d jobs, or one ended twice", len(ids), len(page.Jobs))
 	}
-	s.Logf("%d jobs, %d upsets, %d rescued, %d delivered again", len(ids), rounds, strings.Count(logs, "fell silent"), strings.Count(logs, "to no effect"))
+	s.Logf("%d jobs, %d kills, %d restarts of the database; %d rescued, %d delivered again",
+		len(ids), s.kills, s.restarts, strings.Count(logs, "fell silent"), strings.Count(logs, "to no effect"))
 }
 
 func (s *service) checkResult(number int, job store.Job) {
@@ -160,6 +94,28 @@ func (s *service) checkResult(number int, job store.Job) {
 	}
 }
 
+// kill ends a process as kill -9 does, and reports whether it did. It does not while a job has lost
+// two workers, as a third would rightly fail it.
+func (s *service) kill(p *rig.Process, db *sql.DB) bool {
+	p.Signal(syscall.SIGSTOP) // so that it takes no such job meanwhile
+	suspects := 0
+	err := db.QueryRowContext(s.Context(), "SELECT count(*) FROM jobs WHERE crashes >= 2 AND finished_at IS NULL").Scan(&suspects)
+	if err != nil || suspects > 0 { // SQLite's locks may be frozen with the process
+		p.Signal(syscall.SIGCONT)
+		return false
+	}
+	p.Kill()
+	s.kills++
+	return true
+}
+
+func (s *service) open(driver, source string) *sql.DB {
+	db := must(sql.Open(driver, source))(s.T)
+	db.SetMaxIdleConns(0) // none would outlive a restart
+	s.Cleanup(func() { _ = db.Close() })
+	return db
+}
+
 func TestKillsAndRestartsLoseNothing(t *testing.T) {
 	s := newService(t, true, "--silence", "2s")
 	// All start at once on an empty database, and so race for its migrations.
@@ -167,7 +123,7 @@ func TestKillsAndRestartsLoseNothing(t *testing.T) {
 	for _, worker := range workers {
 		must(worker.Ready())(t)
 	}
-	client, random := must(front.Ready())(t), rand.New(rand.NewPCG(1, 2))
+	client, db, random := must(front.Ready())(t), s.open("pgx", s.postgres.URL), rand.New(rand.NewPCG(1, 2))
 	s.storm(client, func(round int) {
 		time.Sleep(time.Duration(200+random.IntN(1200)) * time.Millisecond)
 		if round%12 == 2 {
@@ -177,56 +133,28 @@ func TestKillsAndRestartsLoseNothing(t *testing.T) {
 					t.Errorf("without a database, %s gives %d: %v", path, status, err)
 				}
 			}
+			s.restarts++
 			time.Sleep(3 * time.Second) // longer than a worker may be silent
 			must(0, s.postgres.Resume(t.Context()))(t)
 			return
 		}
-		i := random.IntN(len(workers))
-		workers[i].Kill()
-		workers[i] = s.start("worker")
-		must(workers[i].Ready())(t)
+		if i := random.IntN(len(workers)); s.kill(workers[i], db) {
+			workers[i] = s.start("worker")
+			must(workers[i].Ready())(t)
+		}
 	})
 }
 
 func TestKillsLoseNothingOnSQLite(t *testing.T) {
+	data := t.TempDir()
+	s, random := newService(t, false, "--silence", "2s", "--data", data), rand.New(rand.NewPCG(3, 4))
 	address := fmt.Sprint("127.0.0.1:", must(rig.FreePort(t.Context()))(t))
-	s, random := newService(t, false, "--silence", "1s", "--data", t.TempDir(), "--listen", address), rand.New(rand.NewPCG(3, 4))
-	server := s.start("serve")
+	server, db := s.start("serve", "--listen", address), s.open("sqlite", filepath.Join(data, "pfbound.db"))
 	s.storm(must(server.Ready())(t), func(int) {
-		time.Sleep(time.Duration(2000+random.IntN(2000)) * time.Millisecond)
-		server.Kill()
-		server = s.start("serve")
-		must(server.Ready())(t)
+		time.Sleep(time.Duration(1000+random.IntN(2000)) * time.Millisecond)
+		if s.kill(server, db) {
+			server = s.start("serve", "--listen", address)
+			must(server.Ready())(t)
+		}
 	})
-}
-
-func TestSignalsAndAJobThatOutlivesItsWorkers(t *testing.T) {
-	s := newService(t, true, "--silence", "1s")
-	client := must(s.start("serve", "--workers", "0", "--listen", "127.0.0.1:0").Ready())(t)
-	endless := `{"variables": {"x": {"distribution": "normal", "mean": 0, "std": 1}}, "failure": "x > 3", "analysis": {"samples": 1e12}}`
-	id := must(insist(t.Context(), client, http.MethodPost, "/jobs", []byte(endless)))(t).ID
-	await := func(done func(store.Job) bool) (job store.Job) {
-		for ; !done(job); time.Sleep(20 * time.Millisecond) {
-			job = must(insist(t.Context(), client, http.MethodGet, "/jobs/"+id, nil))(t)
-		}
-		return job
-	}
-	working := func(job store.Job) bool { return job.State.Ended() || job.Progress.Evaluations > 0 }
-	for range 4 { // a stop is no crash, however often it comes
-		worker := s.start("worker")
-		await(working)
-		if status, job := worker.Stop(), await(func(job store.Job) bool { return job.ID != "" }); status != 0 || job.State != store.Queued {
-			t.Fatalf("the worker's status is %d, and the job is %s", status, job.State)
-		}
-	}
-	var job store.Job
-	for range 3 {
-		worker := s.start("worker")
-		await(working)
-		worker.Kill()
-		job = await(func(job store.Job) bool { return job.ID != "" && job.State != store.Running })
-	}
-	if job.State != store.Failed || job.Error.Code != "worker_lost" {
-		t.Errorf("after three kills the job is %+v", job)
-	}
 }

@@ -81,9 +81,12 @@ func (p *Process) Kill() {
 	<-p.ended
 }
 
+// Signal sends one, unless the process has ended.
+func (p *Process) Signal(signal os.Signal) { _ = p.command.Process.Signal(signal) }
+
 // Stop sends SIGTERM, and returns the exit status.
 func (p *Process) Stop() int {
-	_ = p.command.Process.Signal(syscall.SIGTERM) // it may have ended
+	p.Signal(syscall.SIGTERM)
 	<-p.ended
 	return p.command.ProcessState.ExitCode()
 }
