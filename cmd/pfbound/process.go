@@ -30,7 +30,7 @@ type processFlags struct {
 	LogLevel    string `default:"info" enum:"debug,info,warn,error" help:"debug, info, warn or error."`
 
 	MaxJobTime   span `group:"Limits" default:"7d" help:"How long a job may run."`
-	MaxJobMemory size `group:"Limits" default:"16GiB" help:"How much memory a job may be expected to need."`
+	MaxJobMemory size `group:"Limits" placeholder:"SIZE" help:"How much memory a job may be expected to need; by default 16GiB, and 2GiB for each core."`
 	KeepJobs     span `group:"Limits" default:"0" help:"How long a job is kept after its end; 0 for ever."`
 
 	modelFlags
@@ -86,9 +86,11 @@ func (p *process) run(ctx context.Context, f *processFlags, dataDir string, maxQ
 	// paused, such as a factorisation, gets no more than these either.
 	cores := cmp.Or(f.Cores, runtime.GOMAXPROCS(0))
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(cores + 1))
+	// A job's memory grows with its cores, and a larger machine must not refuse what a smaller one runs.
+	memory := cmp.Or(uint64(f.MaxJobMemory), uint64(16+2*cores)<<30)
 	p.jobs, err = job.Start(ctx, p.db, job.Config{
 		Workers: f.Workers, Cores: cores, Silence: time.Duration(f.Silence), Servers: servers, Logger: p.log, Metrics: p.metrics,
-		MaxQueued: maxQueued, MaxMemory: uint64(f.MaxJobMemory), MaxTime: time.Duration(f.MaxJobTime), Keep: time.Duration(f.KeepJobs),
+		MaxQueued: maxQueued, MaxMemory: memory, MaxTime: time.Duration(f.MaxJobTime), Keep: time.Duration(f.KeepJobs),
 	})
 	if err != nil {
 		return err
