@@ -61,10 +61,7 @@ func (c *cores) join(lengthy bool) *turn {
 		t.served = c.trial
 	}
 	c.rearrange(func() { c.turns = append(c.turns, t) })
-	select {
-	case c.busy <- struct{}{}:
-	default:
-	}
+	nudge(c.busy)
 	return t
 }
 

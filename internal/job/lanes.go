@@ -22,13 +22,6 @@ type slots struct {
 	freed    chan struct{} // wakes claim
 }
 
-func (s *slots) wake() {
-	select {
-	case s.freed <- struct{}{}:
-	default:
-	}
-}
-
 // try gives a job that River delivers its trial. One that outlasts it goes on in a slot, or if
 // none is free waits for one.
 func (s *Service) try(ctx context.Context, delivery *river.Job[arguments]) error {
@@ -73,7 +66,7 @@ func (s *Service) occupy(a *attempt) {
 		s.slots.mu.Lock()
 		defer s.slots.mu.Unlock()
 		count(-1)
-		s.slots.wake()
+		nudge(s.slots.freed)
 	})
 }
 

@@ -67,7 +67,7 @@ type Service struct {
 	config  Config
 	cores   *cores
 	slots   slots
-	endings endings
+	endings *endings
 	metrics metrics
 
 	stopping           context.Context // ends when Stop is called
@@ -81,7 +81,7 @@ func Start(ctx context.Context, db *store.Store, config Config) (s *Service, err
 	config.Silence, config.MaxTime = cmp.Or(config.Silence, 15*time.Second), cmp.Or(config.MaxTime, 7*24*time.Hour)
 	config.Logger = cmp.Or(config.Logger, slog.Default())
 	s = &Service{
-		store: db, config: config, cores: newCores(config.Cores, config.Trial),
+		store: db, config: config, cores: newCores(config.Cores, config.Trial), endings: newEndings(),
 		slots: slots{freed: make(chan struct{}, 1)}, metrics: newMetrics(config.Metrics, db),
 	}
 	if s.queue, err = s.newQueue(); err != nil {
@@ -96,6 +96,7 @@ func Start(ctx context.Context, db *store.Store, config Config) (s *Service, err
 		s.routines.Go(s.claim)
 	}
 	s.routines.Go(s.upkeep)
+	s.routines.Go(s.watch)
 	ctx, s.stopDealing = context.WithCancel(ctx)
 	go s.cores.deal(ctx)
 	return s, nil
@@ -150,7 +151,7 @@ func (s *Service) Submit(ctx context.Context, owner string, task *solve.Task, fi
 		Lengthy: task.Lengthy(), MaxQueued: s.config.MaxQueued,
 	})
 	if task.Lengthy() {
-		s.slots.wake()
+		nudge(s.slots.freed)
 	}
 	return job, err
 }

@@ -148,7 +148,7 @@ func (a *attempt) solve(ctx context.Context, gauge *budget.Gauge) (encoded []byt
 
 // beat stores progress until ctx ends, and interrupts the job if the lease is lost.
 func (a *attempt) beat(ctx context.Context, gauge *budget.Gauge) {
-	ended, unsubscribe := a.endings.subscribe(a.JobID)
+	ended, unsubscribe := a.endings.subscribe(a.JobID, false)
 	defer unsubscribe()
 	for warned := false; ; {
 		select {

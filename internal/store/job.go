@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/google/uuid"
@@ -112,6 +113,11 @@ func (s *Store) Job(ctx context.Context, id string) (Job, error) {
 		"SELECT "+jobColumns+", document FROM jobs LEFT JOIN results ON job_id = id WHERE id = $1", id), &result)
 	job.Result = result
 	return job, err
+}
+
+// Pending returns those of some jobs that exist and have not ended.
+func (s *Store) Pending(ctx context.Context, ids []string) ([]string, error) {
+	return collect(ctx, s.reader, scanText, "SELECT id FROM jobs WHERE finished_at IS NULL AND id "+s.among, strings.Join(ids, ","))
 }
 
 // Problem returns the document that a job was made from.

@@ -42,6 +42,7 @@ func (s *Store) openPostgres(ctx context.Context, config Config) error {
 	s.writer = stdlib.OpenDBFromPool(pool)
 	s.reader, s.driver = s.writer, riverdatabasesql.NewWithPgxListener(s.writer, pool)
 	s.now = "CAST(extract(epoch FROM clock_timestamp()) * 1000000 AS BIGINT)"
+	s.among = "= ANY (string_to_array($1, ','))"
 	s.lockOwner = "SELECT pg_advisory_xact_lock(hashtext('pfbound'), hashtext($1))"
 	s.closers = append(s.closers, func() error { pool.Close(); return nil }, s.writer.Close)
 

@@ -44,6 +44,7 @@ func (s *Store) openSQLite(ctx context.Context, config Config) error {
 		return err
 	}
 	s.driver, s.now = riversqlite.New(s.writer), "CAST(round(unixepoch('subsec') * 1000) AS INTEGER) * 1000"
+	s.among = `IN (SELECT value FROM json_each('["' || replace($1, ',', '","') || '"]'))`
 	if err := s.migrate(ctx, goose.DialectSQLite3, "sqlite"); err != nil {
 		return fmt.Errorf("open %s: %w", path, err)
 	}

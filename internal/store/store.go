@@ -33,6 +33,7 @@ type Store struct {
 	driver         riverdriver.Driver[*sql.Tx]
 	now            string // the SQL for the database's clock, in microseconds
 	lockOwner      string // that for a lock on the owner $1 until the transaction ends, if one is needed
+	among          string // that for being one of the ids in $1, which has commas between them
 	closers        []func() error
 }
 

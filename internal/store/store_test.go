@@ -195,3 +195,17 @@ func TestAFailureMayQuoteAnyBytes(t *testing.T) {
 		}
 	})
 }
+
+func TestPendingLeavesOutWhatHasEndedOrGone(t *testing.T) {
+	storetest.Each(t, func(t *testing.T, config store.Config) {
+		s, q := storetest.Open(t, config), &queue{}
+		ids := []string{create(t, s, q), create(t, s, q), create(t, s, q), create(t, s, q)}
+		create(t, s, q)
+		start(t, s, ids[1])
+		must(t, errors.Join(s.Cancel(t.Context(), q, ids[2]), s.Delete(t.Context(), q, ids[3])))
+		got, err := s.Pending(t.Context(), ids)
+		if slices.Sort(got); err != nil || !slices.Equal(got, ids[:2]) {
+			t.Errorf("got %v, %v, want %v", got, err, ids[:2])
+		}
+	})
+}
