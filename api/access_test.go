@@ -4,6 +4,7 @@ import (
 	"log/slog"
 	"net/http"
 	"net/http/httptest"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -52,7 +53,7 @@ func TestEachNameSeesOnlyItsOwnJobsOnEveryRoute(t *testing.T) {
 		router, _ := c.handler.(chi.Routes)
 		if err := chi.Walk(router, func(method, route string, _ http.Handler, _ ...func(http.Handler) http.Handler) error {
 			path := strings.Replace(route, "{id}", own.ID, 1)
-			if strings.Contains("/healthz /readyz /metrics /openapi.yaml ", route+" ") {
+			if slices.Contains([]string{"/healthz", "/readyz", "/metrics", "/openapi.yaml"}, route) {
 				if body := string(c.call(200, method, path, "").body); strings.Contains(body, own.ID) || strings.Contains(body, `"first"`) {
 					t.Errorf("%s tells of a job or its owner", route)
 				}

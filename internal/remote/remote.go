@@ -62,7 +62,7 @@ func (s *Server) follow(ctx context.Context, j job, report func(budget.Progress)
 	outage := backoff{clock: s.clock}
 	for j.State == client.StateQueued || j.State == client.StateRunning {
 		report(budget.Progress{Phase: j.Progress.Phase, Fraction: j.Progress.Fraction, Evaluations: j.Progress.Evaluations})
-		next, err := s.read(s.api.GetJob(ctx, j.ID, &client.GetJobParams{Wait: new("250ms")})) //nolint:bodyclose // read closes it
+		next, err := s.read(s.api.GetJob(ctx, j.ID, &client.GetJobParams{Wait: new("250ms")}))
 		if err == nil {
 			j, outage = next, backoff{clock: s.clock}
 			continue
@@ -84,7 +84,7 @@ func (s *Server) follow(ctx context.Context, j job, report func(budget.Progress)
 func (s *Server) cancel(ctx context.Context, id string) error {
 	ctx, stop := context.WithTimeout(context.WithoutCancel(ctx), 5*time.Second)
 	defer stop()
-	if _, err := s.read(s.api.CancelJob(ctx, id)); err != nil { //nolint:bodyclose // read closes it
+	if _, err := s.read(s.api.CancelJob(ctx, id)); err != nil {
 		return fmt.Errorf("the job %s could not be cancelled, and may still run: %w", id, err)
 	}
 	return fmt.Errorf("the job %s was cancelled", id)

@@ -24,7 +24,7 @@ func (s *Server) submit(ctx context.Context, document []byte, files map[string]i
 	traced := httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{GotConn: func(httptrace.GotConnInfo) { reached.Store(true) }})
 	for first := true; ; first = false {
 		body := startUpload(document, files)
-		j, err := s.read(s.api.SubmitJobWithBody(traced, params, body.contentType, body, body.announce)) //nolint:bodyclose // read closes it
+		j, err := s.read(s.api.SubmitJobWithBody(traced, params, body.contentType, body, body.announce))
 		unreadable := body.stop(ctx)
 		switch {
 		case err == nil:
