@@ -1,12 +1,13 @@
 //go:build linux
 
-// Command bench runs pfbound side by side with OpenTURNS, NumPy and CalculiX, and holds
-// the ratios against their targets. Run it from the top of the repository:
+// Command bench runs pfbound side by side with OpenTURNS, NumPy and CalculiX, loads its
+// service, and holds the figures against their targets. Run it from the top of the repository:
 //
-//	go run ./bench [axle | excursion | building]
+//	go run ./bench [axle | excursion | building | service]
 //
 // It needs a Python with OpenTURNS and SciPy, such as Debian's python3-openturns
-// and python3-scipy, with libopenblas0-pthread, and calculix-ccx.
+// and python3-scipy, with libopenblas0-pthread, and calculix-ccx. The service needs
+// only PostgreSQL's server.
 package main
 
 import (
@@ -39,7 +40,7 @@ type suite struct {
 	measure func(context.Context, program) ([]row, error)
 }
 
-var suites = []suite{{"axle", frontAxle}, {"excursion", firstExcursion}, {"building", concreteFrame}}
+var suites = []suite{{"axle", frontAxle}, {"excursion", firstExcursion}, {"building", concreteFrame}, {"service", service}}
 
 // row is one figure. Its ratio must reach the target, or with atMost not pass it.
 type row struct {
