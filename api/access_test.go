@@ -3,6 +3,8 @@ package api_test
 import (
 	"log/slog"
 	"net/http"
+	"net/http/httptest"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -51,7 +53,7 @@ func TestEachNameSeesOnlyItsOwnJobsOnEveryRoute(t *testing.T) {
 		router, _ := c.handler.(chi.Routes)
 		if err := chi.Walk(router, func(method, route string, _ http.Handler, _ ...func(http.Handler) http.Handler) error {
 			path := strings.Replace(route, "{id}", own.ID, 1)
-			if strings.Contains("/healthz /readyz /metrics /openapi.yaml ", route+" ") {
+			if slices.Contains([]string{"/healthz", "/readyz", "/metrics", "/openapi.yaml"}, route) {
 				if body := string(c.call(200, method, path, "").body); strings.Contains(body, own.ID) || strings.Contains(body, `"first"`) {
 					t.Errorf("%s tells of a job or its owner", route)
 				}
@@ -119,5 +121,14 @@ func TestMetricsCountRequestsAndJobs(t *testing.T) {
 		if !strings.Contains(text, want) {
 			t.Errorf("%s is not in\n%s", want, text)
 		}
+	}
+}
+
+func TestAProbeNeedsNoHost(t *testing.T) {
+	t.Parallel()
+	request, got := httptest.NewRequestWithContext(t.Context(), get, "/readyz", nil), httptest.NewRecorder()
+	request.Host = ""
+	if serve(t, store.Config{Dir: t.TempDir()}, 0).handler.ServeHTTP(got, request); got.Code != 200 {
+		t.Errorf("got %d %s", got.Code, got.Body)
 	}
 }
