@@ -176,6 +176,39 @@ paths:
         '500': {$ref: '#/components/responses/ServerError'}
         '503': {$ref: '#/components/responses/Unavailable'}
 
+  /jobs/{id}/what-if:
+    parameters:
+      - $ref: '#/components/parameters/JobID'
+    post:
+      operationId: askWhatIf
+      tags: [jobs]
+      summary: Narrow the intervals
+      description: |
+        Gives the bounds for narrower intervals, or the probability at a point, without running the model:
+        it reweights the samples that the job kept. A question that they cannot answer gets a 422 that
+        names the parameter and the reason.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/WhatIfQuestion'}
+      responses:
+        '200':
+          description: The bounds.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/WhatIfAnswer'}
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '408': {$ref: '#/components/responses/TooSlow'}
+        '409': {$ref: '#/components/responses/NoResult'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '422': {$ref: '#/components/responses/WrongProblem'}
+        '500': {$ref: '#/components/responses/ServerError'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
   /validate:
     post:
       operationId: validateProblem
@@ -380,6 +413,11 @@ components:
           schema: {$ref: '#/components/schemas/Error'}
     NotFound:
       description: There is no such job, or it is another's.
+      content:
+        application/problem+json:
+          schema: {$ref: '#/components/schemas/Error'}
+    NoResult:
+      description: The job has not succeeded, and so has no result.
       content:
         application/problem+json:
           schema: {$ref: '#/components/schemas/Error'}
@@ -1212,10 +1250,79 @@ components:
         lower: {$ref: '#/components/schemas/Bound', description: The least probability. It and `upper` are present if the problem has a `failure`.}
         upper: {$ref: '#/components/schemas/Bound', description: 'The greatest. With no interval and no undefined samples, it equals `lower`.'}
         curves: {type: array, description: 'One for each parameter, by name.', items: {$ref: '#/components/schemas/Curve'}}
+        parameters: {type: object, description: 'Each parameter, by name. Results of version 0.1 lack it.', additionalProperties: {$ref: '#/components/schemas/ParameterSummary'}}
+        sensitivity:
+          type: array
+          description: 'The parameters that have a width, the one that is most worth narrowing first.'
+          items: {$ref: '#/components/schemas/Sensitivity'}
+        sensitivity_method:
+          type: string
+          description: |
+            How `sensitivity` was estimated: by `reweighting` the samples that are kept for what-if questions,
+            from the `curves` as if their logarithms added up, or from the `design_points` to the first order.
+          examples: [reweighting, curves, design_points]
+        what_if: {$ref: '#/components/schemas/WhatIfSupport', description: Whether the job can answer what-if questions.}
         alpha_cuts: {type: array, description: 'Present if a parameter is fuzzy, in ascending order. `lower` and `upper` are those of α = 0.', items: {$ref: '#/components/schemas/AlphaCut'}}
         moments: {type: object, description: By the names in `analysis.moments`., additionalProperties: {$ref: '#/components/schemas/Moments'}}
         processes: {type: object, description: 'Each field whose marginal is a p-box, by name.', additionalProperties: {$ref: '#/components/schemas/SimulatedProcess'}}
         model: {$ref: '#/components/schemas/ModelSummary', description: Present if the problem has a model.}
+        warnings: {type: array, description: Each code at most once., items: {$ref: '#/components/schemas/Warning'}}
+
+    ParameterSummary:
+      type: object
+      description: What a reader of the result needs to know of a parameter.
+      required: [interval]
+      properties:
+        interval: {$ref: '#/components/schemas/Range', description: 'Its ends; of a fuzzy number, those at α = 0.'}
+        unit: {type: string, description: As the problem gave it.}
+
+    Sensitivity:
+      type: object
+      description: What is gained by knowing one parameter.
+      required: [parameter, reduction]
+      properties:
+        parameter: {type: string, description: Its name.}
+        reduction:
+          type: number
+          format: double
+          minimum: 0
+          maximum: 1
+          description: The share by which the range of log p_F would shrink if the parameter were known to lie at its centre.
+
+    WhatIfSupport:
+      type: object
+      description: The samples that a job kept.
+      required: [samples]
+      properties:
+        samples: {type: integer, minimum: 0, description: 'How many. With none, every question is refused.'}
+        reason: {type: string, description: 'Why there are none, for people.'}
+
+    WhatIfQuestion:
+      type: object
+      description: Narrower intervals.
+      required: [parameters]
+      additionalProperties: false
+      properties:
+        parameters:
+          type: object
+          description: A value or an interval for some parameters, within the job's. The others keep their intervals.
+          additionalProperties: {$ref: '#/components/schemas/Narrowed'}
+      examples:
+        - parameters: {a.mean: [11.5, 12.5], t.mean: 14}
+
+    Narrowed:
+      description: A value, or an interval.
+      oneOf:
+        - {type: number, format: double}
+        - $ref: '#/components/schemas/Range'
+
+    WhatIfAnswer:
+      type: object
+      description: The range of the failure probability over the narrower intervals. At a point, `lower` equals `upper`.
+      required: [lower, upper, warnings]
+      properties:
+        lower: {$ref: '#/components/schemas/Bound', description: The least probability.}
+        upper: {$ref: '#/components/schemas/Bound', description: The greatest.}
         warnings: {type: array, description: Each code at most once., items: {$ref: '#/components/schemas/Warning'}}
 
     ModelSummary:

@@ -68,6 +68,7 @@ func New(jobs *job.Service, db *store.Store, config Config) http.Handler {
 		router.Delete("/jobs/{id}", s.handle(brief(s.withJob(s.delete))))
 		router.Post("/jobs/{id}/cancel", s.handle(brief(s.withJob(s.cancel))))
 		router.Get("/jobs/{id}/problem", s.handle(brief(s.withJob(s.problem))))
+		router.Post("/jobs/{id}/what-if", s.handle(s.withJob(s.whatIf)))
 		router.Post("/validate", s.handle(s.validate))
 	})
 	router.Get("/openapi.yaml", s.handle(specification))

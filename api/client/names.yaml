@@ -41,6 +41,8 @@ actions:
     update: {$ref: '#/components/schemas/Number'}
   - target: $.components.schemas.Field.oneOf[?@.type == 'number']
     update: {$ref: '#/components/schemas/Number'}
+  - target: $.components.schemas.Narrowed.oneOf[?@.type == 'number']
+    update: {$ref: '#/components/schemas/Number'}
   - target: $.components.schemas.Problem.properties.failure.oneOf[?@.type == 'array']
     update: {$ref: '#/components/schemas/Formulas'}
   - target: $.components.schemas.Variable.properties.data.oneOf[?@.type == 'array']

@@ -12,22 +12,47 @@ import (
 // openapi.yaml describes each field. A number that does not exist is nil, and a
 // problem without failure has zero Bounds.
 type Result struct {
-	Method      string             `json:"method"`
-	Estimator   string             `json:"estimator"`
-	Plan        string             `json:"plan,omitempty"`
-	BoundKind   string             `json:"bound_kind,omitempty"`
-	Version     string             `json:"version"`
-	Seed        int64              `json:"seed"`
-	Evaluations int64              `json:"evaluations"`
-	Seconds     float64            `json:"seconds"`
-	Lower       Bound              `json:"lower,omitzero"`
-	Upper       Bound              `json:"upper,omitzero"`
-	Curves      []Curve            `json:"curves"`
-	AlphaCuts   []AlphaCut         `json:"alpha_cuts,omitempty"`
-	Moments     map[string]Moments `json:"moments,omitempty"`
-	Processes   map[string]Process `json:"processes,omitempty"`
-	Model       *Model             `json:"model,omitempty"`
-	Warnings    []Warning          `json:"warnings"`
+	Method      string  `json:"method"`
+	Estimator   string  `json:"estimator"`
+	Plan        string  `json:"plan,omitempty"`
+	BoundKind   string  `json:"bound_kind,omitempty"`
+	Version     string  `json:"version"`
+	Seed        int64   `json:"seed"`
+	Evaluations int64   `json:"evaluations"`
+	Seconds     float64 `json:"seconds"`
+	Lower       Bound   `json:"lower,omitzero"`
+	Upper       Bound   `json:"upper,omitzero"`
+	Curves      []Curve `json:"curves"`
+
+	Parameters        map[string]Parameter `json:"parameters,omitempty"`
+	Sensitivity       []Sensitivity        `json:"sensitivity,omitempty"`
+	SensitivityMethod string               `json:"sensitivity_method,omitempty"`
+	WhatIf            *WhatIf              `json:"what_if,omitempty"`
+
+	AlphaCuts []AlphaCut         `json:"alpha_cuts,omitempty"`
+	Moments   map[string]Moments `json:"moments,omitempty"`
+	Processes map[string]Process `json:"processes,omitempty"`
+	Model     *Model             `json:"model,omitempty"`
+	Warnings  []Warning          `json:"warnings"`
+}
+
+// Parameter is what a reader of the result needs to know of one.
+type Parameter struct {
+	Interval [2]float64 `json:"interval"`
+	Unit     string     `json:"unit,omitempty"`
+}
+
+// Sensitivity is the share by which the range of log p_F would shrink if a parameter were
+// known to lie at its centre.
+type Sensitivity struct {
+	Parameter string  `json:"parameter"`
+	Reduction float64 `json:"reduction"`
+}
+
+// WhatIf says how many samples are kept for what-if questions, or why there are none.
+type WhatIf struct {
+	Samples int    `json:"samples"`
+	Reason  string `json:"reason,omitempty"`
 }
 
 // Bound is one end of the range of the failure probability.

@@ -154,6 +154,10 @@ func (r solving) result() *Result {
 		Curves: []Curve{}, Warnings: []Warning{},
 	}
 	w := (*warnings)(&result.Warnings)
+	result.Parameters = map[string]Parameter{}
+	for _, p := range r.Parameters {
+		result.Parameters[p.Name] = Parameter{Interval: [2]float64{p.Lower, p.Upper}, Unit: p.Unit}
+	}
 	r.portray(result)
 	if r.Failure != nil {
 		r.probabilities(result, r.meter.Share(1-0.3*float64(min(1, len(r.Quantities)))))
