@@ -20,6 +20,7 @@ security:
 tags:
   - {name: jobs, description: Solving problems.}
   - {name: operations, description: What operators and tools need.}
+  - {name: page, description: 'What browsers need. The routes under `/page` serve the page alone, and may change in any version.'}
 
 paths:
   /jobs:
@@ -209,6 +210,54 @@ paths:
         '500': {$ref: '#/components/responses/ServerError'}
         '503': {$ref: '#/components/responses/Unavailable'}
 
+  /jobs/{id}/report:
+    parameters:
+      - $ref: '#/components/parameters/JobID'
+    get:
+      operationId: getReport
+      tags: [jobs]
+      summary: Get a job's report
+      description: |
+        One printable HTML file with the problem, the result, its plots, the method with its sources, the seed and
+        the version. It has no script, and needs no other file.
+      responses:
+        '200':
+          description: The report.
+          content:
+            text/html:
+              schema: {type: string}
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '409': {$ref: '#/components/responses/NoResult'}
+        '500': {$ref: '#/components/responses/ServerError'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
+  /jobs/{id}/curves.csv:
+    parameters:
+      - $ref: '#/components/parameters/JobID'
+    get:
+      operationId: getCurves
+      tags: [jobs]
+      summary: Get a job's curves
+      description: |
+        A row for each point, with the columns `parameter`, `value`, `pf`, `cov`, `norm` and `unit`, in UTF-8. A number
+        that does not exist is an empty cell. Text that a spreadsheet would take for a formula has a `'` before it.
+      responses:
+        '200':
+          description: The curves; only the header if the job has none.
+          content:
+            text/csv:
+              schema: {type: string}
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '409': {$ref: '#/components/responses/NoResult'}
+        '500': {$ref: '#/components/responses/ServerError'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
   /validate:
     post:
       operationId: validateProblem
@@ -282,6 +331,104 @@ paths:
             application/yaml:
               schema: {type: object}
         '403': {$ref: '#/components/responses/Forbidden'}
+
+  /:
+    get:
+      operationId: getPage
+      tags: [page]
+      security: []
+      summary: Open the page
+      description: It edits and submits problems, and shows jobs and their results.
+      responses:
+        '200':
+          description: The page.
+          content:
+            text/html:
+              schema: {type: string}
+        '304':
+          description: The copy with that `ETag` is current.
+        '403': {$ref: '#/components/responses/Forbidden'}
+
+  /docs:
+    get:
+      operationId: getReference
+      tags: [page]
+      security: []
+      summary: Open the API reference
+      description: This description, for people.
+      responses:
+        '200':
+          description: The reference.
+          content:
+            text/html:
+              schema: {type: string}
+        '304':
+          description: The copy with that `ETag` is current.
+        '403': {$ref: '#/components/responses/Forbidden'}
+
+  /page/assets/{name}:
+    get:
+      operationId: getPageAsset
+      tags: [page]
+      security: []
+      summary: Get a file of the page
+      description: A script, a style sheet, the icon or the examples.
+      parameters:
+        - {name: name, in: path, required: true, description: Its name., schema: {type: string}}
+      responses:
+        '200':
+          description: The file.
+          content:
+            '*/*': {}
+        '304':
+          description: The copy with that `ETag` is current.
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+
+  /page/check:
+    post:
+      operationId: checkForPage
+      tags: [page]
+      summary: Check a problem as it is typed
+      description: It is `POST /validate`, but gives a problem's faults with the status 200, which a browser does not log as an error.
+      requestBody:
+        $ref: '#/components/requestBodies/Problem'
+      responses:
+        '200':
+          description: What would run, or what is wrong.
+          content:
+            application/json:
+              schema:
+                oneOf:
+                  - $ref: '#/components/schemas/Validation'
+                  - $ref: '#/components/schemas/Error'
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '408': {$ref: '#/components/responses/TooSlow'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+
+  /page/results/{id}:
+    parameters:
+      - $ref: '#/components/parameters/JobID'
+    get:
+      operationId: getPageResult
+      tags: [page]
+      summary: Get a result as the page shows it
+      description: The plots and tables of the report, and the sliders.
+      responses:
+        '200':
+          description: A fragment of HTML.
+          content:
+            text/html:
+              schema: {type: string}
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '409': {$ref: '#/components/responses/NoResult'}
+        '500': {$ref: '#/components/responses/ServerError'}
+        '503': {$ref: '#/components/responses/Unavailable'}
 
 components:
   securitySchemes:

@@ -20,6 +20,7 @@ import (
 	"github.com/pfbound/pfbound/internal/job"
 	"github.com/pfbound/pfbound/internal/problem"
 	"github.com/pfbound/pfbound/internal/store"
+	"github.com/pfbound/pfbound/internal/web"
 )
 
 // Config holds the settings of the API. Each has a default.
@@ -69,8 +70,15 @@ func New(jobs *job.Service, db *store.Store, config Config) http.Handler {
 		router.Post("/jobs/{id}/cancel", s.handle(brief(s.withJob(s.cancel))))
 		router.Get("/jobs/{id}/problem", s.handle(brief(s.withJob(s.problem))))
 		router.Post("/jobs/{id}/what-if", s.handle(s.withJob(s.whatIf)))
+		router.Get("/jobs/{id}/report", s.handle(brief(s.withJob(s.report))))
+		router.Get("/jobs/{id}/curves.csv", s.handle(brief(s.withJob(s.curves))))
 		router.Post("/validate", s.handle(s.validate))
+		router.Post("/page/check", s.handle(s.check))
+		router.Get("/page/results/{id}", s.handle(brief(s.withJob(s.fragment))))
 	})
+	router.Get("/", s.handle(asset("index.html")))
+	router.Get("/docs", s.handle(asset("docs.html")))
+	router.Get("/page/assets/{name}", s.handle(asset("")))
 	router.Get("/openapi.yaml", s.handle(specification))
 	s.operations(router)
 	return router
@@ -80,6 +88,7 @@ func New(jobs *job.Service, db *store.Store, config Config) http.Handler {
 func (s *server) router() chi.Router {
 	router := chi.NewRouter()
 	router.Use(s.observed(), s.paced, middleware.GetHead, middleware.SetHeader("X-Content-Type-Options", "nosniff"))
+	router.Use(middleware.SetHeader("Content-Security-Policy", web.Policy), middleware.SetHeader("Referrer-Policy", "no-referrer"))
 	router.NotFound(s.handle(func(http.ResponseWriter, *http.Request) error {
 		return refuse(http.StatusNotFound, "not_found", "there is no such route; /openapi.yaml lists them")
 	}))

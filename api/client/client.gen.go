@@ -1264,6 +1264,11 @@ type NameLists = []Names
 // Names A list of names.
 type Names = []string
 
+// Narrowed A value, or an interval.
+type Narrowed struct {
+	union json.RawMessage
+}
+
 // Number A plain number.
 type Number = float64
 
@@ -1375,6 +1380,15 @@ type Parameter struct {
 	//
 	// Examples: MPa
 	Unit *Unit `json:"unit,omitempty"`
+}
+
+// ParameterSummary What a reader of the result needs to know of a parameter.
+type ParameterSummary struct {
+	// Interval Its ends; of a fuzzy number, those at α = 0.
+	Interval Range `json:"interval"`
+
+	// Unit As the problem gave it.
+	Unit *string `json:"unit,omitempty"`
 }
 
 // PlaneStrain A slice of a long body under its own weight, of quadratic elements. Its numbers may also use fields.
@@ -1701,6 +1715,9 @@ type Result struct {
 	// Moments By the names in `analysis.moments`.
 	Moments map[string]Moments `json:"moments,omitempty"`
 
+	// Parameters Each parameter, by name. Results of version 0.1 lack it.
+	Parameters map[string]ParameterSummary `json:"parameters,omitempty"`
+
 	// Plan How freely runs were spent. A `frugal` plan looks less hard for other failure modes and extremes.
 	//
 	// Examples: frugal, thorough
@@ -1715,6 +1732,16 @@ type Result struct {
 	// Seed The seed that was used.
 	Seed int64 `json:"seed"`
 
+	// Sensitivity The parameters that have a width, the one that is most worth narrowing first.
+	Sensitivity []Sensitivity `json:"sensitivity,omitempty"`
+
+	// SensitivityMethod How `sensitivity` was estimated: by `reweighting` the samples that are kept for what-if questions,
+	// from the `curves` as if their logarithms added up, or from the `design_points` to the first order.
+	//
+	//
+	// Examples: reweighting, curves, design_points
+	SensitivityMethod *string `json:"sensitivity_method,omitempty"`
+
 	// Upper The greatest. With no interval and no undefined samples, it equals `lower`.
 	Upper *Bound `json:"upper,omitempty"`
 
@@ -1723,10 +1750,22 @@ type Result struct {
 
 	// Warnings Each code at most once.
 	Warnings []Warning `json:"warnings"`
+
+	// WhatIf Whether the job can answer what-if questions.
+	WhatIf *WhatIfSupport `json:"what_if,omitempty"`
 }
 
 // Row A row of a matrix, counted from 1.
 type Row = int
+
+// Sensitivity What is gained by knowing one parameter.
+type Sensitivity struct {
+	// Parameter Its name.
+	Parameter string `json:"parameter"`
+
+	// Reduction The share by which the range of log p_F would shrink if the parameter were known to lie at its centre.
+	Reduction float64 `json:"reduction"`
+}
 
 // Share A condition's part in a bound.
 type Share struct {
@@ -2121,6 +2160,35 @@ type Warning struct {
 // Examples: {"3635.1":1,"513.1":-1}
 type Weights map[string]Quantity
 
+// WhatIfAnswer The range of the failure probability over the narrower intervals. At a point, `lower` equals `upper`.
+type WhatIfAnswer struct {
+	// Lower The least probability.
+	Lower Bound `json:"lower"`
+
+	// Upper The greatest.
+	Upper Bound `json:"upper"`
+
+	// Warnings Each code at most once.
+	Warnings []Warning `json:"warnings"`
+}
+
+// WhatIfQuestion Narrower intervals.
+//
+// Examples: {"parameters":{"a.mean":[11.5,12.5],"t.mean":14}}
+type WhatIfQuestion struct {
+	// Parameters A value or an interval for some parameters, within the job's. The others keep their intervals.
+	Parameters map[string]Narrowed `json:"parameters"`
+}
+
+// WhatIfSupport The samples that a job kept.
+type WhatIfSupport struct {
+	// Reason Why there are none, for people.
+	Reason *string `json:"reason,omitempty"`
+
+	// Samples How many. With none, every question is refused.
+	Samples int `json:"samples"`
+}
+
 // JobID defines model for JobID.
 type JobID = string
 
@@ -2132,6 +2200,9 @@ type BadRequest = Error
 
 // Forbidden An error in the form of RFC 9457.
 type Forbidden = Error
+
+// NoResult An error in the form of RFC 9457.
+type NoResult = Error
 
 // NotFound An error in the form of RFC 9457.
 type NotFound = Error
@@ -2226,6 +2297,9 @@ type SubmitJobJSONRequestBody = Problem
 
 // SubmitJobMultipartRequestBody defines body for SubmitJob for multipart/form-data ContentType.
 type SubmitJobMultipartRequestBody SubmitJobMultipartBody
+
+// AskWhatIfJSONRequestBody defines body for AskWhatIf for application/json ContentType.
+type AskWhatIfJSONRequestBody = WhatIfQuestion
 
 // ValidateProblemJSONRequestBody defines body for ValidateProblem for application/json ContentType.
 type ValidateProblemJSONRequestBody = Problem
@@ -2700,6 +2774,68 @@ func (t *Model) UnmarshalJSON(b []byte) error {
 	return err
 }
 
+// AsNumber returns the union data inside the Narrowed as a Number
+func (t Narrowed) AsNumber() (Number, error) {
+	var body Number
+	err := runtime.JSONUnmarshal(t.union, &body)
+	return body, err
+}
+
+// FromNumber overwrites any union data inside the Narrowed as the provided Number
+func (t *Narrowed) FromNumber(v Number) error {
+	b, err := runtime.JSONMarshal(v)
+	t.union = b
+	return err
+}
+
+// MergeNumber performs a merge with any union data inside the Narrowed, using the provided Number
+func (t *Narrowed) MergeNumber(v Number) error {
+	b, err := runtime.JSONMarshal(v)
+	if err != nil {
+		return err
+	}
+
+	merged, err := runtime.JSONMerge(t.union, b)
+	t.union = merged
+	return err
+}
+
+// AsRange returns the union data inside the Narrowed as a Range
+func (t Narrowed) AsRange() (Range, error) {
+	var body Range
+	err := runtime.JSONUnmarshal(t.union, &body)
+	return body, err
+}
+
+// FromRange overwrites any union data inside the Narrowed as the provided Range
+func (t *Narrowed) FromRange(v Range) error {
+	b, err := runtime.JSONMarshal(v)
+	t.union = b
+	return err
+}
+
+// MergeRange performs a merge with any union data inside the Narrowed, using the provided Range
+func (t *Narrowed) MergeRange(v Range) error {
+	b, err := runtime.JSONMarshal(v)
+	if err != nil {
+		return err
+	}
+
+	merged, err := runtime.JSONMerge(t.union, b)
+	t.union = merged
+	return err
+}
+
+func (t Narrowed) MarshalJSON() ([]byte, error) {
+	b, err := t.union.MarshalJSON()
+	return b, err
+}
+
+func (t *Narrowed) UnmarshalJSON(b []byte) error {
+	err := t.union.UnmarshalJSON(b)
+	return err
+}
+
 // AsFormula returns the union data inside the Failure as a Formula
 func (t Failure) AsFormula() (Formula, error) {
 	var body Formula
@@ -3137,12 +3273,50 @@ type ClientInterface interface {
 	// Corresponds with POST /jobs/{id}/cancel (the `CancelJob` operationId).
 	CancelJob(ctx context.Context, id JobID, reqEditors ...RequestEditorFn) (*http.Response, error)
 
+	// GetCurves Get a job's curves
+	//
+	// A row for each point, with the columns `parameter`, `value`, `pf`, `cov`, `norm` and `unit`, in UTF-8. A number
+	// that does not exist is an empty cell. Text that a spreadsheet would take for a formula has a `'` before it.
+	//
+	// Corresponds with GET /jobs/{id}/curves.csv (the `GetCurves` operationId).
+	GetCurves(ctx context.Context, id JobID, reqEditors ...RequestEditorFn) (*http.Response, error)
+
 	// GetProblem Get a job's problem
 	//
 	// The text that was submitted, unchanged but for being UTF-8 without a byte-order mark.
 	//
 	// Corresponds with GET /jobs/{id}/problem (the `GetProblem` operationId).
 	GetProblem(ctx context.Context, id JobID, reqEditors ...RequestEditorFn) (*http.Response, error)
+
+	// GetReport Get a job's report
+	//
+	// One printable HTML file with the problem, the result, its plots, the method with its sources, the seed and
+	// the version. It has no script, and needs no other file.
+	//
+	// Corresponds with GET /jobs/{id}/report (the `GetReport` operationId).
+	GetReport(ctx context.Context, id JobID, reqEditors ...RequestEditorFn) (*http.Response, error)
+
+	// AskWhatIfWithBody Narrow the intervals
+	//
+	// Gives the bounds for narrower intervals, or the probability at a point, without running the model:
+	// it reweights the samples that the job kept. A question that they cannot answer gets a 422 that
+	// names the parameter and the reason.
+	//
+	// Takes any type of body and a specified content type.
+	//
+	// Corresponds with POST /jobs/{id}/what-if (the `AskWhatIf` operationId).
+	AskWhatIfWithBody(ctx context.Context, id JobID, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*http.Response, error)
+
+	// AskWhatIf Narrow the intervals
+	//
+	// Gives the bounds for narrower intervals, or the probability at a point, without running the model:
+	// it reweights the samples that the job kept. A question that they cannot answer gets a 422 that
+	// names the parameter and the reason.
+	//
+	// Takes a body of the `application/json` content type.
+	//
+	// Corresponds with POST /jobs/{id}/what-if (the `AskWhatIf` operationId).
+	AskWhatIf(ctx context.Context, id JobID, body AskWhatIfJSONRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error)
 
 	// GetMetrics Get the metrics
 	//
@@ -3307,6 +3481,24 @@ func (c *Client) CancelJob(ctx context.Context, id JobID, reqEditors ...RequestE
 	return c.Client.Do(req)
 }
 
+// GetCurves Get a job's curves
+//
+// A row for each point, with the columns `parameter`, `value`, `pf`, `cov`, `norm` and `unit`, in UTF-8. A number
+// that does not exist is an empty cell. Text that a spreadsheet would take for a formula has a `'` before it.
+//
+// Corresponds with GET /jobs/{id}/curves.csv (the `GetCurves` operationId).
+func (c *Client) GetCurves(ctx context.Context, id JobID, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewGetCurvesRequest(c.Server, id)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
 // GetProblem Get a job's problem
 //
 // The text that was submitted, unchanged but for being UTF-8 without a byte-order mark.
@@ -3314,6 +3506,66 @@ func (c *Client) CancelJob(ctx context.Context, id JobID, reqEditors ...RequestE
 // Corresponds with GET /jobs/{id}/problem (the `GetProblem` operationId).
 func (c *Client) GetProblem(ctx context.Context, id JobID, reqEditors ...RequestEditorFn) (*http.Response, error) {
 	req, err := NewGetProblemRequest(c.Server, id)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
+// GetReport Get a job's report
+//
+// One printable HTML file with the problem, the result, its plots, the method with its sources, the seed and
+// the version. It has no script, and needs no other file.
+//
+// Corresponds with GET /jobs/{id}/report (the `GetReport` operationId).
+func (c *Client) GetReport(ctx context.Context, id JobID, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewGetReportRequest(c.Server, id)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
+// AskWhatIfWithBody Narrow the intervals
+//
+// Gives the bounds for narrower intervals, or the probability at a point, without running the model:
+// it reweights the samples that the job kept. A question that they cannot answer gets a 422 that
+// names the parameter and the reason.
+//
+// Takes any type of body and a specified content type.
+//
+// Corresponds with POST /jobs/{id}/what-if (the `AskWhatIf` operationId).
+func (c *Client) AskWhatIfWithBody(ctx context.Context, id JobID, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewAskWhatIfRequestWithBody(c.Server, id, contentType, body)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
+// AskWhatIf Narrow the intervals
+//
+// Gives the bounds for narrower intervals, or the probability at a point, without running the model:
+// it reweights the samples that the job kept. A question that they cannot answer gets a 422 that
+// names the parameter and the reason.
+//
+// Takes a body of the `application/json` content type.
+//
+// Corresponds with POST /jobs/{id}/what-if (the `AskWhatIf` operationId).
+func (c *Client) AskWhatIf(ctx context.Context, id JobID, body AskWhatIfJSONRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewAskWhatIfRequest(c.Server, id, body)
 	if err != nil {
 		return nil, err
 	}
@@ -3729,6 +3981,40 @@ func NewCancelJobRequest(server string, id JobID) (*http.Request, error) {
 	return req, nil
 }
 
+// NewGetCurvesRequest constructs an http.Request for the GetCurves method
+func NewGetCurvesRequest(server string, id JobID) (*http.Request, error) {
+	var err error
+
+	var pathParam0 string
+
+	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "id", id, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	if err != nil {
+		return nil, err
+	}
+
+	serverURL, err := url.Parse(server)
+	if err != nil {
+		return nil, err
+	}
+
+	operationPath := "/jobs/" + pathParam0 + "/curves.csv"
+	if operationPath[0] == '/' {
+		operationPath = "." + operationPath
+	}
+
+	queryURL, err := serverURL.Parse(operationPath)
+	if err != nil {
+		return nil, err
+	}
+
+	req, err := http.NewRequest(http.MethodGet, queryURL.String(), nil)
+	if err != nil {
+		return nil, err
+	}
+
+	return req, nil
+}
+
 // NewGetProblemRequest constructs an http.Request for the GetProblem method
 func NewGetProblemRequest(server string, id JobID) (*http.Request, error) {
 	var err error
@@ -3759,6 +4045,87 @@ func NewGetProblemRequest(server string, id JobID) (*http.Request, error) {
 	if err != nil {
 		return nil, err
 	}
+
+	return req, nil
+}
+
+// NewGetReportRequest constructs an http.Request for the GetReport method
+func NewGetReportRequest(server string, id JobID) (*http.Request, error) {
+	var err error
+
+	var pathParam0 string
+
+	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "id", id, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	if err != nil {
+		return nil, err
+	}
+
+	serverURL, err := url.Parse(server)
+	if err != nil {
+		return nil, err
+	}
+
+	operationPath := "/jobs/" + pathParam0 + "/report"
+	if operationPath[0] == '/' {
+		operationPath = "." + operationPath
+	}
+
+	queryURL, err := serverURL.Parse(operationPath)
+	if err != nil {
+		return nil, err
+	}
+
+	req, err := http.NewRequest(http.MethodGet, queryURL.String(), nil)
+	if err != nil {
+		return nil, err
+	}
+
+	return req, nil
+}
+
+// NewAskWhatIfRequest calls the generic AskWhatIf builder with application/json body
+func NewAskWhatIfRequest(server string, id JobID, body AskWhatIfJSONRequestBody) (*http.Request, error) {
+	var bodyReader io.Reader
+	buf, err := runtime.JSONMarshal(body)
+	if err != nil {
+		return nil, err
+	}
+	bodyReader = bytes.NewReader(buf)
+	return NewAskWhatIfRequestWithBody(server, id, "application/json", bodyReader)
+}
+
+// NewAskWhatIfRequestWithBody constructs an http.Request for the AskWhatIf method, with any body, and a specified content type
+func NewAskWhatIfRequestWithBody(server string, id JobID, contentType string, body io.Reader) (*http.Request, error) {
+	var err error
+
+	var pathParam0 string
+
+	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "id", id, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	if err != nil {
+		return nil, err
+	}
+
+	serverURL, err := url.Parse(server)
+	if err != nil {
+		return nil, err
+	}
+
+	operationPath := "/jobs/" + pathParam0 + "/what-if"
+	if operationPath[0] == '/' {
+		operationPath = "." + operationPath
+	}
+
+	queryURL, err := serverURL.Parse(operationPath)
+	if err != nil {
+		return nil, err
+	}
+
+	req, err := http.NewRequest(http.MethodPost, queryURL.String(), body)
+	if err != nil {
+		return nil, err
+	}
+
+	req.Header.Add("Content-Type", contentType)
 
 	return req, nil
 }
@@ -3991,6 +4358,16 @@ type ClientWithResponsesInterface interface {
 	// Corresponds with POST /jobs/{id}/cancel (the `CancelJob` operationId).
 	CancelJobWithResponse(ctx context.Context, id JobID, reqEditors ...RequestEditorFn) (*CancelJobResponse, error)
 
+	// GetCurvesWithResponse Get a job's curves
+	//
+	// A row for each point, with the columns `parameter`, `value`, `pf`, `cov`, `norm` and `unit`, in UTF-8. A number
+	// that does not exist is an empty cell. Text that a spreadsheet would take for a formula has a `'` before it.
+	//
+	// Returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with GET /jobs/{id}/curves.csv (the `GetCurves` operationId).
+	GetCurvesWithResponse(ctx context.Context, id JobID, reqEditors ...RequestEditorFn) (*GetCurvesResponse, error)
+
 	// GetProblemWithResponse Get a job's problem
 	//
 	// The text that was submitted, unchanged but for being UTF-8 without a byte-order mark.
@@ -3999,6 +4376,38 @@ type ClientWithResponsesInterface interface {
 	//
 	// Corresponds with GET /jobs/{id}/problem (the `GetProblem` operationId).
 	GetProblemWithResponse(ctx context.Context, id JobID, reqEditors ...RequestEditorFn) (*GetProblemResponse, error)
+
+	// GetReportWithResponse Get a job's report
+	//
+	// One printable HTML file with the problem, the result, its plots, the method with its sources, the seed and
+	// the version. It has no script, and needs no other file.
+	//
+	// Returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with GET /jobs/{id}/report (the `GetReport` operationId).
+	GetReportWithResponse(ctx context.Context, id JobID, reqEditors ...RequestEditorFn) (*GetReportResponse, error)
+
+	// AskWhatIfWithBodyWithResponse Narrow the intervals
+	//
+	// Gives the bounds for narrower intervals, or the probability at a point, without running the model:
+	// it reweights the samples that the job kept. A question that they cannot answer gets a 422 that
+	// names the parameter and the reason.
+	//
+	// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with POST /jobs/{id}/what-if (the `AskWhatIf` operationId).
+	AskWhatIfWithBodyWithResponse(ctx context.Context, id JobID, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*AskWhatIfResponse, error)
+
+	// AskWhatIfWithResponse Narrow the intervals
+	//
+	// Gives the bounds for narrower intervals, or the probability at a point, without running the model:
+	// it reweights the samples that the job kept. A question that they cannot answer gets a 422 that
+	// names the parameter and the reason.
+	//
+	// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with POST /jobs/{id}/what-if (the `AskWhatIf` operationId).
+	AskWhatIfWithResponse(ctx context.Context, id JobID, body AskWhatIfJSONRequestBody, reqEditors ...RequestEditorFn) (*AskWhatIfResponse, error)
 
 	// GetMetricsWithResponse Get the metrics
 	//
@@ -4350,6 +4759,56 @@ func (r CancelJobResponse) ContentType() string {
 	return ""
 }
 
+// GetCurvesResponse503Headers the declared response headers of an HTTP 503 response for GetCurves
+type GetCurvesResponse503Headers struct {
+	RetryAfter int
+}
+
+type GetCurvesResponse struct {
+	Body         []byte
+	HTTPResponse *http.Response
+	// ApplicationProblemJSON400 the response for an HTTP 400 `application/problem+json` response
+	ApplicationProblemJSON400 *BadRequest
+	// ApplicationProblemJSON401 the response for an HTTP 401 `application/problem+json` response
+	ApplicationProblemJSON401 *Unauthorized
+	// ApplicationProblemJSON403 the response for an HTTP 403 `application/problem+json` response
+	ApplicationProblemJSON403 *Forbidden
+	// ApplicationProblemJSON404 the response for an HTTP 404 `application/problem+json` response
+	ApplicationProblemJSON404 *NotFound
+	// ApplicationProblemJSON409 the response for an HTTP 409 `application/problem+json` response
+	ApplicationProblemJSON409 *NoResult
+	// ApplicationProblemJSON500 the response for an HTTP 500 `application/problem+json` response
+	ApplicationProblemJSON500 *ServerError
+	// ApplicationProblemJSON503 the response for an HTTP 503 `application/problem+json` response
+	ApplicationProblemJSON503 *Unavailable
+	// Headers503 the parsed response headers for an HTTP 503 response
+	Headers503 *GetCurvesResponse503Headers
+}
+
+// Status returns HTTPResponse.Status
+func (r GetCurvesResponse) Status() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Status
+	}
+	return http.StatusText(0)
+}
+
+// StatusCode returns HTTPResponse.StatusCode
+func (r GetCurvesResponse) StatusCode() int {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.StatusCode
+	}
+	return 0
+}
+
+// ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
+func (r GetCurvesResponse) ContentType() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Header.Get("Content-Type")
+	}
+	return ""
+}
+
 // GetProblemResponse503Headers the declared response headers of an HTTP 503 response for GetProblem
 type GetProblemResponse503Headers struct {
 	RetryAfter int
@@ -4392,6 +4851,114 @@ func (r GetProblemResponse) StatusCode() int {
 
 // ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
 func (r GetProblemResponse) ContentType() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Header.Get("Content-Type")
+	}
+	return ""
+}
+
+// GetReportResponse503Headers the declared response headers of an HTTP 503 response for GetReport
+type GetReportResponse503Headers struct {
+	RetryAfter int
+}
+
+type GetReportResponse struct {
+	Body         []byte
+	HTTPResponse *http.Response
+	// ApplicationProblemJSON400 the response for an HTTP 400 `application/problem+json` response
+	ApplicationProblemJSON400 *BadRequest
+	// ApplicationProblemJSON401 the response for an HTTP 401 `application/problem+json` response
+	ApplicationProblemJSON401 *Unauthorized
+	// ApplicationProblemJSON403 the response for an HTTP 403 `application/problem+json` response
+	ApplicationProblemJSON403 *Forbidden
+	// ApplicationProblemJSON404 the response for an HTTP 404 `application/problem+json` response
+	ApplicationProblemJSON404 *NotFound
+	// ApplicationProblemJSON409 the response for an HTTP 409 `application/problem+json` response
+	ApplicationProblemJSON409 *NoResult
+	// ApplicationProblemJSON500 the response for an HTTP 500 `application/problem+json` response
+	ApplicationProblemJSON500 *ServerError
+	// ApplicationProblemJSON503 the response for an HTTP 503 `application/problem+json` response
+	ApplicationProblemJSON503 *Unavailable
+	// Headers503 the parsed response headers for an HTTP 503 response
+	Headers503 *GetReportResponse503Headers
+}
+
+// Status returns HTTPResponse.Status
+func (r GetReportResponse) Status() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Status
+	}
+	return http.StatusText(0)
+}
+
+// StatusCode returns HTTPResponse.StatusCode
+func (r GetReportResponse) StatusCode() int {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.StatusCode
+	}
+	return 0
+}
+
+// ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
+func (r GetReportResponse) ContentType() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Header.Get("Content-Type")
+	}
+	return ""
+}
+
+// AskWhatIfResponse503Headers the declared response headers of an HTTP 503 response for AskWhatIf
+type AskWhatIfResponse503Headers struct {
+	RetryAfter int
+}
+
+type AskWhatIfResponse struct {
+	Body         []byte
+	HTTPResponse *http.Response
+	// JSON200 the response for an HTTP 200 `application/json` response
+	JSON200 *WhatIfAnswer
+	// ApplicationProblemJSON400 the response for an HTTP 400 `application/problem+json` response
+	ApplicationProblemJSON400 *BadRequest
+	// ApplicationProblemJSON401 the response for an HTTP 401 `application/problem+json` response
+	ApplicationProblemJSON401 *Unauthorized
+	// ApplicationProblemJSON403 the response for an HTTP 403 `application/problem+json` response
+	ApplicationProblemJSON403 *Forbidden
+	// ApplicationProblemJSON404 the response for an HTTP 404 `application/problem+json` response
+	ApplicationProblemJSON404 *NotFound
+	// ApplicationProblemJSON408 the response for an HTTP 408 `application/problem+json` response
+	ApplicationProblemJSON408 *TooSlow
+	// ApplicationProblemJSON409 the response for an HTTP 409 `application/problem+json` response
+	ApplicationProblemJSON409 *NoResult
+	// ApplicationProblemJSON413 the response for an HTTP 413 `application/problem+json` response
+	ApplicationProblemJSON413 *TooLarge
+	// ApplicationProblemJSON422 the response for an HTTP 422 `application/problem+json` response
+	ApplicationProblemJSON422 *WrongProblem
+	// ApplicationProblemJSON500 the response for an HTTP 500 `application/problem+json` response
+	ApplicationProblemJSON500 *ServerError
+	// ApplicationProblemJSON503 the response for an HTTP 503 `application/problem+json` response
+	ApplicationProblemJSON503 *Unavailable
+	// Headers503 the parsed response headers for an HTTP 503 response
+	Headers503 *AskWhatIfResponse503Headers
+}
+
+// Status returns HTTPResponse.Status
+func (r AskWhatIfResponse) Status() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Status
+	}
+	return http.StatusText(0)
+}
+
+// StatusCode returns HTTPResponse.StatusCode
+func (r AskWhatIfResponse) StatusCode() int {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.StatusCode
+	}
+	return 0
+}
+
+// ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
+func (r AskWhatIfResponse) ContentType() string {
 	if r.HTTPResponse != nil {
 		return r.HTTPResponse.Header.Get("Content-Type")
 	}
@@ -4650,6 +5217,22 @@ func (c *ClientWithResponses) CancelJobWithResponse(ctx context.Context, id JobI
 	return ParseCancelJobResponse(rsp)
 }
 
+// GetCurvesWithResponse Get a job's curves
+//
+// A row for each point, with the columns `parameter`, `value`, `pf`, `cov`, `norm` and `unit`, in UTF-8. A number
+// that does not exist is an empty cell. Text that a spreadsheet would take for a formula has a `'` before it.
+//
+// Returns a wrapper object for the known response body format(s).
+//
+// Corresponds with GET /jobs/{id}/curves.csv (the `GetCurves` operationId).
+func (c *ClientWithResponses) GetCurvesWithResponse(ctx context.Context, id JobID, reqEditors ...RequestEditorFn) (*GetCurvesResponse, error) {
+	rsp, err := c.GetCurves(ctx, id, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseGetCurvesResponse(rsp)
+}
+
 // GetProblemWithResponse Get a job's problem
 //
 // The text that was submitted, unchanged but for being UTF-8 without a byte-order mark.
@@ -4663,6 +5246,56 @@ func (c *ClientWithResponses) GetProblemWithResponse(ctx context.Context, id Job
 		return nil, err
 	}
 	return ParseGetProblemResponse(rsp)
+}
+
+// GetReportWithResponse Get a job's report
+//
+// One printable HTML file with the problem, the result, its plots, the method with its sources, the seed and
+// the version. It has no script, and needs no other file.
+//
+// Returns a wrapper object for the known response body format(s).
+//
+// Corresponds with GET /jobs/{id}/report (the `GetReport` operationId).
+func (c *ClientWithResponses) GetReportWithResponse(ctx context.Context, id JobID, reqEditors ...RequestEditorFn) (*GetReportResponse, error) {
+	rsp, err := c.GetReport(ctx, id, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseGetReportResponse(rsp)
+}
+
+// AskWhatIfWithBodyWithResponse Narrow the intervals
+//
+// Gives the bounds for narrower intervals, or the probability at a point, without running the model:
+// it reweights the samples that the job kept. A question that they cannot answer gets a 422 that
+// names the parameter and the reason.
+//
+// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
+//
+// Corresponds with POST /jobs/{id}/what-if (the `AskWhatIf` operationId).
+func (c *ClientWithResponses) AskWhatIfWithBodyWithResponse(ctx context.Context, id JobID, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*AskWhatIfResponse, error) {
+	rsp, err := c.AskWhatIfWithBody(ctx, id, contentType, body, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseAskWhatIfResponse(rsp)
+}
+
+// AskWhatIfWithResponse Narrow the intervals
+//
+// Gives the bounds for narrower intervals, or the probability at a point, without running the model:
+// it reweights the samples that the job kept. A question that they cannot answer gets a 422 that
+// names the parameter and the reason.
+//
+// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
+//
+// Corresponds with POST /jobs/{id}/what-if (the `AskWhatIf` operationId).
+func (c *ClientWithResponses) AskWhatIfWithResponse(ctx context.Context, id JobID, body AskWhatIfJSONRequestBody, reqEditors ...RequestEditorFn) (*AskWhatIfResponse, error) {
+	rsp, err := c.AskWhatIf(ctx, id, body, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseAskWhatIfResponse(rsp)
 }
 
 // GetMetricsWithResponse Get the metrics
@@ -5211,6 +5844,87 @@ func ParseCancelJobResponse(rsp *http.Response) (*CancelJobResponse, error) {
 	return response, nil
 }
 
+// ParseGetCurvesResponse parses an HTTP response from a GetCurvesWithResponse call
+func ParseGetCurvesResponse(rsp *http.Response) (*GetCurvesResponse, error) {
+	bodyBytes, err := io.ReadAll(rsp.Body)
+	defer func() { _ = rsp.Body.Close() }()
+	if err != nil {
+		return nil, err
+	}
+
+	response := &GetCurvesResponse{
+		Body:         bodyBytes,
+		HTTPResponse: rsp,
+	}
+
+	switch {
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 400:
+		var dest BadRequest
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSON400 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 401:
+		var dest Unauthorized
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSON401 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 403:
+		var dest Forbidden
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSON403 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 404:
+		var dest NotFound
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSON404 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 409:
+		var dest NoResult
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSON409 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 500:
+		var dest ServerError
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSON500 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 503:
+		var dest Unavailable
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSON503 = &dest
+
+	}
+
+	switch {
+	case rsp.StatusCode == 503:
+		var headers GetCurvesResponse503Headers
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: true, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = value
+		}
+		response.Headers503 = &headers
+	}
+
+	return response, nil
+}
+
 // ParseGetProblemResponse parses an HTTP response from a GetProblemWithResponse call
 func ParseGetProblemResponse(rsp *http.Response) (*GetProblemResponse, error) {
 	bodyBytes, err := io.ReadAll(rsp.Body)
@@ -5272,6 +5986,196 @@ func ParseGetProblemResponse(rsp *http.Response) (*GetProblemResponse, error) {
 	switch {
 	case rsp.StatusCode == 503:
 		var headers GetProblemResponse503Headers
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: true, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = value
+		}
+		response.Headers503 = &headers
+	}
+
+	return response, nil
+}
+
+// ParseGetReportResponse parses an HTTP response from a GetReportWithResponse call
+func ParseGetReportResponse(rsp *http.Response) (*GetReportResponse, error) {
+	bodyBytes, err := io.ReadAll(rsp.Body)
+	defer func() { _ = rsp.Body.Close() }()
+	if err != nil {
+		return nil, err
+	}
+
+	response := &GetReportResponse{
+		Body:         bodyBytes,
+		HTTPResponse: rsp,
+	}
+
+	switch {
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 400:
+		var dest BadRequest
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSON400 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 401:
+		var dest Unauthorized
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSON401 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 403:
+		var dest Forbidden
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSON403 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 404:
+		var dest NotFound
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSON404 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 409:
+		var dest NoResult
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSON409 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 500:
+		var dest ServerError
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSON500 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 503:
+		var dest Unavailable
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSON503 = &dest
+
+	}
+
+	switch {
+	case rsp.StatusCode == 503:
+		var headers GetReportResponse503Headers
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: true, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = value
+		}
+		response.Headers503 = &headers
+	}
+
+	return response, nil
+}
+
+// ParseAskWhatIfResponse parses an HTTP response from a AskWhatIfWithResponse call
+func ParseAskWhatIfResponse(rsp *http.Response) (*AskWhatIfResponse, error) {
+	bodyBytes, err := io.ReadAll(rsp.Body)
+	defer func() { _ = rsp.Body.Close() }()
+	if err != nil {
+		return nil, err
+	}
+
+	response := &AskWhatIfResponse{
+		Body:         bodyBytes,
+		HTTPResponse: rsp,
+	}
+
+	switch {
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 200:
+		var dest WhatIfAnswer
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON200 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 400:
+		var dest BadRequest
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSON400 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 401:
+		var dest Unauthorized
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSON401 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 403:
+		var dest Forbidden
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSON403 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 404:
+		var dest NotFound
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSON404 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 408:
+		var dest TooSlow
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSON408 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 409:
+		var dest NoResult
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSON409 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 413:
+		var dest TooLarge
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSON413 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 422:
+		var dest WrongProblem
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSON422 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 500:
+		var dest ServerError
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSON500 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 503:
+		var dest Unavailable
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSON503 = &dest
+
+	}
+
+	switch {
+	case rsp.StatusCode == 503:
+		var headers AskWhatIfResponse503Headers
 		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
 			var value int
 			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: true, Type: "integer", Format: ""}); err != nil {

@@ -16,5 +16,7 @@ output-options:
   generate-types-for-anonymous-schemas: true
   prefer-skip-optional-pointer-on-container-types: true
   skip-response-body-getters: true
+  # These are for browsers, and promise nothing to programs.
+  exclude-tags: [page]
   overlay:
     path: names.yaml

@@ -11,10 +11,14 @@ import (
 
 type solveCommand struct {
 	source
+	reportFlag
 	modelFlags
 }
 
 func (s *solveCommand) Run(ctx context.Context, c console) error {
+	if err := s.checkReport(s.File); err != nil {
+		return err
+	}
 	document, err := s.read(c.in)
 	if err != nil {
 		return err
@@ -37,5 +41,5 @@ func (s *solveCommand) Run(ctx context.Context, c console) error {
 	if err != nil {
 		return err
 	}
-	return s.print(c.out, document, result, result)
+	return errors.Join(s.print(c.out, document, result, result), s.writeReport(document, result))
 }

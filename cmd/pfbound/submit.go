@@ -16,11 +16,15 @@ import (
 
 type submitCommand struct {
 	source
+	reportFlag
 	Server string `default:"http://127.0.0.1:8080" placeholder:"URL" help:"The server that is to solve it; ${default} by default."`
 	submitToken
 }
 
 func (s *submitCommand) Run(ctx context.Context, c console) error {
+	if err := s.checkReport(s.File); err != nil {
+		return err
+	}
 	token, err := s.secret()
 	if err != nil {
 		return err
@@ -56,5 +60,6 @@ func (s *submitCommand) Run(ctx context.Context, c console) error {
 	if err := json.Unmarshal(encoded, &result); err != nil {
 		return fmt.Errorf("the server's result cannot be read: %w", err)
 	}
-	return s.print(c.out, document, &result, encoded) // a newer server may have more fields
+	printed := s.print(c.out, document, &result, encoded) // a newer server may have more fields
+	return errors.Join(printed, s.writeReport(document, &result))
 }

@@ -7,6 +7,7 @@ import (
 
 // Outline is what can be told of a document without checking it or opening its files.
 type Outline struct {
+	Text       []byte // the document in UTF-8
 	Name       string
 	Parameters []Parameter // by name, and without their intervals
 	Files      []string    // each once
@@ -28,6 +29,7 @@ func Sketch(data []byte) (o Outline) {
 	for _, name := range sortedKeys(intervals) {
 		o.Parameters = append(o.Parameters, Parameter{Name: name, Unit: intervals[name].Unit})
 	}
+	o.Text = text
 	o.Name, o.Files = doc.Name, slices.Concat(doc.Model.files(), root.member("variables").files(), root.member("processes").files())
 	slices.Sort(o.Files)
 	o.Files = slices.Compact(o.Files)

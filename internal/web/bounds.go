@@ -1,0 +1,122 @@
+package web
+
+import (
+	"cmp"
+	"html/template"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/pfbound/pfbound/internal/numeric/gauss"
+	"github.com/pfbound/pfbound/internal/solve"
+	"github.com/pfbound/pfbound/internal/web/plot"
+)
+
+// bounds is the range of the probability on its axis.
+type bounds struct {
+	Axis plot.Scale
+	// Ends are the lower and the upper bound, or one alone if nothing is imprecise.
+	Ends []end
+	// Unseen is set if no failure was found, though there may be some.
+	Unseen bool
+}
+
+// end is a bound. Its logarithms are −∞ for 0, and NaN where there is no interval.
+type end struct {
+	solve.Bound
+	Class, Label   string
+	Log, Low, High float64
+}
+
+func logOf(b solve.Bound) float64 {
+	if b.Log10PF != nil {
+		return *b.Log10PF
+	}
+	return math.Log10(b.PF)
+}
+
+func newEnd(b solve.Bound, class, label string) end {
+	e := end{b, class, label, logOf(b), math.NaN(), math.NaN()}
+	switch {
+	case b.PF == 0 && b.Log10PF != nil: // the interval is too small for floats as well
+		e.Low, e.High = spread(e.Log, value(b.Cov))
+	case b.CI95 != nil:
+		e.Low, e.High = math.Log10(b.CI95[0]), math.Log10(b.CI95[1])
+	}
+	return e
+}
+
+// spread returns the logarithms of a 95% interval, given a coefficient of variation.
+func spread(log, cov float64) (low, high float64) {
+	half := 1.96 * math.Sqrt(math.Log1p(cov*cov)) / math.Ln10
+	return log - half, min(0, log+half)
+}
+
+func newBounds(r *solve.Result) *bounds {
+	b := &bounds{Ends: []end{newEnd(r.Lower, "lower", "Lower bound"), newEnd(r.Upper, "upper", "Upper bound")}}
+	if logOf(r.Lower) == logOf(r.Upper) && maps.Equal(r.Lower.At, r.Upper.At) {
+		b.Ends = []end{newEnd(r.Upper, "only", "Estimate")}
+	}
+	var logs []float64
+	for _, e := range b.Ends {
+		logs = append(logs, e.Log, e.Low, e.High)
+	}
+	upper := b.Upper()
+	b.Axis, b.Unseen = plot.Log(logs), math.IsInf(upper.Log, -1) && upper.High > upper.Log
+	return b
+}
+
+func (b *bounds) Lower() end { return b.Ends[0] }
+func (b *bounds) Upper() end { return b.Ends[len(b.Ends)-1] }
+
+// Sharp reports whether the bounds are one number.
+func (b *bounds) Sharp() bool { return b.Lower().Log == b.Upper().Log }
+
+// Width is that of the range, in percent of the axis.
+func (b *bounds) Width() float64 {
+	return max(0, math.Round(100*(b.Axis.At(b.Upper().Log)-b.Axis.At(b.Lower().Log)))/100)
+}
+
+// BetaAt writes the reliability index at a tick, unless it is infinite.
+func (*bounds) BetaAt(log float64) template.HTML {
+	if beta := -gauss.Quantile(log * math.Ln10); !math.IsNaN(beta - beta) {
+		return "β " + plot.Fixed(beta, 1).HTML()
+	}
+	return ""
+}
+
+func (e end) P() plot.Number    { return plot.Probability(e.Log) }
+func (e end) From() plot.Number { return plot.Probability(e.Low) }
+func (e end) To() plot.Number   { return plot.Probability(e.High) }
+func (e end) HasInterval() bool { return !math.IsNaN(e.Low) && !math.IsNaN(e.High) }
+func (e end) Exact() bool       { return e.Cov != nil && *e.Cov == 0 }
+func (e end) Scatter() float64  { return value(e.Cov) }
+
+func (e end) Index() plot.Number {
+	if e.Beta == nil {
+		return plot.Number{}
+	}
+	return plot.Fixed(*e.Beta, 2)
+}
+
+// ShareOf returns the part that a condition has in the failures.
+func (e end) ShareOf(condition int) float64 {
+	if condition >= len(e.Conditions) {
+		return math.NaN()
+	}
+	return value(e.Conditions[condition].Share)
+}
+
+// Importance lists the variables that matter most at the nearest design point.
+func (e end) Importance() []share {
+	const most = 12
+	if len(e.DesignPoints) == 0 {
+		return nil
+	}
+	point := e.DesignPoints[0]
+	rows := mapped(slices.Sorted(maps.Keys(point.Importance)), func(name string) share {
+		return share{Name: name, Share: point.Importance[name], Value: new(plot.Round(value(point.Values[name]), 4))}
+	})
+	slices.SortStableFunc(rows, func(a, b share) int { return cmp.Compare(b.Share, a.Share) })
+	return rows[:min(most, len(rows))]
+}

@@ -1,0 +1,37 @@
+package web
+
+import (
+	"bytes"
+	"encoding/csv"
+	"regexp"
+	"strconv"
+
+	"github.com/pfbound/pfbound/internal/problem"
+	"github.com/pfbound/pfbound/internal/solve"
+)
+
+// formulaStart finds what a spreadsheet takes for a formula. It also looks behind each delimiter,
+// since a spreadsheet that splits at another one than ours starts a cell there.
+var formulaStart = regexp.MustCompile(`(^|[,;\t\r\n])([\s\p{Z}\p{C}"]*[=+\-@＝＋－＠])`)
+
+func inert(text string) string { return formulaStart.ReplaceAllString(text, "$1'$2") }
+
+// Curves returns those of a result as CSV, with a row for each point.
+func Curves(document []byte, r *solve.Result) ([]byte, error) {
+	cell := func(list []*float64, i int) string {
+		if i >= len(list) || list[i] == nil {
+			return ""
+		}
+		return strconv.FormatFloat(*list[i], 'g', -1, 64)
+	}
+	units := unitsOf(problem.Sketch(document))
+	rows := [][]string{{"parameter", "value", "pf", "cov", "norm", "unit"}}
+	for _, c := range r.Curves {
+		for i, x := range c.Values {
+			rows = append(rows, []string{inert(c.Parameter), strconv.FormatFloat(x, 'g', -1, 64), cell(c.PF, i), cell(c.Cov, i), cell(c.Norm, i), inert(units[c.Parameter])})
+		}
+	}
+	var out bytes.Buffer
+	err := csv.NewWriter(&out).WriteAll(rows)
+	return out.Bytes(), err
+}

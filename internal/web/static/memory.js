@@ -1,0 +1,23 @@
+// What outlives a reload, but not the tab. A browser may refuse to store, or be full; the page then works on without.
+
+/** @param {string} key */
+export function recall(key) {
+  try {
+    return sessionStorage.getItem(`pfbound.${key}`);
+  } catch {
+    return null;
+  }
+}
+
+/**
+ * @param {string} key
+ * @param {string} value
+ */
+export function remember(key, value) {
+  try {
+    sessionStorage.removeItem(`pfbound.${key}`); // better none than an old one
+    sessionStorage.setItem(`pfbound.${key}`, value);
+  } catch {
+    // It is still on the screen.
+  }
+}
