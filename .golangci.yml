@@ -42,6 +42,7 @@ linters:
             - {pkg: github.com/riverqueue, desc: the solvers know nothing of the queue}
             - {pkg: github.com/pfbound/pfbound/internal/store, desc: imports point down}
             - {pkg: github.com/pfbound/pfbound/internal/job, desc: imports point down}
+            - {pkg: github.com/pfbound/pfbound/internal/web, desc: imports point down}
   exclusions:
     presets:
       - std-error-handling

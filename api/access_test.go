@@ -51,8 +51,8 @@ func TestEachNameSeesOnlyItsOwnJobsOnEveryRoute(t *testing.T) {
 		router, _ := c.handler.(chi.Routes)
 		if err := chi.Walk(router, func(method, route string, _ http.Handler, _ ...func(http.Handler) http.Handler) error {
 			path := strings.Replace(route, "{id}", own.ID, 1)
-			if strings.Contains("/healthz /readyz /metrics /openapi.yaml ", route+" ") {
-				if body := string(c.call(200, method, path, "").body); strings.Contains(body, own.ID) || strings.Contains(body, `"first"`) {
+			if strings.Contains("/healthz /readyz /metrics /openapi.yaml / /docs /page/assets/{name} ", route+" ") {
+				if body := string(c.call(200, method, strings.Replace(path, "{name}", "main.js", 1), "").body); strings.Contains(body, own.ID) || strings.Contains(body, `"first"`) {
 					t.Errorf("%s tells of a job or its owner", route)
 				}
 				return nil

@@ -7,6 +7,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/pfbound/pfbound/internal/numeric/gauss"
 	"github.com/pfbound/pfbound/internal/solve"
 	"github.com/pfbound/pfbound/internal/web/plot"
@@ -108,15 +110,19 @@ func (e end) ShareOf(condition int) float64 {
 }
 
 // Importance lists the variables that matter most at the nearest design point.
-func (e end) Importance() []share {
+func (e end) Importance(units map[string]string) []share {
 	const most = 12
 	if len(e.DesignPoints) == 0 {
 		return nil
 	}
 	point := e.DesignPoints[0]
 	rows := mapped(slices.Sorted(maps.Keys(point.Importance)), func(name string) share {
-		return share{Name: name, Share: point.Importance[name], Value: new(plot.Round(value(point.Values[name]), 4))}
+		return share{Name: name, Unit: units[name], Share: point.Importance[name], Value: new(plot.Round(value(point.Values[name]), 4))}
 	})
 	slices.SortStableFunc(rows, func(a, b share) int { return cmp.Compare(b.Share, a.Share) })
-	return rows[:min(most, len(rows))]
+	rows = rows[:min(most, len(rows))]
+	if rest := 1 - floats.Sum(slices.Collect(maps.Values(point.Importance))); len(rows) > 0 && rest > 0.01 {
+		rows = append(rows, share{Name: "random loads", Share: rest, Value: &plot.Number{}})
+	}
+	return rows
 }

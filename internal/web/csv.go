@@ -12,7 +12,7 @@ import (
 
 // formulaStart finds what a spreadsheet takes for a formula. It also looks behind each delimiter,
 // since a spreadsheet that splits at another one than ours starts a cell there.
-var formulaStart = regexp.MustCompile(`(^|[,;\t\r\n])([\s\p{Z}\p{C}"]*[=+\-@＝＋－＠])`)
+var formulaStart = regexp.MustCompile(`((?:^|[,;\t\r\n])[\s\p{Z}\p{C}"]*)([=+\-@＝＋－＠])`)
 
 func inert(text string) string { return formulaStart.ReplaceAllString(text, "$1'$2") }
 

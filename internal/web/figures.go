@@ -74,7 +74,7 @@ func withoutZero(log float64) float64 {
 func spoken(log float64) string { return cmp.Or(plot.Probability(log).String(), "an unknown value") }
 
 // boxFigures draws each p-box twice: whole, and on probability paper, which shows the tails where failures are.
-func boxFigures(r *solve.Result) (figures []*plot.Figure) {
+func boxFigures(r *solve.Result, units map[string]string) (figures []*plot.Figure) {
 	names := slices.Concat(slices.Collect(maps.Keys(r.Lower.CDFs)), slices.Collect(maps.Keys(r.Upper.CDFs)))
 	slices.Sort(names)
 	for _, name := range slices.Compact(names) {
@@ -88,8 +88,9 @@ func boxFigures(r *solve.Result) (figures []*plot.Figure) {
 		tails := boxFigure(cdfs, func(p float64) float64 { return gauss.Quantile(math.Log(p)) }, func(scores []float64) plot.Scale {
 			return plot.Normal(max(1, -plot.Linear(scores).Low))
 		})
-		whole.Title, whole.Summary = name, "The p-box of "+name+", and the CDFs in it that attain the bounds."
-		tails.Title, tails.Summary = name+", on probability paper", "The tails of the same CDFs."
+		whole.Title, whole.Summary = "CDF of "+name, "The p-box of "+name+", and the CDFs in it that attain the bounds."
+		tails.Title, tails.Summary = "Its tails, on probability paper", "The tails of the same CDFs."
+		whole.XLabel, tails.XLabel = units[name], units[name]
 		figures = append(figures, whole, tails)
 	}
 	return figures
@@ -178,7 +179,7 @@ func (v *view) CutRows() [][3]plot.Number {
 }
 
 func processFigures(processes map[string]solve.Process) (figures []*plot.Figure) {
-	const mostPaths = 3 // more bands hide each other
+	const mostPaths = 2 // more bands hide each other
 	for _, name := range slices.Sorted(maps.Keys(processes)) {
 		p := processes[name]
 		places, label := section(p)

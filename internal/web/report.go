@@ -34,9 +34,8 @@ func Report(document []byte, r *solve.Result, origin string) ([]byte, error) {
 	return render("report.html", struct {
 		Name, Origin, Policy string
 		Style                template.CSS
-		Problem              statement
 		Result               *view
-	}{cmp.Or(strings.TrimSpace(outline.Name), "Unnamed problem"), origin, ReportPolicy, template.CSS(reportStyle), state(outline.Text), newView(outline, r, false)})
+	}{cmp.Or(strings.TrimSpace(outline.Name), "Unnamed problem"), origin, ReportPolicy, template.CSS(reportStyle), newView(outline, r, false)})
 }
 
 // Fragment returns the part of the page that shows a result, with its sliders.

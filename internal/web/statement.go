@@ -14,6 +14,7 @@ type statement struct {
 	Description, Text string
 	Failure           []string
 	Tables            []entries
+	Units             map[string]string // by name
 }
 
 type entries struct {
@@ -34,7 +35,7 @@ func state(text []byte) statement {
 	decoder := json.NewDecoder(bytes.NewReader(text))
 	decoder.UseNumber() // numbers stay as they were written
 	_ = decoder.Decode(&p)
-	s := statement{Description: p.Description, Text: string(text)}
+	s := statement{Description: p.Description, Text: string(text), Units: map[string]string{}}
 	if conditions, several := p.Failure.([]any); several {
 		s.Failure = mapped(conditions, plain)
 	} else if p.Failure != nil {
@@ -46,7 +47,7 @@ func state(text []byte) statement {
 			fields := all[name]
 			row := entry{Name: name, Kind: plain(fields[kind]), Unit: plain(fields["unit"])}
 			maps.DeleteFunc(fields, func(key string, _ any) bool { return key == kind || key == "unit" || key == "description" })
-			row.Fields = members(fields)
+			row.Fields, s.Units[name] = members(fields), row.Unit
 			table.Rows = append(table.Rows, row)
 		}
 		if table.Rows != nil {
@@ -56,15 +57,19 @@ func state(text []byte) statement {
 	add("Parameters", "", p.Parameters)
 	add("Random variables", "distribution", p.Variables)
 	add("Processes", "type", p.Processes)
-	if p.Model != nil {
-		add("Model", "type", map[string]map[string]any{"model": p.Model})
+	if model := p.Model; model != nil {
+		kind := plain(model["type"])
+		delete(model, "type")
+		s.Tables = append(s.Tables, entries{"Model: " + kind, pairs(model)})
 	}
 	if len(p.Define) > 0 {
-		s.Tables = append(s.Tables, entries{"Definitions", mapped(slices.Sorted(maps.Keys(p.Define)), func(name string) entry {
-			return entry{Name: name, Fields: plain(p.Define[name])}
-		})})
+		s.Tables = append(s.Tables, entries{"Definitions", pairs(p.Define)})
 	}
 	return s
+}
+
+func pairs(object map[string]any) []entry {
+	return mapped(slices.Sorted(maps.Keys(object)), func(key string) entry { return entry{Name: key, Fields: plain(object[key])} })
 }
 
 // plain writes JSON without its quotes, and cuts a long list short.

@@ -17,7 +17,8 @@ import (
 type view struct {
 	*solve.Result
 	// Live is set for the page, which has sliders and folds long lists away.
-	Live bool
+	Live    bool
+	Problem statement
 
 	Bounds   *bounds     // nil for moments alone
 	Unknowns []parameter // the one that matters most first
@@ -40,9 +41,9 @@ func fold[T any](list []T, most int, live bool) folded[T] {
 
 // share is a row of a bar chart.
 type share struct {
-	Name  string
-	Share float64
-	Value *plot.Number
+	Name, Unit string
+	Share      float64
+	Value      *plot.Number
 }
 
 // Width is that of its bar.
@@ -65,7 +66,7 @@ func (p parameter) round(x float64) plot.Number {
 }
 
 func newView(outline problem.Outline, r *solve.Result, live bool) *view {
-	v := &view{Result: r, Live: live, Unknowns: unknowns(outline, r)}
+	v := &view{Result: r, Live: live, Problem: state(outline.Text), Unknowns: unknowns(outline, r)}
 	if r.Method != "moment_search" {
 		v.Bounds = newBounds(r)
 	}
@@ -73,7 +74,7 @@ func newView(outline problem.Outline, r *solve.Result, live bool) *view {
 	v.Along, v.Norms = fold(along, 9, live), fold(norms, 9, live)
 	v.Ranking = fold(mapped(r.Sensitivity, func(s solve.Sensitivity) share { return share{Name: s.Parameter, Share: s.Reduction} }), 10, live)
 	v.Sliders = fold(slices.DeleteFunc(slices.Clone(v.Unknowns), func(p parameter) bool { return !(p.Low < p.High) }), 8, live)
-	v.Boxes, v.Responses = fold(boxFigures(r), 6, live), fold(responseFigures(r), 2, live)
+	v.Boxes, v.Responses = fold(boxFigures(r, v.Problem.Units), 6, live), fold(responseFigures(r), 2, live)
 	v.Cuts, v.Simulation = fold(cutFigures(r.AlphaCuts), 1, live), fold(processFigures(r.Processes), 6, live)
 	return v
 }

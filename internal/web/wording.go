@@ -31,8 +31,8 @@ func cited(about string, sources ...string) procedure {
 }
 
 var procedures = map[string]procedure{
-	"probed_search": cited("pfbound's own search. It scans the parameters with a first-order probability, descends to its extremes, "+
-		"checks them by sampling, and estimates each bound from fresh samples.", designPoints),
+	"probed_search": cited("The search is pfbound's own. It scans the parameters with a first-order probability, descends to its extremes, "+
+		"checks them by sampling, and estimates each bound from fresh samples. Its design points are found after this source:", designPoints),
 	"single_point":    cited("No parameter has an interval, so one probability is estimated."),
 	"augmented_space": cited("The parameters are drawn along with the variables, and one run gives the probability as a function of them. The bounds are its extremes.", augmentedSpace),
 	"operator_norm":   cited("The parameters are searched for the least and the greatest operator norm, and the probability is estimated at those two points.", impreciseLoads, hybridNorm),

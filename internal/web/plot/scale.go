@@ -63,7 +63,8 @@ func linear(values [][]float64, widen bool) Scale {
 		}
 	}
 	if widen && size < 1e300 {
-		low, high = step*math.Floor(low/step+1e-9), step*math.Ceil(high/step-1e-9)
+		const unseen = 0.01 // of a step, which is no reason for another
+		low, high = step*math.Floor(low/step+unseen), step*math.Ceil(high/step-unseen)
 	}
 	s, digits := Scale{Low: low, High: high}, max(1, 2+int(math.Log10(size/step)))
 	for k := math.Ceil(low/step - 1e-9); k <= high/step+1e-9; k++ {
@@ -83,6 +84,8 @@ func Log(logs ...[]float64) Scale {
 	if !found {
 		low, high = -6, 0
 	}
+	const least = -1e9 // far below this a logarithm has no fraction left to place a tick by
+	low, high = max(least, low), max(least, high)
 	var s Scale
 	if high-low < 1.2 {
 		s.Ticks = withinDecades(low, high)
@@ -98,8 +101,8 @@ func Log(logs ...[]float64) Scale {
 
 // logTick is at digit·10^power.
 func logTick(digit, power float64) Tick {
-	if power >= -1 {
-		return Tick{power + math.Log10(digit), Round(digit*math.Pow(10, power), 1)}
+	if power == 0 {
+		return Tick{math.Log10(digit), Fixed(digit, 0)}
 	}
 	return Tick{power + math.Log10(digit), Number{Fixed(digit, 0).digits, Fixed(power, 0).digits}}
 }
@@ -120,6 +123,9 @@ func withinDecades(low, high float64) []Tick {
 	for k := range 5 {
 		for _, digit := range []float64{1, 2, 5} {
 			if tick := logTick(digit, math.Floor(low)+float64(k-1)); tick.Value <= 0 {
+				if low > -2 {
+					tick.Label = Round(math.Pow(10, tick.Value), 1)
+				}
 				ticks = append(ticks, tick)
 			}
 		}
@@ -128,9 +134,6 @@ func withinDecades(low, high float64) []Tick {
 	last := slices.IndexFunc(ticks, func(t Tick) bool { return t.Value > high+0.01 })
 	if last < 0 {
 		last = len(ticks) - 1
-	}
-	if ticks[first].Value == ticks[last].Value { // the logarithm is too large to have a fraction
-		return decades(2*low, 0)
 	}
 	return ticks[first : last+1]
 }

@@ -69,7 +69,8 @@ export function showFaults({ detail, line, column = 1, errors = [] }) {
   standing = errors;
   repaint();
   announce(counted(errors.length, "fault"), "faulty");
-  for (const { fault, start } of errors.map((fault, i) => ({ fault, start: starts[i] ?? 0 })).sort((a, b) => a.start - b.start)) {
+  const inOrder = errors.map((fault, i) => ({ fault, start: starts[i] ?? 0 })).sort((a, b) => a.start - b.start);
+  for (const { fault, start } of inOrder) {
     // The server's advice is for curl.
     const message = fault.message.replace(/send it as a part named files.*/, "drop it on this page, or use Open files");
     byId("faults").append(listed(message, start, () => locateFaults(source.value, [fault])[0]));

@@ -1,0 +1,2 @@
+// Package browsertest drives the page in Chromium, against a real server. It has only tests.
+package browsertest
