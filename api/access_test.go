@@ -3,6 +3,7 @@ package api_test
 import (
 	"log/slog"
 	"net/http"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -51,7 +52,7 @@ func TestEachNameSeesOnlyItsOwnJobsOnEveryRoute(t *testing.T) {
 		router, _ := c.handler.(chi.Routes)
 		if err := chi.Walk(router, func(method, route string, _ http.Handler, _ ...func(http.Handler) http.Handler) error {
 			path := strings.Replace(route, "{id}", own.ID, 1)
-			if strings.Contains("/healthz /readyz /metrics /openapi.yaml / /docs /page/assets/{name} ", route+" ") {
+			if slices.Contains(strings.Fields("/healthz /readyz /metrics /openapi.yaml / /docs /page/assets/{name}"), route) {
 				if body := string(c.call(200, method, strings.Replace(path, "{name}", "main.js", 1), "").body); strings.Contains(body, own.ID) || strings.Contains(body, `"first"`) {
 					t.Errorf("%s tells of a job or its owner", route)
 				}

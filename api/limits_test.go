@@ -105,7 +105,7 @@ func TestSlowClientsAreCutOff(t *testing.T) {
 		}
 		fmt.Fprint(conn, "POST /jobs HTTP/1.1\r\nHost: localhost\r\nContent-Length: 1000000\r\n\r\n{")
 		go send(conn)
-		if status, _ := bufio.NewReader(conn).ReadString('\n'); !strings.Contains(status, http.StatusText(408)) {
+		if status, _ := bufio.NewReader(conn).ReadString('\n'); !strings.Contains(status, http.StatusText(http.StatusRequestTimeout)) {
 			t.Errorf("a client that %s gets %q", name, status)
 		}
 		_ = conn.Close()

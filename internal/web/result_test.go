@@ -228,7 +228,7 @@ func FuzzNoCellIsAFormula(f *testing.F) {
 		for _, delimiter := range ",;\t" {
 			reader := csv.NewReader(strings.NewReader(string(table)))
 			reader.Comma, reader.LazyQuotes, reader.FieldsPerRecord = delimiter, true, -1
-			for row, err := reader.Read(); err != io.EOF; row, err = reader.Read() { //nolint:errorlint // it is never wrapped
+			for row, err := reader.Read(); err != io.EOF; row, err = reader.Read() {
 				for _, cell := range row {
 					if cell != "-1" && strings.IndexAny(strings.TrimSpace(cell), "=+-@＝") == 0 {
 						t.Errorf("the cell %q of %q", cell, table)
