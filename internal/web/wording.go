@@ -70,7 +70,7 @@ func (v *view) Procedures() (all []procedure) {
 
 var headings = map[string]string{
 	"target_not_met":     "The budget ran out first",
-	"no_failure_found":   "No failure was found",
+	"no_failure_found":   "A bound is given as 0",
 	"undefined_samples":  "The model has no value for some samples",
 	"weights_degenerate": "Too few samples carry the estimate",
 	"estimates_disagree": "An independent check disagrees",

@@ -20,7 +20,7 @@ const resultPolicy = trustedTypes?.createPolicy("result", asItIs) ?? asItIs;
 function describe(job) {
   if (job.state !== shown?.state) {
     Object.assign(byId("job-state"), { textContent: job.state, className: `state ${job.state}` });
-    byId("job-name").textContent = nameOf(job);
+    byId("job-name").textContent = byId("job-name").title = nameOf(job);
     byId("job-time").textContent = moment(job.created_at);
     document.title = `${nameOf(job)} · pfbound`;
   }
@@ -70,7 +70,7 @@ export async function showJob(id, signal) {
   for (const part of ["result", "job-state", "job-time"]) byId(part).replaceChildren();
   for (const part of ["job-actions", "working", "ending"]) byId(part).hidden = true;
   byId("job-state").className = "";
-  byId("job-name").textContent = "Job";
+  byId("job-name").textContent = byId("job-name").title = "Job";
   if (!(await follow(id, signal)).result) return;
   const markup = await (await call(`page/results/${id}`, { signal })).text();
   byId("result").innerHTML = resultPolicy.createHTML(markup);
