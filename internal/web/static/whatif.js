@@ -41,7 +41,7 @@ function draw(axis, answer) {
  */
 function detail({ beta, ci95 }, label) {
   const interval = ci95 ? ["95% within ", ...probability(Math.log10(ci95[0])), " to ", ...probability(Math.log10(ci95[1]))] : ["no interval"];
-  return make("span", "", label, ...interval, beta === null ? "" : `, β ${beta.toFixed(2).replace("-", "−")}`);
+  return make("span", "", label, ...interval, beta === null ? "" : `, β\u00a0${beta.toFixed(2).replace("-", "−")}`);
 }
 
 /** @param {Answer} answer */
@@ -54,7 +54,7 @@ function word({ lower, upper, warnings }) {
 }
 
 /**
- * Puts each reason by the slider that it names, and the others under the axis.
+ * Puts each reason by the slider that it names, and the others below them all.
  * @param {unknown} error
  * @param {Slider[]} sliders
  */
@@ -68,7 +68,7 @@ function explain(error, sliders) {
     else remarks.push(message);
     slider?.element.closest("details")?.setAttribute("open", "");
   }
-  byId("what-if-remarks").replaceChildren(...(remarks.length ? remarks : ["There is no answer for these intervals."]).map((text) => make("p", "refusal", text)));
+  byId("what-if-remarks").replaceChildren(...remarks.map((text) => make("p", "refusal", text)));
 }
 
 /**
