@@ -20,6 +20,7 @@ security:
 tags:
   - {name: jobs, description: Solving problems.}
   - {name: operations, description: What operators and tools need.}
+  - {name: page, description: 'What browsers need. The routes under `/page` serve the page alone, and may change in any version.'}
 
 paths:
   /jobs:
@@ -176,6 +177,87 @@ paths:
         '500': {$ref: '#/components/responses/ServerError'}
         '503': {$ref: '#/components/responses/Unavailable'}
 
+  /jobs/{id}/what-if:
+    parameters:
+      - $ref: '#/components/parameters/JobID'
+    post:
+      operationId: askWhatIf
+      tags: [jobs]
+      summary: Narrow the intervals
+      description: |
+        Gives the bounds for narrower intervals, or the probability at a point, without running the model:
+        it reweights the samples that the job kept. A question that they cannot answer gets a 422 that
+        names the parameter and the reason.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/WhatIfQuestion'}
+      responses:
+        '200':
+          description: The bounds.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/WhatIfAnswer'}
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '408': {$ref: '#/components/responses/TooSlow'}
+        '409': {$ref: '#/components/responses/NoResult'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '422': {$ref: '#/components/responses/WrongProblem'}
+        '500': {$ref: '#/components/responses/ServerError'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
+  /jobs/{id}/report:
+    parameters:
+      - $ref: '#/components/parameters/JobID'
+    get:
+      operationId: getReport
+      tags: [jobs]
+      summary: Get a job's report
+      description: |
+        One printable HTML file with the problem, the result, its plots, the method with its sources, the seed and
+        the version. It has no script, and needs no other file.
+      responses:
+        '200':
+          description: The report.
+          content:
+            text/html:
+              schema: {type: string}
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '409': {$ref: '#/components/responses/NoResult'}
+        '500': {$ref: '#/components/responses/ServerError'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
+  /jobs/{id}/curves.csv:
+    parameters:
+      - $ref: '#/components/parameters/JobID'
+    get:
+      operationId: getCurves
+      tags: [jobs]
+      summary: Get a job's curves
+      description: |
+        A row for each point, with the columns `parameter`, `value`, `pf`, `cov`, `norm` and `unit`, in UTF-8. A number
+        that does not exist is an empty cell. Text that a spreadsheet would take for a formula has a `'` before it.
+      responses:
+        '200':
+          description: The curves; only the header if the job has none.
+          content:
+            text/csv:
+              schema: {type: string}
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '409': {$ref: '#/components/responses/NoResult'}
+        '500': {$ref: '#/components/responses/ServerError'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
   /validate:
     post:
       operationId: validateProblem
@@ -249,6 +331,104 @@ paths:
             application/yaml:
               schema: {type: object}
         '403': {$ref: '#/components/responses/Forbidden'}
+
+  /:
+    get:
+      operationId: getPage
+      tags: [page]
+      security: []
+      summary: Open the page
+      description: It edits and submits problems, and shows jobs and their results.
+      responses:
+        '200':
+          description: The page.
+          content:
+            text/html:
+              schema: {type: string}
+        '304':
+          description: The copy with that `ETag` is current.
+        '403': {$ref: '#/components/responses/Forbidden'}
+
+  /docs:
+    get:
+      operationId: getReference
+      tags: [page]
+      security: []
+      summary: Open the API reference
+      description: This description, for people.
+      responses:
+        '200':
+          description: The reference.
+          content:
+            text/html:
+              schema: {type: string}
+        '304':
+          description: The copy with that `ETag` is current.
+        '403': {$ref: '#/components/responses/Forbidden'}
+
+  /page/assets/{name}:
+    get:
+      operationId: getPageAsset
+      tags: [page]
+      security: []
+      summary: Get a file of the page
+      description: A script, a style sheet, the icon or the examples.
+      parameters:
+        - {name: name, in: path, required: true, description: Its name., schema: {type: string}}
+      responses:
+        '200':
+          description: The file.
+          content:
+            '*/*': {}
+        '304':
+          description: The copy with that `ETag` is current.
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+
+  /page/check:
+    post:
+      operationId: checkForPage
+      tags: [page]
+      summary: Check a problem as it is typed
+      description: It is `POST /validate`, but gives a problem's faults with the status 200, which a browser does not log as an error.
+      requestBody:
+        $ref: '#/components/requestBodies/Problem'
+      responses:
+        '200':
+          description: What would run, or what is wrong.
+          content:
+            application/json:
+              schema:
+                oneOf:
+                  - $ref: '#/components/schemas/Validation'
+                  - $ref: '#/components/schemas/Error'
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '408': {$ref: '#/components/responses/TooSlow'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+
+  /page/results/{id}:
+    parameters:
+      - $ref: '#/components/parameters/JobID'
+    get:
+      operationId: getPageResult
+      tags: [page]
+      summary: Get a result as the page shows it
+      description: The plots and tables of the report, and the sliders.
+      responses:
+        '200':
+          description: A fragment of HTML.
+          content:
+            text/html:
+              schema: {type: string}
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '409': {$ref: '#/components/responses/NoResult'}
+        '500': {$ref: '#/components/responses/ServerError'}
+        '503': {$ref: '#/components/responses/Unavailable'}
 
 components:
   securitySchemes:
@@ -380,6 +560,11 @@ components:
           schema: {$ref: '#/components/schemas/Error'}
     NotFound:
       description: There is no such job, or it is another's.
+      content:
+        application/problem+json:
+          schema: {$ref: '#/components/schemas/Error'}
+    NoResult:
+      description: The job has not succeeded, and so has no result.
       content:
         application/problem+json:
           schema: {$ref: '#/components/schemas/Error'}
@@ -1212,10 +1397,79 @@ components:
         lower: {$ref: '#/components/schemas/Bound', description: The least probability. It and `upper` are present if the problem has a `failure`.}
         upper: {$ref: '#/components/schemas/Bound', description: 'The greatest. With no interval and no undefined samples, it equals `lower`.'}
         curves: {type: array, description: 'One for each parameter, by name.', items: {$ref: '#/components/schemas/Curve'}}
+        parameters: {type: object, description: 'Each parameter, by name. Results of version 0.1 lack it.', additionalProperties: {$ref: '#/components/schemas/ParameterSummary'}}
+        sensitivity:
+          type: array
+          description: 'The parameters that have a width, the one that is most worth narrowing first.'
+          items: {$ref: '#/components/schemas/Sensitivity'}
+        sensitivity_method:
+          type: string
+          description: |
+            How `sensitivity` was estimated: by `reweighting` the samples that are kept for what-if questions,
+            from the `curves` as if their logarithms added up, or from the `design_points` to the first order.
+          examples: [reweighting, curves, design_points]
+        what_if: {$ref: '#/components/schemas/WhatIfSupport', description: Whether the job can answer what-if questions.}
         alpha_cuts: {type: array, description: 'Present if a parameter is fuzzy, in ascending order. `lower` and `upper` are those of α = 0.', items: {$ref: '#/components/schemas/AlphaCut'}}
         moments: {type: object, description: By the names in `analysis.moments`., additionalProperties: {$ref: '#/components/schemas/Moments'}}
         processes: {type: object, description: 'Each field whose marginal is a p-box, by name.', additionalProperties: {$ref: '#/components/schemas/SimulatedProcess'}}
         model: {$ref: '#/components/schemas/ModelSummary', description: Present if the problem has a model.}
+        warnings: {type: array, description: Each code at most once., items: {$ref: '#/components/schemas/Warning'}}
+
+    ParameterSummary:
+      type: object
+      description: What a reader of the result needs to know of a parameter.
+      required: [interval]
+      properties:
+        interval: {$ref: '#/components/schemas/Range', description: 'Its ends; of a fuzzy number, those at α = 0.'}
+        unit: {type: string, description: As the problem gave it.}
+
+    Sensitivity:
+      type: object
+      description: What is gained by knowing one parameter.
+      required: [parameter, reduction]
+      properties:
+        parameter: {type: string, description: Its name.}
+        reduction:
+          type: number
+          format: double
+          minimum: 0
+          maximum: 1
+          description: The share by which the range of log p_F would shrink if the parameter were known to lie at its centre.
+
+    WhatIfSupport:
+      type: object
+      description: The samples that a job kept.
+      required: [samples]
+      properties:
+        samples: {type: integer, minimum: 0, description: 'How many. With none, every question is refused.'}
+        reason: {type: string, description: 'Why there are none, for people.'}
+
+    WhatIfQuestion:
+      type: object
+      description: Narrower intervals.
+      required: [parameters]
+      additionalProperties: false
+      properties:
+        parameters:
+          type: object
+          description: A value or an interval for some parameters, within the job's. The others keep their intervals.
+          additionalProperties: {$ref: '#/components/schemas/Narrowed'}
+      examples:
+        - parameters: {a.mean: [11.5, 12.5], t.mean: 14}
+
+    Narrowed:
+      description: A value, or an interval.
+      oneOf:
+        - {type: number, format: double}
+        - $ref: '#/components/schemas/Range'
+
+    WhatIfAnswer:
+      type: object
+      description: The range of the failure probability over the narrower intervals. At a point, `lower` equals `upper`.
+      required: [lower, upper, warnings]
+      properties:
+        lower: {$ref: '#/components/schemas/Bound', description: The least probability.}
+        upper: {$ref: '#/components/schemas/Bound', description: The greatest.}
         warnings: {type: array, description: Each code at most once., items: {$ref: '#/components/schemas/Warning'}}
 
     ModelSummary:
