@@ -35,7 +35,7 @@ linters:
       rules:
         solvers-know-no-service:
           files:
-            - "**/internal/{bound,budget,csvfile,dist,dynamics,estimate,excursion,external,fe,formula,joint,lines,matfile,mesh,model,numeric,ode,pbox,problem,process,reduce,solve}/**"
+            - "**/internal/{bound,budget,csvfile,dist,dynamics,estimate,excursion,external,fe,formula,joint,lines,matfile,mesh,model,numeric,ode,pbox,problem,process,reduce,reweight,solve}/**"
           deny:
             - {pkg: net/http, desc: the solvers know nothing of HTTP}
             - {pkg: database/sql, desc: the solvers know nothing of SQL}

@@ -1400,14 +1400,14 @@ components:
         parameters: {type: object, description: 'Each parameter, by name. Results of version 0.1 lack it.', additionalProperties: {$ref: '#/components/schemas/ParameterSummary'}}
         sensitivity:
           type: array
-          description: 'The parameters that have a width, the one that is most worth narrowing first.'
+          description: 'The parameters that have a width, the one that is most worth narrowing first. It is absent if the budget allowed no ranking.'
           items: {$ref: '#/components/schemas/Sensitivity'}
         sensitivity_method:
           type: string
           description: |
             How `sensitivity` was estimated: by `reweighting` the samples that are kept for what-if questions,
-            from the `curves` as if their logarithms added up, or from the `design_points` to the first order.
-          examples: [reweighting, curves, design_points]
+            from the `design_points` to the first order, from the `curves` as if their logarithms added up, or by rough `sampling`.
+          examples: [reweighting, design_points, curves, sampling]
         what_if: {$ref: '#/components/schemas/WhatIfSupport', description: Whether the job can answer what-if questions.}
         alpha_cuts: {type: array, description: 'Present if a parameter is fuzzy, in ascending order. `lower` and `upper` are those of α = 0.', items: {$ref: '#/components/schemas/AlphaCut'}}
         moments: {type: object, description: By the names in `analysis.moments`., additionalProperties: {$ref: '#/components/schemas/Moments'}}
@@ -1443,6 +1443,7 @@ components:
       properties:
         samples: {type: integer, minimum: 0, description: 'How many. With none, every question is refused.'}
         reason: {type: string, description: 'Why there are none, for people.'}
+        parameters: {type: array, description: 'Those that are the reason, if any are.', items: {type: string}}
 
     WhatIfQuestion:
       type: object

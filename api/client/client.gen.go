@@ -1732,14 +1732,14 @@ type Result struct {
 	// Seed The seed that was used.
 	Seed int64 `json:"seed"`
 
-	// Sensitivity The parameters that have a width, the one that is most worth narrowing first.
+	// Sensitivity The parameters that have a width, the one that is most worth narrowing first. It is absent if the budget allowed no ranking.
 	Sensitivity []Sensitivity `json:"sensitivity,omitempty"`
 
 	// SensitivityMethod How `sensitivity` was estimated: by `reweighting` the samples that are kept for what-if questions,
-	// from the `curves` as if their logarithms added up, or from the `design_points` to the first order.
+	// from the `design_points` to the first order, from the `curves` as if their logarithms added up, or by rough `sampling`.
 	//
 	//
-	// Examples: reweighting, curves, design_points
+	// Examples: reweighting, design_points, curves, sampling
 	SensitivityMethod *string `json:"sensitivity_method,omitempty"`
 
 	// Upper The greatest. With no interval and no undefined samples, it equals `lower`.
@@ -2182,6 +2182,9 @@ type WhatIfQuestion struct {
 
 // WhatIfSupport The samples that a job kept.
 type WhatIfSupport struct {
+	// Parameters Those that are the reason, if any are.
+	Parameters []string `json:"parameters,omitempty"`
+
 	// Reason Why there are none, for people.
 	Reason *string `json:"reason,omitempty"`
 

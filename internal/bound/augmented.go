@@ -11,6 +11,7 @@ import (
 	"github.com/pfbound/pfbound/internal/numeric/optimize"
 	"github.com/pfbound/pfbound/internal/numeric/parallel"
 	"github.com/pfbound/pfbound/internal/numeric/sobol"
+	"github.com/pfbound/pfbound/internal/reweight"
 )
 
 // AugmentedSpace is the Method of Yuan, Faes, Liu, Valdebenito and Beer
@@ -40,7 +41,9 @@ func AugmentedSpace(settings Settings) Result {
 		Lower:  Bound{Estimate: estimates[0], At: s.theta(low)},
 		Upper:  Bound{Estimate: estimates[1], At: s.theta(high)},
 		Curves: curves.filled(func(point int) estimate.Estimate { return estimates[2+point] }),
+		pool:   &pool.Pool,
 	}
+	pool.LogScale = a.plan.LogScale
 	for towards, bound := range result.bounds() {
 		if check, ok := a.check(bound.Estimate, towards); ok {
 			bound.reconcile(check)
@@ -59,6 +62,7 @@ func (s *study) audit() Result {
 		allowance = min(allowance, checkAllowance(s.Goal.Samples))
 	}
 	settings := s.Settings
+	settings.Reweighted = nil
 	settings.Estimator, settings.Goal, settings.CurvePoints = Automatic, estimate.Goal{Cov: 0.05}, 0
 	settings.Seed, settings.Meter = s.Seed.For("audit"), s.Meter.Optional(0.1).Phase("checking", 0, 0).Capped(allowance).Quiet()
 	return Probed(settings)
@@ -146,7 +150,7 @@ func (a *augmentedRun) fill(pool *augmented.Pool, total estimate.Tally, wanted f
 func (a *augmentedRun) explore() (pool *augmented.Pool, low, high []float64) {
 	pool = a.space.NewPool()
 	bounds := make([]estimate.Tally, 2)
-	for wanted := math.Inf(1); float64(pool.Units()) < wanted && !pool.Full() && !a.spent; wanted = a.wanted(bounds) {
+	for wanted := math.Inf(1); float64(pool.Units) < wanted && !pool.Full() && !a.spent; wanted = a.wanted(bounds) {
 		a.fill(pool, bounds[0], wanted)
 		extremes := make([][]float64, 2)
 		parallel.For(2, func(i int) { extremes[i] = a.extreme(pool, []sense{lowest, highest}[i]) })
@@ -193,9 +197,10 @@ func (a *augmentedRun) tally(pool *augmented.Pool, points [][]float64) []estimat
 	return tallies
 }
 
-func (a *augmentedRun) evaluate(function *augmented.Function, x []float64, undefinedFails bool) estimate.Tally {
-	tally, err := function.At(a.theta(x), undefinedFails)
+func (a *augmentedRun) evaluate(function *reweight.Function, x []float64, undefinedFails bool) estimate.Tally {
+	tally, err := function.Tally(a.theta(x), undefinedFails)
 	if err != nil {
+		_, err = a.Model.At(a.theta(x)) // whose error names the point
 		a.Abort(err)
 	}
 	return tally

@@ -55,9 +55,12 @@ func newChart(v view, m *budget.Meter) *chart {
 // thought that they matter, and they may do so to a mode that the centre hides.
 func (c *chart) rouse(m *budget.Meter) {
 	low, high, here := c.view.centre(), c.view.centre(), c.index(m, c.known, c.centre.x)
+	*c.spans = make([]float64, len(low))
 	for j := range low {
 		x := c.view.centre()
-		if x[j] = 1; math.Abs(c.index(m, c.known, x)-here) < 0.005 {
+		x[j] = 1
+		there := c.index(m, c.known, x)
+		if (*c.spans)[j] = 2 * math.Abs(gain(there, here, highest)); math.Abs(there-here) < 0.005 {
 			low[j], high[j] = 0, 1
 		}
 	}

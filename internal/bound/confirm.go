@@ -7,6 +7,7 @@ import (
 	"github.com/pfbound/pfbound/internal/budget"
 	"github.com/pfbound/pfbound/internal/estimate"
 	"github.com/pfbound/pfbound/internal/numeric/gauss"
+	"github.com/pfbound/pfbound/internal/reweight"
 )
 
 // searcher does the work that both bounds share, and returns the search for either.
@@ -27,7 +28,7 @@ func (s *study) searchThenConfirm(start searcher, mend bool) Result {
 		}
 		m := s.Meter.Share(searched)
 		low, high = s.searchBoth(m, start)
-		result.SearchCut = m.Starved()
+		result.SearchCut, result.spans = m.Starved(), *s.spans
 	}
 
 	confirmed, m := 1.0, s.Meter
@@ -133,13 +134,14 @@ func (s *study) confirm(m *budget.Meter, at site, towards sense) Bound {
 	if bound, ok := s.inherited(towards); ok && len(at.x) == len(s.free) && at.plan == nil {
 		return bound
 	}
-	g, bound := gauge{s.view(towards), s.Estimator, s.Goal, s.Seed.For("confirm")}, Bound{At: s.theta(at.x)}
+	g, bound := gauge{s.view(towards), s.Estimator, s.keeping(s.Goal), s.Seed.For("confirm")}, Bound{At: s.theta(at.x)}
 	// On a small budget, lines are what the check would run too.
 	checked, own := s.Estimator.Unguarded && (s.Ration == 0 || s.Estimator.Name != estimate.NameLines), m
 	if checked {
 		own = m.Share(0.9).Within(m, 0, 1)
 	}
 	measured := g.measure(own, at)
+	bound.anchor = reweight.Anchor{Theta: bound.At, Estimate: measured.estimate}
 	if bound.Estimate, bound.Modes = measured.estimate, measured.modes; checked {
 		g.crossCheck(m, at, &bound)
 	}

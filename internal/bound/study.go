@@ -12,9 +12,11 @@ import (
 
 	"github.com/pfbound/pfbound/internal/budget"
 	"github.com/pfbound/pfbound/internal/estimate"
+	"github.com/pfbound/pfbound/internal/joint"
 	"github.com/pfbound/pfbound/internal/numeric/random"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
 	"github.com/pfbound/pfbound/internal/problem"
+	"github.com/pfbound/pfbound/internal/reweight"
 )
 
 // Model gives the limit state at a value of the parameters.
@@ -63,6 +65,12 @@ type Settings struct {
 	Ration      int // as in an estimate.Event; if it is not 0, the search is frugal too
 	Meter       *budget.Meter
 
+	// Reweighted, if it is not nil, asks for samples that Keep can use. It has the distributions
+	// of the Model's coordinates, through which alone the parameters may enter.
+	Reweighted []*joint.Factor
+	// Dear is set if Keep and Rank may not run the model.
+	Dear bool
+
 	// Abort is told when the model does not exist at some point of the box. It
 	// must end the Meter's context. The Result then means nothing.
 	Abort func(error)
@@ -81,6 +89,8 @@ type Result struct {
 	Outliers []Bound
 
 	modes estimate.Modes // near the bounds
+	pool  *reweight.Pool // of a method that has one anyway
+	spans []float64      // of log p along each free parameter, if a frugal search has seen them
 }
 
 // Bound is a probability at one value of the parameters.
@@ -91,6 +101,8 @@ type Bound struct {
 
 	// Dispute is an independent estimate at the same point that disagrees.
 	Dispute *estimate.Estimate
+
+	anchor reweight.Anchor // the samples that confirmed it
 }
 
 // Method is a way to search the parameters.
@@ -111,10 +123,11 @@ type study struct {
 	free         []int
 	shapes       []float64 // the slots of a point that has none
 	sawUndefined *atomic.Bool
+	spans        *[]float64 // for the Result
 }
 
 func newStudy(settings Settings) *study {
-	s := &study{Settings: settings, sawUndefined: new(atomic.Bool)}
+	s := &study{Settings: settings, sawUndefined: new(atomic.Bool), spans: new([]float64)}
 	for j, p := range s.Parameters {
 		if p.Lower < p.Upper && s.Model.Uses(j) {
 			s.free = append(s.free, j)

@@ -29,6 +29,8 @@ func (d lognormal) FromNormal(x, z []float64) {
 	vec.Exp(x, x)
 }
 
+func (d lognormal) score(x float64) float64 { return d.log.score(math.Log(max(0, x))) }
+
 // exponentiated is the distribution of a variable whose logarithm has a known one.
 type exponentiated[D Distribution] struct{ log D }
 

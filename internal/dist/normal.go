@@ -19,4 +19,6 @@ func (d normal) Quantile(t Tails) float64 { return d.mean + d.std*t.Score() }
 
 func (d normal) FromNormal(x, z []float64) { vec.Affine(x, z, d.std, d.mean) }
 
+func (d normal) score(x float64) float64 { return (x - d.mean) / d.std }
+
 func (normal) Support() (lower, upper float64) { return math.Inf(-1), math.Inf(1) }

@@ -18,6 +18,14 @@ func NewTransform(d Distribution) *Transform { return &Transform{Distribution: d
 // closedForm is a distribution whose transform needs no tails.
 type closedForm interface{ FromNormal(x, z []float64) }
 
+// Score inverts the transform.
+func (t *Transform) Score(x float64) float64 {
+	if d, ok := t.Distribution.(interface{ score(x float64) float64 }); ok {
+		return d.score(x)
+	}
+	return t.Tails(x).Score()
+}
+
 // Apply sets x to the transform of z, which may be the same slice.
 //
 // A quantile costs up to microseconds, so a long block goes through a table of

@@ -22,6 +22,8 @@ type Estimate struct {
 	Degenerate bool // too few samples carry the weight to trust Cov
 	Inexact    bool // of FORM and SORM: a design point is only approximate
 	Unprobed   bool // the budget ended the look for other failure modes
+
+	Failures *Failures // if the Goal asked to keep some, and the estimator has any to give
 }
 
 // P returns the probability.

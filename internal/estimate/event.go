@@ -132,6 +132,7 @@ type Goal struct {
 	// Rough marks an estimate that steers a search or draws a curve. It studies
 	// less, and does not go on sampling to show that a probability of 0 is small.
 	Rough bool
+	Keep  Keep
 }
 
 // Setting is what an Estimator has to work with.

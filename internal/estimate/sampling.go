@@ -106,7 +106,10 @@ func (s *Sampling) Modes() Modes { return s.modes }
 
 // Estimate implements Plan.
 func (s *Sampling) Estimate(m *budget.Meter, seed random.Seed, goal Goal) Estimate {
-	var total Tally
+	var (
+		total Tally
+		kept  = Failures{LogScale: s.LogScale}
+	)
 	run, complete, most := s.Start(m, seed), true, int64(math.MaxInt64)
 	if _, metered := s.event.metered(); metered && goal.Samples == 0 {
 		most = mostUnpaid
@@ -114,7 +117,7 @@ func (s *Sampling) Estimate(m *budget.Meter, seed random.Seed, goal Goal) Estima
 	for wanted := s.wanted(total, goal); complete && float64(total.Units) < wanted; wanted = s.wanted(total, goal) {
 		run.Wanted = wanted
 		step := min(s.Step(total, wanted, goal), most-total.Units)
-		complete = step > 0 && run.count(step, &total)
+		complete = step > 0 && run.keep(step, &total, &kept, goal.Keep)
 	}
 	var result Estimate
 	if s.maxWeight == 0 {
@@ -123,6 +126,9 @@ func (s *Sampling) Estimate(m *budget.Meter, seed random.Seed, goal Goal) Estima
 		result = total.Weighted(s.LogScale, s.maxWeight)
 	}
 	result.Estimator, result.Short = s.Name, float64(total.Units) < s.wanted(total, goal)
+	if goal.Keep.Samples > 0 {
+		result.Failures = &kept
+	}
 	result.Unprobed = s.modes.unprobed && s.maxWeight > 0
 	result.Degenerate = result.Degenerate || s.doubtful || s.variance > 4*result.Cov*result.Cov*float64(total.Units)
 	return result

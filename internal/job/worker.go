@@ -63,7 +63,7 @@ func (a *attempt) run(ctx context.Context) {
 	heart.Go(func() { a.beat(alive, gauge) })
 	a.log.Debug("job started")
 
-	result, evaluations, err := a.solve(ctx, gauge)
+	solved, err := a.solve(ctx, gauge)
 	if err != nil && ctx.Err() != nil {
 		err = context.Cause(ctx)
 	}
@@ -74,8 +74,8 @@ func (a *attempt) run(ctx context.Context) {
 	}
 	switch {
 	case err == nil:
-		outcome, facts = string(store.Succeeded), []any{"evaluations", evaluations}
-		write = func(ctx context.Context) error { return a.store.Succeed(ctx, a.Lease, result, evaluations) }
+		outcome, facts = string(store.Succeeded), []any{"evaluations", solved.Evaluations}
+		write = func(ctx context.Context) error { return a.store.Succeed(ctx, a.Lease, solved) }
 	case failed:
 		outcome, level, facts = string(store.Failed), slog.LevelWarn, []any{"code", failure.Code, "message", failure.Message, "stack", failure.Stack}
 		write = func(ctx context.Context) error {
@@ -104,7 +104,7 @@ func (a *attempt) insist(write func(context.Context) error) error {
 
 // solve returns the encoded result. The error is a *solve.Failure, or says why
 // the work was interrupted.
-func (a *attempt) solve(ctx context.Context, gauge *budget.Gauge) (encoded []byte, evaluations int64, err error) {
+func (a *attempt) solve(ctx context.Context, gauge *budget.Gauge) (solved store.Outcome, err error) {
 	defer a.cores.leave(a.turn)
 	defer func() { // Run recovers its own, but a reader's would take the other jobs down with the process
 		if cause := recover(); cause != nil {
@@ -127,7 +127,7 @@ func (a *attempt) solve(ctx context.Context, gauge *budget.Gauge) (encoded []byt
 		err = &solve.Failure{Code: "invalid_problem", Message: err.Error()}
 	}
 	if err != nil {
-		return nil, 0, err
+		return solved, err
 	}
 	if task.IsExternal() { // it waits for another machine, and needs no core of this one
 		a.cores.leave(a.turn)
@@ -135,15 +135,15 @@ func (a *attempt) solve(ctx context.Context, gauge *budget.Gauge) (encoded []byt
 	task.Journal = a.store.Journal(a.JobID)
 	result, err := task.Run(ctx, gauge)
 	if err != nil {
-		return nil, 0, err
+		return solved, err
 	}
 	var text bytes.Buffer
 	encoder := json.NewEncoder(&text)
 	encoder.SetEscapeHTML(false) // a result quotes conditions, and people read it in curl
 	if err := encoder.Encode(result); err != nil {
-		return nil, 0, &solve.Failure{Code: solve.CodeInternal, Message: "the result cannot be written: " + err.Error()}
+		return solved, &solve.Failure{Code: solve.CodeInternal, Message: "the result cannot be written: " + err.Error()}
 	}
-	return text.Bytes(), result.Evaluations, nil
+	return store.Outcome{Result: text.Bytes(), Samples: result.Kept, Evaluations: result.Evaluations}, nil
 }
 
 // beat stores progress until ctx ends, and interrupts the job if the lease is lost.

@@ -7,6 +7,7 @@ package joint
 
 import (
 	"errors"
+	"math"
 	"slices"
 	"sync/atomic"
 
@@ -153,6 +154,9 @@ func (f *Factor) At(theta []float64) (*Law, error) {
 		var err error
 		if law.cholesky, err = f.cholesky(next(len(f.correlations))); err != nil {
 			return nil, err
+		}
+		for i := range f.members {
+			law.logDet += math.Log(law.cholesky.At(i, i))
 		}
 	}
 	f.latest.Store(law)

@@ -20,6 +20,7 @@ type Law struct {
 	variables  []int
 	parameters []float64
 	cholesky   *mat.TriDense // of the copula's matrix; nil for a single variable
+	logDet     float64       // of that factor
 }
 
 // Member returns a marginal that is picked from a box. Any other has no Box.
@@ -71,7 +72,7 @@ func (l *Law) LogPDF(values []float64) float64 {
 	}
 	u := make([]float64, 0, 16)
 	for i, marginal := range l.Marginals {
-		z := marginal.Tails(values[i]).Score()
+		z := marginal.Score(values[i])
 		if math.IsInf(z, 0) {
 			return math.Inf(-1)
 		}
@@ -80,7 +81,7 @@ func (l *Law) LogPDF(values []float64) float64 {
 			rest -= l.cholesky.At(i, j) * u[j]
 		}
 		u = append(u, rest/l.cholesky.At(i, i))
-		sum += (z*z-u[i]*u[i])/2 - math.Log(l.cholesky.At(i, i))
+		sum += (z*z - u[i]*u[i]) / 2
 	}
-	return sum
+	return sum - l.logDet
 }

@@ -1,9 +1,6 @@
 package problem
 
-import (
-	"reflect"
-	"slices"
-)
+import "slices"
 
 // Outline is what can be told of a document without checking it or opening its files.
 type Outline struct {
@@ -15,16 +12,11 @@ type Outline struct {
 
 // Sketch returns the outline of a document. It is empty if that is not JSON.
 func Sketch(data []byte) (o Outline) {
-	text, err := toUTF8(data)
-	if err != nil {
-		return o
-	}
-	root, err := readJSON(text, new(Faults))
-	if err != nil {
-		return o
-	}
 	var doc document
-	decode(root, reflect.ValueOf(&doc).Elem(), new(Faults))
+	text, root, _ := read(data, &doc, new(Faults))
+	if root == nil {
+		return o
+	}
 	intervals := doc.intervals()
 	for _, name := range sortedKeys(intervals) {
 		o.Parameters = append(o.Parameters, Parameter{Name: name, Unit: intervals[name].Unit})

@@ -88,17 +88,15 @@ func Parse(data []byte, files Files, rules ...Rule) (*Problem, error) {
 	if len(data) > MaxBytes {
 		return nil, Faults{{"", fmt.Sprintf("the problem is larger than %d MiB, which is the limit", MaxBytes>>20)}}
 	}
-	text, err := toUTF8(data)
+	var (
+		doc    document
+		faults Faults
+	)
+	text, _, err := read(data, &doc, &faults)
 	if err != nil {
 		return nil, err
 	}
-	var faults Faults
-	root, err := readJSON(text, &faults)
-	if err != nil {
-		return nil, err
-	}
-	var doc document
-	if !decode(root, reflect.ValueOf(&doc).Elem(), &faults) || doc.tooLarge(&faults) {
+	if doc.tooLarge(&faults) {
 		return nil, faults
 	}
 	p := &Problem{Name: doc.Name, Text: text, Graph: formula.NewGraph(), Analysis: doc.Analysis}
@@ -113,6 +111,18 @@ func Parse(data []byte, files Files, rules ...Rule) (*Problem, error) {
 		return nil, faults
 	}
 	return p, nil
+}
+
+// read decodes a document into what target points to, as far as that goes. It returns the text
+// and its tree. The error is a *SyntaxError, or the faults if nothing could be decoded.
+func read(data []byte, target any, faults *Faults) (text []byte, root *value, err error) {
+	if text, err = toUTF8(data); err == nil {
+		root, err = readJSON(text, faults)
+	}
+	if err == nil && !decode(root, reflect.ValueOf(target).Elem(), faults) {
+		err = *faults
+	}
+	return text, root, err
 }
 
 // IsWrong reports whether an error of Parse is the document's or a file's own.

@@ -230,6 +230,9 @@ func FuzzParse(f *testing.F) {
 	f.Fuzz(func(t *testing.T, data []byte) {
 		p, err := problem.Parse(data, files)
 		problem.Sketch(data)
+		if light, _ := problem.Distributions(data); err == nil && (len(light.Parameters) != len(p.Parameters) || len(light.Factors) > len(p.Factors)) {
+			t.Errorf("the distributions alone have the parameters %v, not %v", light.Parameters, p.Parameters)
+		}
 		_, unreadable := errors.AsType[*problem.SyntaxError](err)
 		faults, _ := errors.AsType[problem.Faults](err)
 		switch {

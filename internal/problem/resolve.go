@@ -87,7 +87,8 @@ func newResolver(doc *document, p *Problem, files Files, faults *Faults) *resolv
 	}
 }
 
-func (r *resolver) resolve() {
+// declareInputs names the parameters, the variables and the definitions.
+func (r *resolver) declareInputs() {
 	graph, intervals := r.problem.Graph, r.doc.intervals()
 	for i, name := range sortedKeys(intervals) {
 		node := graph.Input(formula.OnParameters, i)
@@ -103,18 +104,27 @@ func (r *resolver) resolve() {
 	for _, name := range sortedKeys(r.doc.Define) {
 		r.declare(&symbol{name: name, pointer: child("/define", name), build: func() *formula.Node { return r.expression(r.doc.Define[name]) }})
 	}
+}
+
+func (r *resolver) intervals() {
+	intervals := r.doc.intervals()
+	for _, name := range sortedKeys(intervals) {
+		r.problem.Parameters = append(r.problem.Parameters, r.parameter(name, intervals[name]))
+	}
+}
+
+func (r *resolver) resolve() {
+	r.declareInputs()
 	finishModel := r.declareModel()
 	for i, name := range sortedKeys(r.doc.Processes) {
 		r.problem.Processes = append(r.problem.Processes, Process{Name: name, Axis: r.axisOf(name)})
-		r.declare(&symbol{name: name, pointer: child("/processes", name), node: graph.Along(r.problem.Processes[i].Axis, formula.OnResponses, i)})
+		r.declare(&symbol{name: name, pointer: child("/processes", name), node: r.problem.Graph.Along(r.problem.Processes[i].Axis, formula.OnResponses, i)})
 	}
 
 	for _, name := range sortedKeys(r.doc.Define) {
 		r.Lookup(formula.Canonical(name))
 	}
-	for _, name := range sortedKeys(intervals) {
-		r.problem.Parameters = append(r.problem.Parameters, r.parameter(name, intervals[name]))
-	}
+	r.intervals()
 	r.distribution()
 	r.processes()
 	finishModel()

@@ -22,8 +22,8 @@ func (v variable) fieldNames() (names []string) {
 
 func (v variable) knows(field string) bool { return slices.Contains(v.fieldNames(), field) }
 
-// distribution builds the joint distribution and checks it over the parameters.
-func (r *resolver) distribution() {
+// factors builds the joint distribution, and returns its variables.
+func (r *resolver) factors() []joint.Variable {
 	variables := make([]joint.Variable, len(r.problem.Variables))
 	for i, name := range r.problem.Variables {
 		variables[i] = r.variable(name, child("/variables", name), r.doc.Variables[name])
@@ -32,6 +32,12 @@ func (r *resolver) distribution() {
 	correlations := slices.DeleteFunc(r.correlations(), func(c joint.Correlation) bool { return !sound(c.A) || !sound(c.B) })
 	factors := joint.Factors(variables, correlations)
 	r.problem.Factors = slices.DeleteFunc(factors, func(f *joint.Factor) bool { return !sound(f.Variables[0]) })
+	return variables
+}
+
+// distribution builds the joint distribution and checks it over the parameters.
+func (r *resolver) distribution() {
+	variables := r.factors()
 	for _, factor := range r.problem.Factors {
 		r.checkOverBox(factor)
 		for place, i := range factor.Variables {

@@ -28,6 +28,7 @@ type Result struct {
 	Sensitivity       []Sensitivity        `json:"sensitivity,omitempty"`
 	SensitivityMethod string               `json:"sensitivity_method,omitempty"`
 	WhatIf            *WhatIf              `json:"what_if,omitempty"`
+	Kept              []byte               `json:"-"` // the samples that Ask needs; nil if there are none
 
 	AlphaCuts []AlphaCut         `json:"alpha_cuts,omitempty"`
 	Moments   map[string]Moments `json:"moments,omitempty"`
@@ -40,19 +41,6 @@ type Result struct {
 type Parameter struct {
 	Interval [2]float64 `json:"interval"`
 	Unit     string     `json:"unit,omitempty"`
-}
-
-// Sensitivity is the share by which the range of log p_F would shrink if a parameter were
-// known to lie at its centre.
-type Sensitivity struct {
-	Parameter string  `json:"parameter"`
-	Reduction float64 `json:"reduction"`
-}
-
-// WhatIf says how many samples are kept for what-if questions, or why there are none.
-type WhatIf struct {
-	Samples int    `json:"samples"`
-	Reason  string `json:"reason,omitempty"`
 }
 
 // Bound is one end of the range of the failure probability.

@@ -189,6 +189,8 @@ func (r solving) result() *Result {
 // probabilities adds the bounds of the failure probability to a result.
 func (r solving) probabilities(result *Result, m *budget.Meter) {
 	settings, structure := r.question(r.Problem, m)
+	settings.Reweighted, _ = r.reweighted()
+	settings.Dear = r.IsExternal() || settings.Ration > 0
 	method, levels := r.search(), r.alphaLevels()
 	var cuts []bound.Result
 	if levels == nil {
@@ -204,6 +206,8 @@ func (r solving) probabilities(result *Result, m *budget.Meter) {
 	}
 	r.reportCuts(result, levels, cuts, settings.Goal)
 	aboutEnclosure((*warnings)(&result.Warnings), settings)
+	m.Phase("ranking", 0.99, 0.99).Quiet()
+	r.weighUnknowns(result, cuts[0], settings)
 }
 
 // question returns the settings for a problem of the task, with its structure if it has one.

@@ -134,6 +134,14 @@ type Filter struct {
 	Limit  int
 }
 
+// Samples returns those that a job has kept for what-if questions, or nil.
+func (s *Store) Samples(ctx context.Context, id string) (content []byte, err error) {
+	if err = s.reader.QueryRowContext(ctx, "SELECT content FROM samples WHERE job_id = $1", id).Scan(&content); errors.Is(err, sql.ErrNoRows) {
+		return nil, nil
+	}
+	return content, err
+}
+
 // List returns jobs without their results, newest first, and whether there are more.
 func (s *Store) List(ctx context.Context, filter Filter) (jobs []Job, more bool, err error) {
 	query, args := "SELECT "+jobColumns+" FROM jobs WHERE owner = $2", []any{filter.Limit + 1, filter.Owner}

@@ -81,12 +81,22 @@ func (s *Store) Beat(ctx context.Context, lease Lease, p Progress) error {
 	return lease.update(ctx, s.writer, "phase = $3, fraction = $4, evaluations = $5, heartbeat_at = "+s.now, p.Phase, p.Fraction, p.Evaluations)
 }
 
+// Outcome is what a job that succeeds leaves behind.
+type Outcome struct {
+	Result      []byte
+	Samples     []byte // for what-if questions; nil if there are none
+	Evaluations int64
+}
+
 // Succeed ends a job with its result.
-func (s *Store) Succeed(ctx context.Context, lease Lease, result []byte, evaluations int64) error {
+func (s *Store) Succeed(ctx context.Context, lease Lease, o Outcome) error {
 	return s.transact(ctx, func(tx *sql.Tx) error {
-		err := lease.update(ctx, tx, "state = 'succeeded', phase = 'done', fraction = 1, evaluations = $3, finished_at = "+s.now, evaluations)
+		err := lease.update(ctx, tx, "state = 'succeeded', phase = 'done', fraction = 1, evaluations = $3, finished_at = "+s.now, o.Evaluations)
 		if err == nil {
-			_, err = tx.ExecContext(ctx, "INSERT INTO results (job_id, document) VALUES ($1, $2)", lease.JobID, result)
+			_, err = tx.ExecContext(ctx, "INSERT INTO results (job_id, document) VALUES ($1, $2)", lease.JobID, o.Result)
+		}
+		if err == nil && o.Samples != nil {
+			_, err = tx.ExecContext(ctx, "INSERT INTO samples (job_id, content) VALUES ($1, $2)", lease.JobID, o.Samples)
 		}
 		return err
 	})

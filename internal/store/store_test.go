@@ -86,7 +86,7 @@ func TestAResultOutlivesTheProcess(t *testing.T) {
 		if job := expect(t, s, id, store.Running); job.Progress.Evaluations != 1<<40 || time.Since(job.CreatedAt).Abs() > time.Hour {
 			t.Errorf("the running job is %+v", job)
 		}
-		must(t, s.Succeed(t.Context(), lease, []byte(`{"z":1,"a":2}`), 7))
+		must(t, s.Succeed(t.Context(), lease, store.Outcome{Result: []byte(`{"z":1,"a":2}`), Evaluations: 7}))
 		must(t, s.Close())
 		if job := expect(t, storetest.Open(t, config), id, store.Succeeded); string(job.Result) != `{"z":1,"a":2}` {
 			t.Errorf("the result is %s", job.Result)
@@ -112,11 +112,11 @@ func TestOnlyTheLeaseHolderWrites(t *testing.T) {
 		_, twice := s.Start(t.Context(), id)
 		must(t, s.Release(t.Context(), q, stale, true))
 		current := start(t, s, id)
-		overtaken := s.Succeed(t.Context(), stale, []byte("{}"), 1)
+		overtaken := s.Succeed(t.Context(), stale, store.Outcome{Result: []byte("{}"), Evaluations: 1})
 		must(t, s.Cancel(t.Context(), q, id))
 		for i, err := range []error{
 			twice, overtaken, s.Beat(t.Context(), current, store.Progress{}),
-			s.Succeed(t.Context(), current, []byte("{}"), 1), s.Fail(t.Context(), current, store.Failure{}), s.Release(t.Context(), q, current, false),
+			s.Succeed(t.Context(), current, store.Outcome{Result: []byte("{}"), Evaluations: 1}), s.Fail(t.Context(), current, store.Failure{}), s.Release(t.Context(), q, current, false),
 		} {
 			if !errors.Is(err, store.ErrNoLease) {
 				t.Errorf("write %d gives %v", i, err)

@@ -64,6 +64,13 @@ var vintages = []struct {
 			t.Errorf("got %+v, %v", claim, err)
 		}
 	}},
+	{func(exec func(string, ...any)) {
+		exec("INSERT INTO samples (job_id, content) VALUES ($1, $2)", jobID(2), []byte{0, 0xff})
+	}, func(t *testing.T, s *store.Store) {
+		if content, err := s.Samples(t.Context(), jobID(2)); err != nil || string(content) != "\x00\xff" {
+			t.Errorf("the samples are %q, %v", content, err)
+		}
+	}},
 }
 
 func readFirstJobs(t *testing.T, s *store.Store) {
@@ -92,7 +99,7 @@ func readFirstJobs(t *testing.T, s *store.Store) {
 	_, err = s.Rescue(t.Context(), &queue{}, time.Minute)
 	must(t, err)
 	for i := range 2 {
-		must(t, s.Succeed(t.Context(), start(t, s, jobID(i)), []byte("{}"), 1))
+		must(t, s.Succeed(t.Context(), start(t, s, jobID(i)), store.Outcome{Result: []byte("{}"), Evaluations: 1}))
 	}
 }
 

@@ -40,6 +40,7 @@ func Text(p problem.Outline, r *solve.Result) string {
 		out.WriteString("\nAlong each parameter, with the others at their centres:\n")
 		table(&out, curveRows(r.Curves))
 	}
+	ranking(&out, r)
 	for _, warning := range r.Warnings {
 		fmt.Fprintf(&out, "\n%s\n", wrap("Warning ("+warning.Code+"): "+warning.Message))
 	}
@@ -57,6 +58,20 @@ func probabilities(out *strings.Builder, p problem.Outline, r *solve.Result) {
 		fmt.Fprintf(out, "p_F lies in [%s, %s]%s\n\n", pf(r.Lower), pf(r.Upper), strings.TrimRight(" "+kinds[r.BoundKind], " "))
 	}
 	table(out, boundRows(p, bounds, header))
+}
+
+// ranking shows the parameters that are most worth narrowing.
+func ranking(out *strings.Builder, r *solve.Result) {
+	const most = 5
+	if len(r.Sensitivity) < 2 {
+		return
+	}
+	var rows [][]string
+	for _, s := range r.Sensitivity[:min(most, len(r.Sensitivity))] {
+		rows = append(rows, []string{s.Parameter, fmt.Sprintf("%3.0f%%", 100*s.Reduction)})
+	}
+	fmt.Fprintf(out, "\nKnown at its centre, each would shrink the range of log p_F by (from %s):\n", strings.ReplaceAll(r.SensitivityMethod, "_", " "))
+	table(out, rows)
 }
 
 // designPoint shows the variables that matter most to the likeliest failure.

@@ -52,7 +52,7 @@ func TestWeightsIntegrateToOne(t *testing.T) {
 				for j, parameter := range p.Parameters {
 					theta[j] = parameter.At(share)
 				}
-				tally, err := function.At(theta, true)
+				tally, err := function.Tally(theta, true)
 				if mean := tally.Sum / float64(units); err != nil || !(math.Abs(mean-1) <= 4*tally.Cov()+1e-9 && tally.Cov() < 0.1) {
 					t.Errorf("at %v the mean weight is %g with cov %.2g (%v)", theta, mean, tally.Cov(), err)
 				}

@@ -7,53 +7,42 @@ import (
 
 	"github.com/pfbound/pfbound/internal/estimate"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
+	"github.com/pfbound/pfbound/internal/reweight"
 )
 
 // poolValues bounds the numbers that a pool keeps, and so its memory and the
 // time of one evaluation.
 const poolValues = 1 << 20
 
-// Pool holds the failed samples of a run in the augmented space.
+// Pool collects the failed samples of a run in the augmented space.
 type Pool struct {
-	space   *Space
-	width   int // the number of imprecise variables
-	units   int64
-	samples []sample  // ordered by unit
-	values  []float64 // the imprecise variables of each sample, factor by factor
-}
-
-type sample struct {
-	unit      int64
-	logWeight float64 // the sampler's weight over f(x)
-	undefined bool
-	offset    int // of its values
+	reweight.Pool
+	space *Space
+	width int // the number of imprecise variables
 }
 
 // NewPool returns an empty pool.
 func (s *Space) NewPool() *Pool {
 	p := &Pool{space: s}
 	for _, part := range s.imprecise {
-		p.width += len(part.Variables)
+		p.Factors, p.width = append(p.Factors, part.Factor), p.width+len(part.Variables)
 	}
 	return p
 }
 
-// Units returns the number of units drawn, failed or not.
-func (p *Pool) Units() int64 { return p.units }
-
 // Full reports whether the pool takes no more samples.
 func (p *Pool) Full() bool { return p.room() <= 0 }
 
-func (p *Pool) room() int { return poolValues/(p.width+4) - len(p.samples) }
+func (p *Pool) room() int { return poolValues/(p.width+4) - len(p.Samples) }
 
 // Fill draws so many units, or fewer if the pool fills up. It reports false if
 // the budget ended first.
 func (p *Pool) Fill(run *estimate.Run, units int64) bool {
 	for units > 0 && !p.Full() {
 		// Go in steps, so that one cannot bring far more than there is room for.
-		fits := float64(p.room()) * float64(p.units) / float64(len(p.samples)+1)
-		step := min(units, max(1024, min(4*p.units, int64(fits))))
-		if !estimate.Extend(run, step, 1, p.newCollector, p.merge) {
+		fits := float64(p.room()) * float64(p.Units) / float64(len(p.Samples)+1)
+		step := min(units, max(1024, min(4*p.Units, int64(fits))))
+		if !estimate.Extend(run, step, 1, p.newCollector, p.Append) {
 			return false
 		}
 		units -= step
@@ -61,25 +50,17 @@ func (p *Pool) Fill(run *estimate.Run, units int64) bool {
 	return true
 }
 
-func (p *Pool) merge(batch Pool) {
-	for _, s := range batch.samples {
-		s.unit, s.offset = s.unit+p.units, s.offset+len(p.values)
-		p.samples = append(p.samples, s)
-	}
-	p.units, p.values = p.units+batch.units, append(p.values, batch.values...)
-}
-
 // collector is the estimate.Observer that makes a small pool of each batch.
 type collector struct {
 	*Space
-	batch   Pool
+	batch   reweight.Pool
 	u, x    vec.Block
 	failed  []int
 	point   []float64
 	factors [][]float64
 }
 
-func (p *Pool) newCollector() estimate.Observer[Pool] {
+func (p *Pool) newCollector() estimate.Observer[reweight.Pool] {
 	s := p.space
 	return &collector{Space: s, u: vec.NewBlock(s.dim), x: vec.NewBlock(s.variables), factors: make([][]float64, len(s.imprecise))}
 }
@@ -98,12 +79,12 @@ func (c *collector) Observe(s estimate.Samples) {
 	}
 	c.transformImprecise(x, u)
 	for k, i := range c.failed {
-		offset := len(c.batch.values)
+		var values []float64
 		for f, part := range c.imprecise {
 			for _, variable := range part.Variables {
-				c.batch.values = append(c.batch.values, x.Column(variable)[k])
+				values = append(values, x.Column(variable)[k])
 			}
-			c.factors[f] = c.batch.values[len(c.batch.values)-len(part.Variables):]
+			c.factors[f] = values[len(values)-len(part.Variables):]
 		}
 		logWeight, rest := math.Log(s.Weight[i]), c.factors
 		for g, group := range c.groups {
@@ -111,14 +92,14 @@ func (c *collector) Observe(s estimate.Samples) {
 		}
 		// A value that rounds onto the very end of a support has no density.
 		if !math.IsInf(logWeight, 0) && !math.IsNaN(logWeight) {
-			c.batch.samples = append(c.batch.samples, sample{int64(s.Unit[i]), logWeight, estimate.IsUndefined(s.Margin[i]), offset})
+			c.batch.Samples = append(c.batch.Samples, reweight.Sample{Values: values, LogWeight: logWeight, Unit: int64(s.Unit[i]), Undefined: estimate.IsUndefined(s.Margin[i])})
 		}
 	}
 }
 
-func (c *collector) Close(units int) Pool {
+func (c *collector) Close(units int) reweight.Pool {
 	batch := c.batch
-	batch.units, c.batch = int64(units), Pool{}
-	slices.SortStableFunc(batch.samples, func(a, b sample) int { return cmp.Compare(a.unit, b.unit) })
+	batch.Units, c.batch = int64(units), reweight.Pool{}
+	slices.SortStableFunc(batch.Samples, func(a, b reweight.Sample) int { return cmp.Compare(a.Unit, b.Unit) })
 	return batch
 }

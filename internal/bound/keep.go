@@ -1,0 +1,132 @@
+package bound
+
+import (
+	"math"
+	"slices"
+
+	"github.com/pfbound/pfbound/internal/budget"
+	"github.com/pfbound/pfbound/internal/estimate"
+	"github.com/pfbound/pfbound/internal/joint"
+	"github.com/pfbound/pfbound/internal/reweight"
+)
+
+// These bound the work for a pool, beyond what its bounds took.
+const (
+	poolRounds       = 8
+	anchorsInARound  = 4
+	poolEvaluations  = 60_000 // or half of the study's own, if that is more
+	poolSeconds      = 1.5
+	largestOfAnchors = 5 // no anchor has more than the room over this
+)
+
+// varied returns the Reweighted factors that a free parameter enters.
+func (s *study) varied() []*joint.Factor {
+	return slices.DeleteFunc(slices.Clone(s.Reweighted), func(factor *joint.Factor) bool {
+		return !slices.ContainsFunc(factor.Parameters, func(j int) bool { return slices.Contains(s.free, j) })
+	})
+}
+
+// keeping returns a goal that also keeps an anchor's part of a pool, if one is wanted.
+func (s *study) keeping(goal estimate.Goal) estimate.Goal {
+	if varied := s.varied(); len(varied) > 0 {
+		goal.Keep.Samples = reweight.Room(varied) / largestOfAnchors
+		for _, factor := range s.Reweighted {
+			goal.Keep.Coordinates += len(factor.Variables)
+		}
+	}
+	return goal
+}
+
+// Keep returns samples that give the probability all over the box, or nil. They are those of
+// the bounds and, unless runs are dear, more from wherever those tell too little.
+func Keep(settings Settings, found Result) *reweight.Pool {
+	s := newStudy(settings)
+	varied := s.varied()
+	if len(varied) == 0 {
+		return nil
+	}
+	room, pool := reweight.Room(varied), found.pool
+	if pool == nil {
+		mix := reweight.NewMix(s.Reweighted, varied)
+		if found.Lower.Undefined+found.Upper.Undefined > 0 { // the lower has left out what has no value
+			mix.Add(found.Upper.anchor)
+		} else {
+			mix.Add(found.Upper.anchor, found.Lower.anchor)
+		}
+		pool = s.spread(mix, room, found)
+	} else {
+		pool = pool.Head(room)
+	}
+	if len(pool.Samples) == 0 || s.Meter.Cancelled() || s.refutes(found, pool.Function()) {
+		return nil
+	}
+	return pool
+}
+
+// spread adds anchors to a mix, and returns its pool.
+func (s *study) spread(mix *reweight.Mix, room int, found Result) *reweight.Pool {
+	pool := mix.Pool()
+	if s.Dear {
+		return pool
+	}
+	m := s.Meter.Optional(0.5).Capped(min(max(poolEvaluations, s.Meter.Used()/2), s.within(poolSeconds)))
+	cov := 0.07
+	if s.Goal.Cov > 0 {
+		cov = min(cov, max(0.03, 1.4*s.Goal.Cov))
+	}
+	goal := s.keeping(estimate.Goal{Cov: cov, Rough: true})
+	untried := append([][]float64{found.Upper.At, found.Lower.At}, pool.Box(s.Parameters).Survey()...)
+	for round := 0; round < poolRounds && !m.Stopped(); round++ {
+		f := pool.Function()
+		untried = slices.DeleteFunc(untried, func(theta []float64) bool { return mix.Has(theta) || f.Gap(theta, true, 0.7/(cov*cov)) == nil })
+		count := min(anchorsInARound, len(untried), (room-mix.Len())/max(1, goal.Keep.Samples))
+		if count <= 0 {
+			break
+		}
+		estimates := make([]estimate.Estimate, count)
+		m.Each(count, func(i int, part *budget.Meter) {
+			g := gauge{s.view(highest), Automatic, goal, s.Seed.For("pool").At(round).At(i)}
+			estimates[i] = g.measure(part, site{x: s.place(untried[i]), modes: found.modes}).estimate
+		})
+		before := mix.Len()
+		for i, e := range estimates {
+			mix.Add(reweight.Anchor{Theta: untried[i], Estimate: e})
+		}
+		if pool, untried = mix.Pool(), untried[count:]; m.Starved() && mix.Len() == before {
+			break
+		}
+	}
+	return pool
+}
+
+// place returns the point of the cube at which the parameters are theta.
+func (s *study) place(theta []float64) []float64 {
+	x := make([]float64, len(s.free))
+	for i, j := range s.free {
+		x[i] = min(1, max(0, (theta[j]-s.Parameters[j].Lower)/(s.Parameters[j].Upper-s.Parameters[j].Lower)))
+	}
+	return x
+}
+
+// refutes reports whether the upper bound or a curve shows a function to be wrong where its
+// own weights seem sound. No weight tells of a failure mode that no sample has entered.
+func (s *study) refutes(found Result, f *reweight.Function) bool {
+	const mostPoints, margin = 64, 1.25 // with so many comparisons, chance must be given more room
+	wrong := func(theta []float64, known estimate.Estimate) bool {
+		if known.Zero() || known.Degenerate || math.IsNaN(known.Cov) {
+			return false
+		}
+		e := f.At(theta, true)
+		return e.Effective >= reweight.Enough && math.Abs(known.Excess(e)) > margin*disagreement && f.Covers(theta)
+	}
+	for j, curve := range found.Curves {
+		stride := 1 + len(curve.Values)*len(s.free)/mostPoints
+		for k := 0; k < len(curve.Values) && slices.Contains(s.free, j); k += stride {
+			theta := s.theta(s.centre())
+			if theta[j] = curve.Values[k]; wrong(theta, curve.Estimates[k]) {
+				return true
+			}
+		}
+	}
+	return wrong(found.Upper.At, found.Upper.Estimate)
+}

@@ -1,0 +1,233 @@
+package bound
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/pfbound/pfbound/internal/budget"
+	"github.com/pfbound/pfbound/internal/estimate"
+	"github.com/pfbound/pfbound/internal/numeric/gauss"
+	"github.com/pfbound/pfbound/internal/numeric/parallel"
+	"github.com/pfbound/pfbound/internal/problem"
+	"github.com/pfbound/pfbound/internal/reweight"
+)
+
+// Ranking says, by parameter, by which share the range of log p would shrink if that one were
+// known to lie at its centre.
+type Ranking struct {
+	Reductions []float64
+	Method     string // empty if there is no ranking
+}
+
+// Rank takes the best way to a Ranking that the work so far allows. The pool may be nil.
+func Rank(settings Settings, found Result, pool *reweight.Pool) Ranking {
+	r := ranker{newStudy(settings), found, pool}
+	if found.Lower.Unknown() || found.Upper.Unknown() {
+		return Ranking{}
+	}
+	for _, way := range []struct {
+		method     string
+		reductions func() []float64 // by free parameter; nil if it cannot tell
+	}{
+		{reweight.Name, r.byReweighting},
+		{"exact", r.alone},
+		{"design_points", r.byDesignPoints},
+		{"curves", r.byCurves},
+		{"design_points", r.bySlopes},
+		{"sampling", r.bySampling},
+	} {
+		if r.Meter.Cancelled() {
+			break
+		}
+		reductions := way.reductions()
+		if reductions == nil || floats.HasNaN(reductions) {
+			continue
+		}
+		ranking := Ranking{make([]float64, len(r.Parameters)), way.method}
+		for i, j := range r.free {
+			if found.Upper.Excess(found.Lower.Estimate) > 1 { // or there is no range to shrink
+				ranking.Reductions[j] = min(1, max(0, reductions[i]))
+			}
+		}
+		return ranking
+	}
+	return Ranking{}
+}
+
+type ranker struct {
+	*study
+	found Result
+	pool  *reweight.Pool
+}
+
+// pin is one bound with one parameter at its centre.
+type pin struct {
+	parameters []problem.Parameter
+	start      []float64 // the bound's own theta, but for that parameter
+	towards    sense
+}
+
+// pins returns those of the upper and the lower bound for no parameter, and then for each free one.
+func (r ranker) pins() (pins []pin) {
+	for _, j := range append([]int{-1}, r.free...) {
+		for towards, bound := range r.found.bounds() {
+			p := pin{slices.Clone(r.Parameters), slices.Clone(bound.At), towards}
+			if j >= 0 {
+				p.start[j] = p.parameters[j].At(0.5)
+				p.parameters[j].Lower, p.parameters[j].Upper = p.start[j], p.start[j]
+			}
+			pins = append(pins, p)
+		}
+	}
+	return pins
+}
+
+// within returns the view and the start of a pin.
+func (r ranker) within(p pin) (view, site) {
+	settings := r.Settings
+	settings.Parameters = p.parameters
+	s := newStudy(settings).with(p.start[len(p.parameters):])
+	return s.view(p.towards), site{x: s.place(p.start), modes: r.found.modes}
+}
+
+// floored puts, for a probability of 0, the most that it is known to be.
+func (r ranker) floored(logP float64) float64 {
+	if r.found.Lower.Zero() {
+		return max(logP, math.Log(max(1e-300, min(r.found.Lower.High, r.found.Upper.P()/10))))
+	}
+	return logP
+}
+
+// shrinkage returns the reductions, given the log of the probability at each pin.
+func (r ranker) shrinkage(logP []float64) []float64 {
+	width := func(i int) float64 { return math.Abs(r.floored(logP[2*i]) - r.floored(logP[2*i+1])) }
+	reductions := make([]float64, len(r.free))
+	for i := range reductions {
+		if width(0) != 0 {
+			reductions[i] = 1 - width(1+i)/width(0)
+		}
+	}
+	return reductions
+}
+
+// alone serves where nothing but one parameter, or not even that, keeps the bounds apart.
+func (r ranker) alone() []float64 {
+	if len(r.free) > 0 && (len(r.free)+len(r.Boxes) > 1 || r.LowerModel != nil || r.found.Upper.HasUndefined()) {
+		return nil
+	}
+	return []float64{1}
+}
+
+// byReweighting searches for each pinned bound.
+func (r ranker) byReweighting() []float64 {
+	const least = reweight.Enough / 2
+	if r.pool == nil {
+		return nil
+	}
+	pins, f := r.pins(), r.pool.Function()
+	if slices.ContainsFunc(pins, func(p pin) bool { return f.Gap(p.start, p.towards == highest, least) != nil }) {
+		return nil
+	}
+	logP := slices.Repeat([]float64{math.NaN()}, len(pins))
+	parallel.Workers(len(pins), func() func(int) {
+		f := r.pool.Function()
+		return func(i int) {
+			if greatest := pins[i].towards == highest; !r.Meter.Cancelled() {
+				theta := f.Climb(r.pool.Box(pins[i].parameters), pins[i].start, greatest)
+				if e := f.At(theta, greatest); e.Effective >= least {
+					logP[i] = e.LogP
+				}
+			}
+		}
+	})
+	return r.shrinkage(logP)
+}
+
+// byDesignPoints takes the first order at each pin, if that has about the range of the bounds.
+// Where it can afford to, it searches on from there.
+func (r ranker) byDesignPoints() []float64 {
+	if r.Dear || r.LowerModel != nil || len(r.Boxes) > 0 || !r.view(highest).event(r.centre()).HasIndex() {
+		return nil
+	}
+	pins, m := r.pins(), r.Meter.Optional(0.5).Capped(max(r.Meter.Used()/8, min(20_000, r.study.within(0.01))))
+	logP := slices.Repeat([]float64{math.NaN()}, len(pins))
+	locate := func(from, to int, m *budget.Meter) {
+		m.Each(to-from, func(i int, m *budget.Meter) {
+			v, at := r.within(pins[from+i])
+			at.modes = estimate.Locate(v.event(at.x), m, 0, at.modes, 0)
+			if at.index, at.located = at.modes.Index(), true; m.Starved() || at.modes.Rough() {
+				return
+			}
+			if from > 0 && len(at.x) > 0 && m.Left() > 10*m.Used() {
+				at = byIndex([]site{at, v.descend(m, at, pins[from+i].towards)}, pins[from+i].towards)[0]
+			}
+			logP[from+i] = gauss.LogCDF(-at.index)
+		})
+	}
+	locate(0, 2, m)
+	whole := r.floored(r.found.Upper.LogP) - r.floored(r.found.Lower.LogP)
+	if !(math.Abs(r.floored(logP[0])-r.floored(logP[1])-whole) <= 0.2+0.15*whole) {
+		return nil
+	}
+	locate(2, len(pins), m)
+	return r.shrinkage(logP)
+}
+
+// byCurves takes the logarithms of the curves to add up.
+func (r ranker) byCurves() []float64 {
+	if r.CurvePoints < 2 || len(r.found.Curves) == 0 {
+		return nil
+	}
+	spans := make([]float64, len(r.free))
+	for i, j := range r.free {
+		var logP []float64
+		for _, e := range r.found.Curves[j].Estimates {
+			if e.Unknown() {
+				return nil
+			}
+			logP = append(logP, r.floored(e.LogP))
+		}
+		logP = slices.DeleteFunc(logP, func(x float64) bool { return math.IsInf(x, -1) })
+		if len(logP) > 0 {
+			spans[i] = floats.Max(logP) - floats.Min(logP)
+		}
+	}
+	return r.shares(spans)
+}
+
+// bySlopes is byCurves, with what a frugal search has seen of each parameter.
+func (r ranker) bySlopes() []float64 { return r.shares(slices.Clone(r.found.spans)) }
+
+// shares returns the part of each span in the whole range.
+func (r ranker) shares(spans []float64) []float64 {
+	whole := floats.Sum(spans)
+	if len(r.Boxes) > 0 || r.LowerModel != nil { // no parameter's curve has their part
+		whole = max(whole, r.floored(r.found.Upper.LogP)-r.floored(r.found.Lower.LogP))
+	}
+	if whole > 0 {
+		floats.Scale(1/whole, spans)
+	}
+	return spans
+}
+
+// bySampling estimates each pin roughly, with common random numbers.
+func (r ranker) bySampling() []float64 {
+	if r.Dear {
+		return nil
+	}
+	pins, m := r.pins(), r.Meter.Optional(0.5).Capped(max(r.Meter.Used()/3, min(100_000, r.study.within(0.1))))
+	logP := slices.Repeat([]float64{math.NaN()}, len(pins))
+	m.Each(len(pins), func(i int, m *budget.Meter) {
+		v, at := r.within(pins[i])
+		g := v.searchGauge(Automatic)
+		if r.Estimator.Analytic {
+			g.estimator = r.Estimator
+		}
+		if e := g.measure(m, at).estimate; !e.Unknown() && !(e.Cov > 0.5) {
+			logP[i] = e.LogP
+		}
+	})
+	return r.shrinkage(logP)
+}
