@@ -33,7 +33,8 @@ func (s *shaper) respond(m *budget.Meter, at site, box problem.Box, edges pbox.B
 	r.Abort, r.sawUndefined = func(error) {}, nil
 
 	count := min(max(12, 96/len(s.Boxes)), max(9, s.affordable(m, at, extraSeconds/float64(len(s.Boxes)))/2))
-	r.learn(m.Share(0.6), append(pbox.Ladder(edges, count, at.reach()), r.turns(m.Share(0.5), pbox.Ladder(edges, 8*count, at.reach()))...))
+	turns := r.turns(m.Share(0.5), pbox.Ladder(edges, 8*count, at.reach()))
+	r.learn(m.Share(0.6), append(pbox.Ladder(edges, count, at.reach()), turns...))
 	for range min(10, count/3) {
 		r.learn(m.Optional(0.3), r.doubts(count))
 	}

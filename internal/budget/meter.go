@@ -84,7 +84,7 @@ func (m *Meter) Used() int64 { return m.used.Load() }
 
 // Left returns the evaluations that remain.
 func (m *Meter) Left() int64 {
-	left := m.limit - m.Used()
+	left := max(0, m.limit-m.Used())
 	switch {
 	case m.serial && m.parent != nil: // the retries of an external model are taken from the whole job
 		return min(left, m.parent.Left())
