@@ -1407,7 +1407,8 @@ components:
           description: |
             How `sensitivity` was estimated: by `reweighting` the samples that are kept for what-if questions,
             from the `design_points` to the first order, from the `curves` as if their logarithms added up, or by rough `sampling`.
-          examples: [reweighting, design_points, curves, sampling]
+            It is `exact` if only one parameter keeps the bounds apart.
+          examples: [reweighting, design_points, curves, sampling, exact]
         what_if: {$ref: '#/components/schemas/WhatIfSupport', description: Whether the job can answer what-if questions.}
         alpha_cuts: {type: array, description: 'Present if a parameter is fuzzy, in ascending order. `lower` and `upper` are those of α = 0.', items: {$ref: '#/components/schemas/AlphaCut'}}
         moments: {type: object, description: By the names in `analysis.moments`., additionalProperties: {$ref: '#/components/schemas/Moments'}}

@@ -17,7 +17,8 @@ type bearing struct {
 	surface paraboloid
 	planes  []DesignPoint // of those modes
 	feet    []normal      // by axis of the surface
-	logBias float64       // by which the probability is thought to pass the first order's
+	scale   *scale
+	logBias float64 // by which the probability is thought to pass the first order's
 }
 
 // bearings returns those of some modes. Where the origin fails, they point to it.
@@ -43,6 +44,9 @@ func bearings(modes Modes) (all []bearing) {
 		floats.Scale(1/floats.Norm(b.alpha, 2), b.alpha)
 		b.U = scaled(b.Beta, b.alpha)
 		b.follow(flat(b.alpha))
+		if !modes.OriginFails {
+			b.scale = newScale(b.planes)
+		}
 	}
 	return all
 }

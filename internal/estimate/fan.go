@@ -56,7 +56,7 @@ func (f *fan) lay(number int) (*line, sampledLine) {
 	y, logWeight := b.draw(&stream, turn/f.shares[id.bearing])
 	foot, height := b.surface.at(y)
 	logWeight -= math.Log(f.shares[id.bearing])
-	l := &line{foot: foot, alpha: b.alpha, from: cell(f.bearings, id.bearing, foot), dice: stream.Uniform(), guess: b.Beta + height, slope: b.slope}
+	l := &line{foot: foot, alpha: b.alpha, scale: b.scale, from: cell(f.bearings, id.bearing, foot), dice: stream.Uniform(), guess: b.Beta + height, slope: b.slope}
 	if known, ok := f.lines.crossings[id]; ok {
 		l.guess, l.slope = b.Beta+known.height, known.slope
 	}

@@ -32,6 +32,7 @@ func (r reading) slope(other reading) float64 { return (r.g - other.g) / (other.
 // line is the points foot + t·alpha for t ≥ from, among which failure is looked for.
 type line struct {
 	foot, alpha []float64
+	scale       *scale // nil if the margin is read as it is
 	from        float64
 	low, high   float64 // outside these, what fails is too unlikely to look for
 	tolerance   float64 // of a place where failure begins or ends
@@ -220,7 +221,7 @@ func (s *scout) walk(lines []*line, work func(i int, l *line)) bool {
 			return false
 		}
 		for i, w := range walkers {
-			w.margin = margins[i]
+			w.margin = w.scale.read(s.event, points[i], margins[i])
 		}
 	}
 	return true

@@ -190,3 +190,23 @@ func TestSORMLeavesOutASaddle(t *testing.T) {
 		t.Errorf("got %s, want %g", encode(t, r), want)
 	}
 }
+
+// Where it is safe, the margin of these conditions is that of the deflection, which is close to 0 in
+// the unit of the stress.
+func TestLinesReadConditionsInDifferentUnits(t *testing.T) {
+	t.Parallel()
+	want := quad.Fixed(func(y float64) float64 {
+		return math.Exp(gauss.LogPDF(y)) * gauss.CDF(-min(3+y*y*y/20, 3.5-0.3*y))
+	}, -9, 9, 4000, nil, 0)
+	v := verification{Problem: object{
+		"variables": object{"x": normal(0, 1), "y": normal(0, 1)},
+		"failure":   []string{"1e8*(x - y^3/20) >= 3e8", "1e-3*(x + 0.3*y) >= 3.5e-3"},
+	}}
+	v.Expect.PF = &want
+	for most, settings := range map[float64]object{600: {"plan": "frugal"}, 1e4: {"estimator": "line_sampling"}} {
+		v.Problem["analysis"] = settings
+		if found := measure(t, v, 40, asWritten); found.judge(t).evaluations > most {
+			t.Errorf("%v: %v", settings, found)
+		}
+	}
+}

@@ -52,7 +52,7 @@ func (t *Task) reweighted() ([]*joint.Factor, *WhatIf) {
 	case p.RandomSet() || len(p.FreeBoxes()) > 0:
 		return nil, &WhatIf{Reason: "a p-box or evidence has no one density to reweight by" + instead}
 	case estimators[t.estimatorKey()].Analytic:
-		return nil, &WhatIf{Reason: t.estimatorKey() + " draws no samples; use the estimator auto"}
+		return nil, &WhatIf{Reason: "the estimator " + t.estimatorKey() + " draws no samples; use auto"}
 	}
 	return p.Random(), nil
 }

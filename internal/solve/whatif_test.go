@@ -36,7 +36,9 @@ func (s solved) ask(t testing.TB, parameters object) *solve.Answer {
 	return answer
 }
 
-func gaussian(mean, std any) object { return object{"distribution": "normal", "mean": mean, "std": std} }
+func gaussian(mean, std any) object {
+	return object{"distribution": "normal", "mean": mean, "std": std}
+}
 
 // beam fails with the probability Φ((s − r)/√2). Its third interval does not matter.
 var beam = object{

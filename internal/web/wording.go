@@ -107,6 +107,8 @@ func (v *view) Scope() string {
 func (v *view) RankedBy() string {
 	return cmp.Or(map[string]string{
 		"reweighting":   "Estimated by reweighting the samples that were kept.",
+		"exact":         "Nothing else keeps the bounds apart.",
+		"sampling":      "Estimated by rough sampling at the points of the bounds.",
 		"curves":        "Estimated from the curves, as if their logarithms added up.",
 		"design_points": "Estimated from the design points, to the first order.",
 	}[v.SensitivityMethod], "Estimated by "+v.SensitivityMethod+".")
