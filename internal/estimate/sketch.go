@@ -250,7 +250,8 @@ func (s *sketcher) trace(surface int, start []float64) (isNew, found bool) {
 	f, reach := face{&s.scout, surface, 1}, horizon(s.modes.Points)
 	stale := func(p DesignPoint) bool {
 		onSurface := floats.Distance(p.U, p.anchor, 2) < 0.5
-		return onSurface && surface == Whole && slices.ContainsFunc(s.modes.Points, p.parallel) || onSurface && p.Beta > reach && floats.Norm(p.U, 2) < 1.1*p.Beta
+		known := slices.ContainsFunc(s.modes.Points, func(q DesignPoint) bool { return (surface == Whole || surface == q.surface) && p.parallel(q) })
+		return onSurface && (known || p.Beta > reach && floats.Norm(p.U, 2) < 1.1*p.Beta)
 	}
 	point, ok := f.converge(start, sketched, stale)
 	switch {

@@ -144,8 +144,10 @@ func (s *sketcher) pursue(u []float64) bool {
 		return false
 	}
 	if !IsUndefined(s.whole(start)) {
-		if isNew, found := s.trace(Whole, start); found {
-			return isNew
+		for _, surface := range slices.Compact([]int{s.governing(start), Whole}) {
+			if isNew, found := s.trace(surface, start); found {
+				return isNew
+			}
 		}
 	}
 	// There is no slope to follow, so see which variables the failure can do without.
@@ -167,6 +169,18 @@ func (s *sketcher) pursue(u []float64) bool {
 		return false
 	}
 	return s.keep(point)
+}
+
+// governing returns the surface that has the whole margin at u, or Whole. Unlike the whole, it goes
+// on smoothly where it is safe, whatever the units of the others are.
+func (s *sketcher) governing(u []float64) int {
+	count, poles := s.event.Surfaces()
+	for surface, whole := 1, s.whole(u); surface <= count-poles; surface++ {
+		if f := (face{&s.scout, surface, 1}); f.at(u) == whole && f.at(s.origin) > 0 {
+			return surface
+		}
+	}
+	return Whole
 }
 
 // isolated reports whether a run that has no value lies among runs that do. A model that
