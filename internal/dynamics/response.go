@@ -1,7 +1,8 @@
 package dynamics
 
 import (
-	"math"
+	"slices"
+	"sync"
 
 	"github.com/pfbound/pfbound/internal/numeric/vec"
 	"github.com/pfbound/pfbound/internal/process"
@@ -15,6 +16,13 @@ type Response struct {
 
 	loads    []process.Load
 	steppers []stepper
+	readings func() [][]reading // by mode; variances need none
+}
+
+// reading is a series that a mode gives under its force, with its weight in each channel.
+type reading struct {
+	*vec.Filter
+	weights []float64
 }
 
 // Under returns the response to loads on a grid.
@@ -23,7 +31,31 @@ func (s System) Under(loads []process.Load, grid process.Grid, rule Rule) *Respo
 	for v, mode := range s.Modes {
 		r.steppers[v] = newStepper(mode, grid.Step, rule)
 	}
+	r.readings = sync.OnceValue(r.planReadings)
 	return r
+}
+
+// planReadings reads each mode's share of a single channel at once, and else those of its two
+// states that any channel has.
+func (r *Response) planReadings() [][]reading {
+	readings := make([][]reading, len(r.steppers))
+	for v := range r.steppers {
+		if len(r.Channels) == 1 {
+			c := r.Channels[0].State
+			readings[v] = []reading{{r.steppers[v].filter(c[0][v], c[1][v]), []float64{1}}}
+			continue
+		}
+		for state := range 2 {
+			weights := make([]float64, len(r.Channels))
+			for i, c := range r.Channels {
+				weights[i] = c.State[state][v]
+			}
+			if slices.ContainsFunc(weights, func(w float64) bool { return w != 0 }) {
+				readings[v] = append(readings[v], reading{r.steppers[v].filter(float64(1-state), float64(state)), weights})
+			}
+		}
+	}
+	return readings
 }
 
 // Dim returns the length of the noise.
@@ -58,7 +90,7 @@ func (r *Response) Respond(z []float64, arena *vec.Arena) [][]float64 {
 func (r *Response) Drive(loads [][]float64, arena *vec.Arena) [][]float64 {
 	channels := arena.Table(len(r.Channels), r.Count)
 	defer arena.Rewind(arena.Mark())
-	work := arena.Table(3, r.Count)
+	series := arena.Take(r.Count)
 	for l, load := range loads {
 		for i, c := range r.Channels {
 			addScaled(channels[i], c.Direct[l], load)
@@ -67,19 +99,25 @@ func (r *Response) Drive(loads [][]float64, arena *vec.Arena) [][]float64 {
 	if len(loads) == 0 {
 		return channels
 	}
-	for v := range r.steppers {
+	var combined []float64
+	if len(loads) > 1 {
+		combined = arena.Take(r.Count)
+	}
+	for v, readings := range r.readings() {
 		force, scale := loads[0], r.Participation[0][v]
-		if len(loads) > 1 {
-			vec.Scale(work[2], force, scale)
-			force, scale = work[2], 1
+		if combined != nil {
+			vec.Scale(combined, force, scale)
+			force, scale = combined, 1
 			for l := 1; l < len(loads); l++ {
 				addScaled(force, r.Participation[l][v], loads[l])
 			}
 		}
-		r.steppers[v].respond(work[0], work[1], force)
-		for i, c := range r.Channels {
-			addScaled(channels[i], scale*c.State[0][v], work[0])
-			addScaled(channels[i], scale*c.State[1][v], work[1])
+		for _, read := range readings {
+			first := r.steppers[v].First
+			read.Run(series[1:], force[1:], vec.Vector{first[0] * force[0], first[1] * force[0]})
+			for i, weight := range read.weights {
+				addScaled(channels[i], scale*weight, series)
+			}
 		}
 	}
 	return channels
@@ -89,18 +127,6 @@ func (r *Response) Drive(loads [][]float64, arena *vec.Arena) [][]float64 {
 func addScaled(dst []float64, weight float64, x []float64) {
 	if weight != 0 {
 		vec.Accumulate(dst, weight, x)
-	}
-}
-
-// respond sets the two states at the instants after the first.
-func (s *stepper) respond(first, second, force []float64) {
-	a, b, now := s.A, s.B, s.now
-	x, y := s.First[0]*force[0], s.First[1]*force[0]
-	first, second = first[:len(force)], second[:len(force)]
-	for k := 1; k < len(force); k++ {
-		f := force[k]
-		first[k], second[k] = x+now[0]*f, y+now[1]*f
-		x, y = b[0]*f+a[0][0]*x+a[0][1]*y, b[1]*f+a[1][0]*x+a[1][1]*y
 	}
 }
 
@@ -118,20 +144,4 @@ func (r *Response) Row(row []float64, channel, instant int, arena *vec.Arena) {
 		}
 		load.Transpose(row, weights)
 	})
-}
-
-// weigh adds the effect of the force at each instant on (x, y) times the state at
-// the last one.
-func (s *stepper) weigh(weights []float64, x, y float64) {
-	a, b, last := s.A, s.B, len(weights)-1
-	weights[last] += x*s.now[0] + y*s.now[1]
-	// Numbers that decay until they are subnormal make some processors crawl.
-	negligible := 1e-40 * (math.Abs(x) + math.Abs(y))
-	for k := last - 1; k > 0; k-- {
-		weights[k] += x*b[0] + y*b[1]
-		if x, y = x*a[0][0]+y*a[1][0], x*a[0][1]+y*a[1][1]; k%64 == 0 && math.Abs(x)+math.Abs(y) <= negligible {
-			return
-		}
-	}
-	weights[0] += x*s.First[0] + y*s.First[1]
 }

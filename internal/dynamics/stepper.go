@@ -3,6 +3,7 @@ package dynamics
 import (
 	"math"
 
+	"github.com/pfbound/pfbound/internal/numeric/vec"
 	"github.com/pfbound/pfbound/internal/process"
 )
 
@@ -40,6 +41,45 @@ func newStepper(mode Mode, step float64, rule Rule) (s stepper) {
 	carried := s.Advance(s.now)
 	s.B = [2]float64{carried[0] + s.First[0], carried[1] + s.First[1]}
 	return s
+}
+
+// filter returns the one from the force to (x, y) times the state.
+func (s *stepper) filter(x, y float64) *vec.Filter {
+	transition := vec.Matrix{{s.A[0][0], s.A[0][1]}, {s.A[1][0], s.A[1][1]}}
+	return vec.NewFilter(transition, vec.Vector{x, y}, []vec.Gain{{State: vec.Vector{s.B[0], s.B[1]}, Direct: x*s.now[0] + y*s.now[1]}})
+}
+
+// weigh adds the effect of the force at each instant on (x, y) times the state at the last one.
+// It steps through one stretch of B's free motion, and then leaps from stretch to stretch.
+func (s *stepper) weigh(weights []float64, x, y float64) {
+	const squarings, stretch = 6, 1 << 6
+	last := len(weights) - 1
+	weights[last] += x*s.now[0] + y*s.now[1]
+	var motion [2][stretch]float64
+	for k, b := stretch-1, s.B; k >= 0; k, b = k-1, s.Advance(b) {
+		motion[0][k], motion[1][k] = b[0], b[1]
+	}
+	leap := s.A
+	for range squarings {
+		leap = [2][2]float64{rowTimes(leap[0], leap), rowTimes(leap[1], leap)}
+	}
+	// Numbers that decay until they are subnormal make some processors crawl.
+	c, negligible := [2]float64{x, y}, 1e-40*(math.Abs(x)+math.Abs(y))
+	for ; last > stretch; last -= stretch {
+		vec.Accumulate(weights[last-stretch:last], c[0], motion[0][:])
+		vec.Accumulate(weights[last-stretch:last], c[1], motion[1][:])
+		if c = rowTimes(c, leap); math.Abs(c[0])+math.Abs(c[1]) <= negligible {
+			return
+		}
+	}
+	for k := last - 1; k > 0; k, c = k-1, rowTimes(c, s.A) {
+		weights[k] += c[0]*s.B[0] + c[1]*s.B[1]
+	}
+	weights[0] += c[0]*s.First[0] + c[1]*s.First[1]
+}
+
+func rowTimes(row [2]float64, a [2][2]float64) [2]float64 {
+	return [2]float64{row[0]*a[0][0] + row[1]*a[1][0], row[0]*a[0][1] + row[1]*a[1][1]}
 }
 
 // freeMotion returns the map of a state over a step in which an undamped mode would

@@ -105,7 +105,7 @@ func (e Event) margins(m *budget.Meter, surface int, dst []float64, u vec.Block)
 		return false
 	}
 	e.Margins(surface, dst[:u.Len], u)
-	for i, g := range dst[:u.Len] {
+	for i, g := range vec.Outside(dst[:u.Len], math.Inf(-1), math.Inf(1)) {
 		if math.IsNaN(g) {
 			dst[i] = e.noValue(surface)
 		}

@@ -255,26 +255,22 @@ func newCounter(s *Sampling) *counter {
 }
 
 func (c *counter) Observe(s Samples) {
-	for i, g := range s.Margin {
-		if g <= 0 || g == undefined {
-			if g <= 0 {
-				c.values[s.Unit[i]] += s.Weight[i]
-			}
-			if IsUndefined(g) {
-				c.undefined += s.Weight[i]
-			}
+	for i, g := range vec.Outside(s.Margin, 0, undefined) {
+		if g <= 0 {
+			c.values[s.Unit[i]] += s.Weight[i]
+		}
+		if IsUndefined(g) {
+			c.undefined += s.Weight[i]
 		}
 	}
 }
 
 func (c *counter) Close(units int) Tally {
 	t := Tally{Units: int64(units), Undefined: c.undefined}
-	for _, value := range c.values[:units] {
-		if value != 0 {
-			t.Count(value)
-		}
+	for i, value := range vec.Outside(c.values[:units], -math.SmallestNonzeroFloat64, math.SmallestNonzeroFloat64) {
+		t.Count(value)
+		c.values[i] = 0
 	}
-	clear(c.values)
 	c.undefined = 0
 	return t
 }

@@ -126,7 +126,7 @@ func (s *Sampler) Draw(z []float64, radius *Radius, stream *random.Stream, arena
 	e.Delay(z, instant, arena)
 	vec.Accumulate(z, (level-vec.Dot(row, z)/size)/size, row)
 	if t.Side == Below || t.Side == Either && mirrored {
-		floats.Scale(-1, z)
+		vec.Scale(z, z, -1)
 	}
 	return s.weigh(e.Respond(z, arena), math.Sqrt(vec.Dot(z, z)), radius, arena)
 }
@@ -163,10 +163,7 @@ func (s *Sampler) weigh(channels [][]float64, length float64, radius *Radius, ar
 // demands appends those of a response that are at least so large.
 func (b *Barrier) demands(dst, response []float64, least float64) []float64 {
 	lowest := least * slices.Min(b.Limit)
-	for k, x := range response {
-		if -lowest < x && x < lowest { // as nearly all are
-			continue
-		}
+	for k, x := range vec.Outside(response, -lowest, lowest) {
 		if b.Side == Either {
 			x = math.Abs(x)
 		} else {

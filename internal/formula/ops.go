@@ -32,10 +32,10 @@ var (
 		scalarRight: func(dst, a []float64, c float64) { vec.Affine(dst, a, 1, -c) },
 	}
 	opPow   = binary(math.Pow)
-	opSqrt  = &op{kernel: func(dst, a, _, _ []float64) { vec.Sqrt(dst, a) }}
-	opExp   = &op{kernel: func(dst, a, _, _ []float64) { vec.Exp(dst, a) }}
-	opAbs   = &op{kernel: magnitude}
-	opLog   = unary(math.Log)
+	opSqrt  = &op{kernel: single(vec.Sqrt)}
+	opExp   = &op{kernel: single(vec.Exp)}
+	opAbs   = &op{kernel: single(vec.Abs)}
+	opLog   = &op{kernel: single(vec.Log)}
 	opLog10 = unary(math.Log10)
 	opSin   = unary(math.Sin)
 	opCos   = unary(math.Cos)
@@ -52,15 +52,16 @@ var (
 	opSign  = unary(sign)
 	opFloor = unary(math.Floor)
 	opCeil  = unary(math.Ceil)
-	opMin   = &op{kernel: least}
-	opMax   = &op{kernel: greatest}
+	opMin   = &op{kernel: pairwise(vec.Min)}
+	opMax   = &op{kernel: pairwise(vec.Max)}
 	opIf    = &op{kernel: choose}
 
 	// opAtMost is the condition a ≤ b, and opNot the one that holds where its argument does not.
 	opAtMost = &op{kernel: opSub.kernel, scalarLeft: opSub.scalarLeft, scalarRight: opSub.scalarRight, condition: true}
 	opNot    = &op{kernel: unary(negate).kernel, condition: true}
-	opOr     = &op{kernel: eitherEach, condition: true}
-	opAnd    = &op{kernel: bothEach, condition: true}
+	// One side decides these, if it can, even where the other does not exist.
+	opOr  = &op{kernel: pairwise(vec.Either), condition: true}
+	opAnd = &op{kernel: pairwise(vec.Both), condition: true}
 
 	opPeak    = &op{fold: slices.Max[[]float64]}
 	opTrough  = &op{fold: slices.Min[[]float64]}
@@ -69,6 +70,10 @@ var (
 )
 
 func shift(dst, a []float64, c float64) { vec.Affine(dst, a, 1, c) }
+
+func single(kernel func(dst, a []float64)) func(dst, a, b, c []float64) {
+	return func(dst, a, _, _ []float64) { kernel(dst, a) }
+}
 
 func pairwise(kernel func(dst, a, b []float64)) func(dst, a, b, c []float64) {
 	return func(dst, a, b, _ []float64) { kernel(dst, a, b) }
@@ -88,24 +93,6 @@ func binary(f func(a, b float64) float64) *op {
 			dst[i] = f(a[i], b[i])
 		}
 	}}
-}
-
-func magnitude(dst, a, _, _ []float64) {
-	for i := range dst {
-		dst[i] = math.Abs(a[i])
-	}
-}
-
-func least(dst, a, b, _ []float64) {
-	for i := range dst {
-		dst[i] = min(a[i], b[i])
-	}
-}
-
-func greatest(dst, a, b, _ []float64) {
-	for i := range dst {
-		dst[i] = max(a[i], b[i])
-	}
 }
 
 func choose(dst, margin, then, otherwise []float64) {
@@ -137,19 +124,7 @@ func negate(margin float64) float64 {
 	return -margin
 }
 
-func eitherEach(dst, a, b, _ []float64) {
-	for i := range dst {
-		dst[i] = either(a[i], b[i])
-	}
-}
-
-func bothEach(dst, a, b, _ []float64) {
-	for i := range dst {
-		dst[i] = both(a[i], b[i])
-	}
-}
-
-// ever is either for any number of margins.
+// ever is opOr for any number of margins.
 func ever(margins []float64) float64 {
 	least, undefined := math.Inf(1), false
 	for _, margin := range margins {
@@ -163,26 +138,4 @@ func ever(margins []float64) float64 {
 		return math.NaN()
 	}
 	return least
-}
-
-// either holds if one side does, even where the other does not exist.
-func either(a, b float64) float64 {
-	switch {
-	case a <= 0 && math.IsNaN(b):
-		return a
-	case b <= 0 && math.IsNaN(a):
-		return b
-	}
-	return min(a, b)
-}
-
-// both fails to hold if one side does, even where the other does not exist.
-func both(a, b float64) float64 {
-	switch {
-	case a > 0 && math.IsNaN(b):
-		return a
-	case b > 0 && math.IsNaN(a):
-		return b
-	}
-	return max(a, b)
 }

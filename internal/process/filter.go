@@ -46,7 +46,7 @@ func (f Filter) Beyond(omega float64) float64 {
 	// Quadrature could miss a sharp peak, so it takes the side that has none.
 	f.S0 = 1
 	s := f.stateSpace()
-	total := dot(s.output, s.stationary().times(s.output))
+	total := s.output.Dot(s.stationary().Times(s.output))
 	if omega < f.OmegaG {
 		return 1 - 2*quad.Fixed(f.gain, 0, omega, 64, nil, 0)/total
 	}
@@ -58,24 +58,24 @@ func (f Filter) Beyond(omega float64) float64 {
 // the filters are equal, or damped critically.
 type stateSpace struct {
 	order         int
-	drift         matrix
-	input, output vector
+	drift         vec.Matrix
+	input, output vec.Vector
 	intensity     float64
 }
 
 // stateSpace has, for each filter, ω times its displacement and its velocity.
 func (f Filter) stateSpace() stateSpace {
 	g, h := f.OmegaG, f.OmegaF
-	s := stateSpace{order: 2, input: vector{0, 1}, output: vector{g, 2 * f.ZetaG * g, -h, -2 * f.ZetaF * h}, intensity: 2 * math.Pi * f.S0}
-	s.drift = matrix{{0, g}, {-g, -2 * f.ZetaG * g}}
+	s := stateSpace{order: 2, input: vec.Vector{0, 1}, output: vec.Vector{g, 2 * f.ZetaG * g, -h, -2 * f.ZetaF * h}, intensity: 2 * math.Pi * f.S0}
+	s.drift = vec.Matrix{{0, g}, {-g, -2 * f.ZetaG * g}}
 	if h > 0 {
-		s.order, s.drift[2], s.drift[3] = 4, vector{0, 0, 0, h}, s.output
+		s.order, s.drift[2], s.drift[3] = 4, vec.Vector{0, 0, 0, h}, s.output
 	}
 	return s
 }
 
 // transition returns exp(drift·step).
-func (s stateSpace) transition(step float64) (result matrix) {
+func (s stateSpace) transition(step float64) (result vec.Matrix) {
 	scaled := mat.NewDense(s.order, s.order, nil)
 	scaled.Apply(func(i, j int, _ float64) float64 { return s.drift[i][j] * step }, scaled)
 	var exp mat.Dense
@@ -88,8 +88,8 @@ func (s stateSpace) transition(step float64) (result matrix) {
 
 // stationary returns the covariance P of the state, from Lyapunov's equation
 // drift·P + P·driftᵀ = −intensity·input·inputᵀ.
-func (s stateSpace) stationary() (covariance matrix) {
-	n := s.order
+func (s stateSpace) stationary() *vec.Matrix {
+	n, covariance := s.order, new(vec.Matrix)
 	system, right := mat.NewDense(n*n, n*n, nil), mat.NewDense(n*n, 1, nil)
 	for i := range n {
 		for j := range n {
@@ -113,42 +113,42 @@ func (s stateSpace) stationary() (covariance matrix) {
 // On implements Spectrum. The samples have exactly the autocorrelation of the
 // continuous process; those of white noise have the variance 2π·S0/step.
 func (f Filter) On(grid Grid, envelope []float64) Load {
-	r := &recursive{envelope: envelope, variance: make([]float64, grid.Count), cross: make([]vector, 1)}
+	r := &recursive{envelope: envelope, variance: make([]float64, grid.Count), cross: make([]vec.Vector, 1)}
 	variance := 2 * math.Pi * f.S0 / grid.Step
 	if f.OmegaG > 0 {
 		s := f.stateSpace()
 		r.transition, r.output = s.transition(grid.Step), s.output
-		withLoad := s.stationary().times(s.output)
-		variance, r.cross[0] = dot(s.output, withLoad), r.transition.times(withLoad)
+		withLoad := s.stationary().Times(s.output)
+		variance, r.cross[0] = s.output.Dot(withLoad), r.transition.Times(withLoad)
 	}
 	// A trace of white noise keeps rounding from making the covariance singular.
 	variance *= 1 + 1e-12
 	for k, m := range envelope {
 		r.variance[k] = m * m * variance
 	}
-	r.gains = sync.OnceValue(func() []gain { return r.innovations(variance) })
+	r.filter = sync.OnceValue(func() *vec.Filter { return vec.NewFilter(r.transition, r.output, r.innovations(variance)) })
 	return r
 }
 
 // innovations returns the gains of a stationary load: the columns of the Cholesky
 // factor of its Toeplitz covariance, by Schur's algorithm. They end where they
 // have settled.
-func (r *recursive) innovations(variance float64) []gain {
+func (r *recursive) innovations(variance float64) []vec.Gain {
 	if variance == 0 {
-		return make([]gain, 1)
+		return make([]vec.Gain, 1)
 	}
-	g := gain{direct: math.Sqrt(variance)}
-	g.state = r.cross[0].scaled(1 / g.direct)
-	gains, rest := make([]gain, 0, len(r.envelope)), g.state
+	g := vec.Gain{Direct: math.Sqrt(variance)}
+	g.State = r.cross[0].Scaled(1 / g.Direct)
+	gains, rest := make([]vec.Gain, 0, len(r.envelope)), g.State
 	for range r.envelope {
 		gains = append(gains, g)
-		rho, next := dot(r.output, rest)/g.direct, r.transition.times(rest)
-		if dot(rest, rest) <= 1e-24*dot(g.state, g.state) || !(rho*rho < 1) {
+		rho, next := r.output.Dot(rest)/g.Direct, r.transition.Times(rest)
+		if rest.Dot(rest) <= 1e-24*g.State.Dot(g.State) || !(rho*rho < 1) {
 			break
 		}
 		shrink := math.Sqrt(1 - rho*rho)
-		g = gain{g.state.plus(-rho, next).scaled(1 / shrink), g.direct * shrink}
-		rest = next.scaled(shrink).plus(-rho, g.state)
+		g = vec.Gain{State: g.State.Plus(-rho, next).Scaled(1 / shrink), Direct: g.Direct * shrink}
+		rest = next.Scaled(shrink).Plus(-rho, g.State)
 	}
 	return gains
 }
@@ -165,21 +165,21 @@ func (f Filter) Modulated(grid Grid, envelope []float64) Load {
 	s, n := f.stateSpace(), grid.Count
 	r := &recursive{
 		transition: s.transition(grid.Step), output: s.output,
-		envelope: make([]float64, n), variance: make([]float64, n), cross: make([]vector, n),
+		envelope: make([]float64, n), variance: make([]float64, n), cross: make([]vec.Vector, n),
 	}
 	vec.Fill(r.envelope, 1)
-	var covariance matrix
-	gains, pulse := make([]gain, n), r.transition.times(s.input)
+	var covariance vec.Matrix
+	gains, pulse := make([]vec.Gain, n), r.transition.Times(s.input)
 	for k, m := range envelope {
 		size := m * math.Sqrt(s.intensity*grid.Step)
-		g, withLoad := gain{pulse.scaled(size), size * dot(s.output, s.input) / 2}, covariance.times(s.output)
-		gains[k], r.variance[k] = g, dot(s.output, withLoad)+g.direct*g.direct
-		r.cross[k] = r.transition.times(withLoad).plus(g.direct, g.state)
-		covariance = r.transition.around(&covariance)
+		g, withLoad := vec.Gain{State: pulse.Scaled(size), Direct: size * s.output.Dot(s.input) / 2}, covariance.Times(s.output)
+		gains[k], r.variance[k] = g, s.output.Dot(withLoad)+g.Direct*g.Direct
+		r.cross[k] = r.transition.Times(withLoad).Plus(g.Direct, g.State)
+		covariance = r.transition.Around(&covariance)
 		for i := range covariance {
-			covariance[i] = covariance[i].plus(g.state[i], g.state)
+			covariance[i] = covariance[i].Plus(g.State[i], g.State)
 		}
 	}
-	r.gains = func() []gain { return gains }
+	r.filter = sync.OnceValue(func() *vec.Filter { return vec.NewFilter(r.transition, r.output, gains) })
 	return r
 }

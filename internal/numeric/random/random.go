@@ -5,7 +5,7 @@
 // goroutine ran first.
 package random
 
-import "math/bits"
+import "github.com/pfbound/pfbound/internal/numeric/vec"
 
 // Seed names one stream, and is the root of as many others as are wanted.
 type Seed uint64
@@ -24,13 +24,14 @@ func (s Seed) For(purpose string) Seed {
 }
 
 // Stream returns the stream that s names, at its start.
-func (s Seed) Stream() Stream {
-	x := mix(uint64(s) ^ golden)
-	next := func() uint64 {
-		x += golden
-		return mix(x)
+func (s Seed) Stream() Stream { return Stream{Seed(mix(uint64(s) ^ golden)).words(0)} }
+
+// words returns the i-th four numbers that SplitMix64 gives from s.
+func (s Seed) words(i int) (words [4]uint64) {
+	for k := range words {
+		words[k] = mix(uint64(s) + golden*uint64(4*i+k+1))
 	}
-	return Stream{next(), next(), next(), next()}
+	return words
 }
 
 const golden = 0x9e3779b97f4a7c15
@@ -43,26 +44,21 @@ func mix(x uint64) uint64 {
 	return x ^ x>>31
 }
 
-// Stream is a xoshiro256++ generator (Blackman and Vigna, "Scrambled linear
-// pseudorandom number generators", 2021). It is not safe for concurrent use.
-type Stream struct{ a, b, c, d uint64 }
-
-// step works on values, so that a loop can keep the state in registers.
-func (s Stream) step() (uint64, Stream) {
-	c, d := s.c^s.a, s.d^s.b
-	return bits.RotateLeft64(s.a+s.d, 23) + s.a,
-		Stream{s.a ^ d, s.b ^ c, c ^ s.b<<17, bits.RotateLeft64(d, 45)}
-}
-
-func (s *Stream) next() (r uint64) {
-	r, *s = s.step()
-	return r
-}
+// Stream is a sequence of random numbers. It is not safe for concurrent use.
+type Stream struct{ generator vec.Xoshiro }
 
 // Fork returns a new stream, and takes one number from s for it.
-func (s *Stream) Fork() Stream { return Seed(s.next()).Stream() }
+func (s *Stream) Fork() Stream { return Seed(s.generator.Next()).Stream() }
 
 // Uniform returns a number from the open interval (0, 1).
-func (s *Stream) Uniform() float64 {
-	return (float64(s.next()>>12) + 0.5) / (1 << 52)
+func (s *Stream) Uniform() float64 { return vec.Unit(s.generator.Next()) }
+
+// Normals fills dst with independent standard normal numbers. It takes one number from s for them.
+func (s *Stream) Normals(dst []float64) {
+	var lanes vec.Generators
+	seed := Seed(s.generator.Next())
+	for i := range lanes {
+		lanes[i] = seed.words(i)
+	}
+	lanes.Normals(dst)
 }

@@ -46,28 +46,18 @@ func TestNormalsHaveTheNormalDistribution(t *testing.T) {
 	})
 }
 
-func TestTailIsRightToSixSigma(t *testing.T) {
-	const bins, width = 25, 0.1
-	beyond := func(bin int) float64 { return gauss.CDF(-tailStart-float64(bin)*width) / gauss.CDF(-tailStart) }
-	counts, stream := make([]float64, bins), Seed(1).Stream()
-	for range 3_000_000 {
-		counts[min(bins-1, int((stream.tail()-tailStart)/width))]++
+// Numbers that share a radius, a generator or a register must be as unrelated as any others.
+func TestNormalsAreIndependent(t *testing.T) {
+	stream, z := Seed(1).Stream(), make([]float64, 32)
+	counts := make([][100]float64, len(z))
+	for range 100_000 {
+		stream.Normals(z)
+		for lag := range z {
+			counts[lag][10*int(10*gauss.CDF(z[0]))+int(10*gauss.CDF(z[lag]))]++
+		}
 	}
-	checkCounts(t, counts, func(bin int) float64 {
-		if bin == bins-1 {
-			return beyond(bin)
-		}
-		return beyond(bin) - beyond(bin+1)
-	})
-}
-
-func TestLayersHaveEqualAreas(t *testing.T) {
-	base := tailStart*bell(tailStart) + math.Sqrt(2*math.Pi)*gauss.CDF(-tailStart)
-	top := ziggurat[layers-1]
-	for _, area := range []float64{base, top.scale * (1 << 52) * (top.top - top.bottom)} {
-		if math.Abs(area/layerArea-1) > 1e-9 {
-			t.Errorf("area %.15g, want %.15g", area, layerArea)
-		}
+	for lag := 1; lag < len(z); lag++ {
+		checkCounts(t, counts[lag][:], func(int) float64 { return 0.01 })
 	}
 }
 

@@ -12,11 +12,14 @@ var expTable = func() (table [expSteps]uint64) {
 	return table
 }()
 
-// Exp sets dst to eᵃ, within 3 units in the last place and several times
-// faster than math.Exp. It writes x = k·ln2/256 + r, looks 2^(k/256) up, and
-// needs only four terms for eʳ (Tang, "Table-driven implementation of the
-// exponential function in IEEE floating-point arithmetic", 1989).
+// Exp sets dst to eᵃ, within 3 units in the last place.
 func Exp(dst, a []float64) {
+	if hasAVX2 {
+		expAVX2(dst, a[:len(dst)])
+		return
+	}
+	// Write x = k·ln2/256 + r, and look 2^(k/256) up. Four terms then give eʳ (Tang, "Table-driven
+	// implementation of the exponential function in IEEE floating-point arithmetic", 1989).
 	const (
 		round  = 3 << 51 // adding this leaves the nearest integer in the low bits
 		stepHi = 0x1.62e42fefp-1 / expSteps
@@ -24,7 +27,8 @@ func Exp(dst, a []float64) {
 	)
 	for i, x := range a[:len(dst)] {
 		if !(x*x < 700*700) {
-			dst[i] = math.Exp(x)
+			half := math.Exp(x / 2) // on amd64, math.Exp overflows a little early
+			dst[i] = half * half
 			continue
 		}
 		shifted := x*(expSteps/math.Ln2) + round

@@ -17,6 +17,12 @@ func mulAVX2(dst []float64, a []float64, b []float64)
 func divAVX2(dst []float64, a []float64, b []float64)
 
 //go:noescape
+func sqrtAVX2(dst []float64, a []float64)
+
+//go:noescape
+func absAVX2(dst []float64, a []float64)
+
+//go:noescape
 func fillAVX2(dst []float64, c float64)
 
 //go:noescape
@@ -27,6 +33,39 @@ func affineAVX2(dst []float64, a []float64, scale float64, shift float64)
 
 //go:noescape
 func addScaledAVX2(dst []float64, a []float64, c float64, b []float64)
+
+//go:noescape
+func minAVX2(dst []float64, a []float64, b []float64)
+
+//go:noescape
+func maxAVX2(dst []float64, a []float64, b []float64)
+
+//go:noescape
+func eitherAVX2(dst []float64, a []float64, b []float64)
+
+//go:noescape
+func bothAVX2(dst []float64, a []float64, b []float64)
+
+//go:noescape
+func withinAVX2(a []float64, low float64, high float64) uint64
+
+//go:noescape
+func expAVX2(dst []float64, a []float64)
+
+//go:noescape
+func logAVX2(dst []float64, a []float64)
+
+//go:noescape
+func xoshiroAVX2(dst []float64, state *[4][4]uint64)
+
+//go:noescape
+func boxMullerAVX2(x []float64)
+
+//go:noescape
+func filterAVX2(dst []float64, in []float64, fixed *[2][4][4]float64, varying *[2][4][4]float64, stride int, state *[4]float64)
+
+//go:noescape
+func filterBackAVX2(dst []float64, in []float64, fixed *[2][4][4]float64, varying *[2][4][4]float64, stride int, state *[4]float64)
 
 //go:noescape
 func dotAVX2(a []float64, b []float64) float64

@@ -15,34 +15,47 @@ TEXT ·addAVX2(SB), NOSPLIT, $0-72
 
 several:
 	CMPQ    CX, $0x10
-	JL      single
+	JL      several_end
 	VMOVUPD (BX)(AX*8), Y0
+	VMOVUPD 32(BX)(AX*8), Y1
+	VMOVUPD 64(BX)(AX*8), Y2
+	VMOVUPD 96(BX)(AX*8), Y3
 	VADDPD  (SI)(AX*8), Y0, Y0
+	VADDPD  32(SI)(AX*8), Y1, Y1
+	VADDPD  64(SI)(AX*8), Y2, Y2
+	VADDPD  96(SI)(AX*8), Y3, Y3
 	VMOVUPD Y0, (DX)(AX*8)
-	VMOVUPD 32(BX)(AX*8), Y0
-	VADDPD  32(SI)(AX*8), Y0, Y0
-	VMOVUPD Y0, 32(DX)(AX*8)
-	VMOVUPD 64(BX)(AX*8), Y0
-	VADDPD  64(SI)(AX*8), Y0, Y0
-	VMOVUPD Y0, 64(DX)(AX*8)
-	VMOVUPD 96(BX)(AX*8), Y0
-	VADDPD  96(SI)(AX*8), Y0, Y0
-	VMOVUPD Y0, 96(DX)(AX*8)
+	VMOVUPD Y1, 32(DX)(AX*8)
+	VMOVUPD Y2, 64(DX)(AX*8)
+	VMOVUPD Y3, 96(DX)(AX*8)
 	ADDQ    $0x10, AX
 	SUBQ    $0x10, CX
 	JMP     several
 
-single:
+several_end:
+register:
 	CMPQ    CX, $0x04
-	JL      done
+	JL      register_end
 	VMOVUPD (BX)(AX*8), Y0
 	VADDPD  (SI)(AX*8), Y0, Y0
 	VMOVUPD Y0, (DX)(AX*8)
 	ADDQ    $0x04, AX
 	SUBQ    $0x04, CX
-	JMP     single
+	JMP     register
 
-done:
+register_end:
+number:
+	CMPQ         CX, $0x01
+	JL           number_end
+	VBROADCASTSD (BX)(AX*8), Y0
+	VBROADCASTSD (SI)(AX*8), Y1
+	VADDPD       Y1, Y0, Y0
+	VMOVSD       X0, (DX)(AX*8)
+	ADDQ         $0x01, AX
+	SUBQ         $0x01, CX
+	JMP          number
+
+number_end:
 	VZEROUPPER
 	RET
 
@@ -57,34 +70,47 @@ TEXT ·subAVX2(SB), NOSPLIT, $0-72
 
 several:
 	CMPQ    CX, $0x10
-	JL      single
+	JL      several_end
 	VMOVUPD (BX)(AX*8), Y0
+	VMOVUPD 32(BX)(AX*8), Y1
+	VMOVUPD 64(BX)(AX*8), Y2
+	VMOVUPD 96(BX)(AX*8), Y3
 	VSUBPD  (SI)(AX*8), Y0, Y0
+	VSUBPD  32(SI)(AX*8), Y1, Y1
+	VSUBPD  64(SI)(AX*8), Y2, Y2
+	VSUBPD  96(SI)(AX*8), Y3, Y3
 	VMOVUPD Y0, (DX)(AX*8)
-	VMOVUPD 32(BX)(AX*8), Y0
-	VSUBPD  32(SI)(AX*8), Y0, Y0
-	VMOVUPD Y0, 32(DX)(AX*8)
-	VMOVUPD 64(BX)(AX*8), Y0
-	VSUBPD  64(SI)(AX*8), Y0, Y0
-	VMOVUPD Y0, 64(DX)(AX*8)
-	VMOVUPD 96(BX)(AX*8), Y0
-	VSUBPD  96(SI)(AX*8), Y0, Y0
-	VMOVUPD Y0, 96(DX)(AX*8)
+	VMOVUPD Y1, 32(DX)(AX*8)
+	VMOVUPD Y2, 64(DX)(AX*8)
+	VMOVUPD Y3, 96(DX)(AX*8)
 	ADDQ    $0x10, AX
 	SUBQ    $0x10, CX
 	JMP     several
 
-single:
+several_end:
+register:
 	CMPQ    CX, $0x04
-	JL      done
+	JL      register_end
 	VMOVUPD (BX)(AX*8), Y0
 	VSUBPD  (SI)(AX*8), Y0, Y0
 	VMOVUPD Y0, (DX)(AX*8)
 	ADDQ    $0x04, AX
 	SUBQ    $0x04, CX
-	JMP     single
+	JMP     register
 
-done:
+register_end:
+number:
+	CMPQ         CX, $0x01
+	JL           number_end
+	VBROADCASTSD (BX)(AX*8), Y0
+	VBROADCASTSD (SI)(AX*8), Y1
+	VSUBPD       Y1, Y0, Y0
+	VMOVSD       X0, (DX)(AX*8)
+	ADDQ         $0x01, AX
+	SUBQ         $0x01, CX
+	JMP          number
+
+number_end:
 	VZEROUPPER
 	RET
 
@@ -99,34 +125,47 @@ TEXT ·mulAVX2(SB), NOSPLIT, $0-72
 
 several:
 	CMPQ    CX, $0x10
-	JL      single
+	JL      several_end
 	VMOVUPD (BX)(AX*8), Y0
+	VMOVUPD 32(BX)(AX*8), Y1
+	VMOVUPD 64(BX)(AX*8), Y2
+	VMOVUPD 96(BX)(AX*8), Y3
 	VMULPD  (SI)(AX*8), Y0, Y0
+	VMULPD  32(SI)(AX*8), Y1, Y1
+	VMULPD  64(SI)(AX*8), Y2, Y2
+	VMULPD  96(SI)(AX*8), Y3, Y3
 	VMOVUPD Y0, (DX)(AX*8)
-	VMOVUPD 32(BX)(AX*8), Y0
-	VMULPD  32(SI)(AX*8), Y0, Y0
-	VMOVUPD Y0, 32(DX)(AX*8)
-	VMOVUPD 64(BX)(AX*8), Y0
-	VMULPD  64(SI)(AX*8), Y0, Y0
-	VMOVUPD Y0, 64(DX)(AX*8)
-	VMOVUPD 96(BX)(AX*8), Y0
-	VMULPD  96(SI)(AX*8), Y0, Y0
-	VMOVUPD Y0, 96(DX)(AX*8)
+	VMOVUPD Y1, 32(DX)(AX*8)
+	VMOVUPD Y2, 64(DX)(AX*8)
+	VMOVUPD Y3, 96(DX)(AX*8)
 	ADDQ    $0x10, AX
 	SUBQ    $0x10, CX
 	JMP     several
 
-single:
+several_end:
+register:
 	CMPQ    CX, $0x04
-	JL      done
+	JL      register_end
 	VMOVUPD (BX)(AX*8), Y0
 	VMULPD  (SI)(AX*8), Y0, Y0
 	VMOVUPD Y0, (DX)(AX*8)
 	ADDQ    $0x04, AX
 	SUBQ    $0x04, CX
-	JMP     single
+	JMP     register
 
-done:
+register_end:
+number:
+	CMPQ         CX, $0x01
+	JL           number_end
+	VBROADCASTSD (BX)(AX*8), Y0
+	VBROADCASTSD (SI)(AX*8), Y1
+	VMULPD       Y1, Y0, Y0
+	VMOVSD       X0, (DX)(AX*8)
+	ADDQ         $0x01, AX
+	SUBQ         $0x01, CX
+	JMP          number
+
+number_end:
 	VZEROUPPER
 	RET
 
@@ -141,34 +180,153 @@ TEXT ·divAVX2(SB), NOSPLIT, $0-72
 
 several:
 	CMPQ    CX, $0x10
-	JL      single
+	JL      several_end
 	VMOVUPD (BX)(AX*8), Y0
+	VMOVUPD 32(BX)(AX*8), Y1
+	VMOVUPD 64(BX)(AX*8), Y2
+	VMOVUPD 96(BX)(AX*8), Y3
 	VDIVPD  (SI)(AX*8), Y0, Y0
+	VDIVPD  32(SI)(AX*8), Y1, Y1
+	VDIVPD  64(SI)(AX*8), Y2, Y2
+	VDIVPD  96(SI)(AX*8), Y3, Y3
 	VMOVUPD Y0, (DX)(AX*8)
-	VMOVUPD 32(BX)(AX*8), Y0
-	VDIVPD  32(SI)(AX*8), Y0, Y0
-	VMOVUPD Y0, 32(DX)(AX*8)
-	VMOVUPD 64(BX)(AX*8), Y0
-	VDIVPD  64(SI)(AX*8), Y0, Y0
-	VMOVUPD Y0, 64(DX)(AX*8)
-	VMOVUPD 96(BX)(AX*8), Y0
-	VDIVPD  96(SI)(AX*8), Y0, Y0
-	VMOVUPD Y0, 96(DX)(AX*8)
+	VMOVUPD Y1, 32(DX)(AX*8)
+	VMOVUPD Y2, 64(DX)(AX*8)
+	VMOVUPD Y3, 96(DX)(AX*8)
 	ADDQ    $0x10, AX
 	SUBQ    $0x10, CX
 	JMP     several
 
-single:
+several_end:
+register:
 	CMPQ    CX, $0x04
-	JL      done
+	JL      register_end
 	VMOVUPD (BX)(AX*8), Y0
 	VDIVPD  (SI)(AX*8), Y0, Y0
 	VMOVUPD Y0, (DX)(AX*8)
 	ADDQ    $0x04, AX
 	SUBQ    $0x04, CX
-	JMP     single
+	JMP     register
 
-done:
+register_end:
+number:
+	CMPQ         CX, $0x01
+	JL           number_end
+	VBROADCASTSD (BX)(AX*8), Y0
+	VBROADCASTSD (SI)(AX*8), Y1
+	VDIVPD       Y1, Y0, Y0
+	VMOVSD       X0, (DX)(AX*8)
+	ADDQ         $0x01, AX
+	SUBQ         $0x01, CX
+	JMP          number
+
+number_end:
+	VZEROUPPER
+	RET
+
+// func sqrtAVX2(dst []float64, a []float64)
+// Requires: AVX
+TEXT ·sqrtAVX2(SB), NOSPLIT, $0-48
+	MOVQ dst_len+8(FP), CX
+	XORQ AX, AX
+	MOVQ dst_base+0(FP), DX
+	MOVQ a_base+24(FP), BX
+
+several:
+	CMPQ    CX, $0x10
+	JL      several_end
+	VMOVUPD (BX)(AX*8), Y0
+	VMOVUPD 32(BX)(AX*8), Y1
+	VMOVUPD 64(BX)(AX*8), Y2
+	VMOVUPD 96(BX)(AX*8), Y3
+	VSQRTPD Y0, Y0
+	VSQRTPD Y1, Y1
+	VSQRTPD Y2, Y2
+	VSQRTPD Y3, Y3
+	VMOVUPD Y0, (DX)(AX*8)
+	VMOVUPD Y1, 32(DX)(AX*8)
+	VMOVUPD Y2, 64(DX)(AX*8)
+	VMOVUPD Y3, 96(DX)(AX*8)
+	ADDQ    $0x10, AX
+	SUBQ    $0x10, CX
+	JMP     several
+
+several_end:
+register:
+	CMPQ    CX, $0x04
+	JL      register_end
+	VMOVUPD (BX)(AX*8), Y0
+	VSQRTPD Y0, Y0
+	VMOVUPD Y0, (DX)(AX*8)
+	ADDQ    $0x04, AX
+	SUBQ    $0x04, CX
+	JMP     register
+
+register_end:
+number:
+	CMPQ         CX, $0x01
+	JL           number_end
+	VBROADCASTSD (BX)(AX*8), Y0
+	VSQRTPD      Y0, Y0
+	VMOVSD       X0, (DX)(AX*8)
+	ADDQ         $0x01, AX
+	SUBQ         $0x01, CX
+	JMP          number
+
+number_end:
+	VZEROUPPER
+	RET
+
+// func absAVX2(dst []float64, a []float64)
+// Requires: AVX
+TEXT ·absAVX2(SB), NOSPLIT, $0-48
+	MOVQ dst_len+8(FP), CX
+	XORQ AX, AX
+	MOVQ dst_base+0(FP), DX
+	MOVQ a_base+24(FP), BX
+
+several:
+	CMPQ    CX, $0x10
+	JL      several_end
+	VMOVUPD (BX)(AX*8), Y0
+	VMOVUPD 32(BX)(AX*8), Y1
+	VMOVUPD 64(BX)(AX*8), Y2
+	VMOVUPD 96(BX)(AX*8), Y3
+	VANDPD  constants<>+0(SB), Y0, Y0
+	VANDPD  constants<>+0(SB), Y1, Y1
+	VANDPD  constants<>+0(SB), Y2, Y2
+	VANDPD  constants<>+0(SB), Y3, Y3
+	VMOVUPD Y0, (DX)(AX*8)
+	VMOVUPD Y1, 32(DX)(AX*8)
+	VMOVUPD Y2, 64(DX)(AX*8)
+	VMOVUPD Y3, 96(DX)(AX*8)
+	ADDQ    $0x10, AX
+	SUBQ    $0x10, CX
+	JMP     several
+
+several_end:
+register:
+	CMPQ    CX, $0x04
+	JL      register_end
+	VMOVUPD (BX)(AX*8), Y0
+	VANDPD  constants<>+0(SB), Y0, Y0
+	VMOVUPD Y0, (DX)(AX*8)
+	ADDQ    $0x04, AX
+	SUBQ    $0x04, CX
+	JMP     register
+
+register_end:
+number:
+	CMPQ         CX, $0x01
+	JL           number_end
+	VBROADCASTSD (BX)(AX*8), Y0
+	VANDPD       constants<>+0(SB), Y0, Y0
+	VMOVSD       X0, (DX)(AX*8)
+	ADDQ         $0x01, AX
+	SUBQ         $0x01, CX
+	JMP          number
+
+number_end:
 	VZEROUPPER
 	RET
 
@@ -183,7 +341,7 @@ TEXT ·fillAVX2(SB), NOSPLIT, $0-32
 
 several:
 	CMPQ    CX, $0x10
-	JL      single
+	JL      several_end
 	VMOVUPD Y0, (DX)(AX*8)
 	VMOVUPD Y0, 32(DX)(AX*8)
 	VMOVUPD Y0, 64(DX)(AX*8)
@@ -192,15 +350,25 @@ several:
 	SUBQ    $0x10, CX
 	JMP     several
 
-single:
+several_end:
+register:
 	CMPQ    CX, $0x04
-	JL      done
+	JL      register_end
 	VMOVUPD Y0, (DX)(AX*8)
 	ADDQ    $0x04, AX
 	SUBQ    $0x04, CX
-	JMP     single
+	JMP     register
 
-done:
+register_end:
+number:
+	CMPQ   CX, $0x01
+	JL     number_end
+	VMOVSD X0, (DX)(AX*8)
+	ADDQ   $0x01, AX
+	SUBQ   $0x01, CX
+	JMP    number
+
+number_end:
 	VZEROUPPER
 	RET
 
@@ -216,29 +384,41 @@ TEXT ·scaleAVX2(SB), NOSPLIT, $0-56
 
 several:
 	CMPQ    CX, $0x10
-	JL      single
+	JL      several_end
 	VMULPD  (BX)(AX*8), Y0, Y1
+	VMULPD  32(BX)(AX*8), Y0, Y2
+	VMULPD  64(BX)(AX*8), Y0, Y3
+	VMULPD  96(BX)(AX*8), Y0, Y4
 	VMOVUPD Y1, (DX)(AX*8)
-	VMULPD  32(BX)(AX*8), Y0, Y1
-	VMOVUPD Y1, 32(DX)(AX*8)
-	VMULPD  64(BX)(AX*8), Y0, Y1
-	VMOVUPD Y1, 64(DX)(AX*8)
-	VMULPD  96(BX)(AX*8), Y0, Y1
-	VMOVUPD Y1, 96(DX)(AX*8)
+	VMOVUPD Y2, 32(DX)(AX*8)
+	VMOVUPD Y3, 64(DX)(AX*8)
+	VMOVUPD Y4, 96(DX)(AX*8)
 	ADDQ    $0x10, AX
 	SUBQ    $0x10, CX
 	JMP     several
 
-single:
+several_end:
+register:
 	CMPQ    CX, $0x04
-	JL      done
+	JL      register_end
 	VMULPD  (BX)(AX*8), Y0, Y1
 	VMOVUPD Y1, (DX)(AX*8)
 	ADDQ    $0x04, AX
 	SUBQ    $0x04, CX
-	JMP     single
+	JMP     register
 
-done:
+register_end:
+number:
+	CMPQ         CX, $0x01
+	JL           number_end
+	VBROADCASTSD (BX)(AX*8), Y1
+	VMULPD       Y1, Y0, Y1
+	VMOVSD       X1, (DX)(AX*8)
+	ADDQ         $0x01, AX
+	SUBQ         $0x01, CX
+	JMP          number
+
+number_end:
 	VZEROUPPER
 	RET
 
@@ -256,34 +436,47 @@ TEXT ·affineAVX2(SB), NOSPLIT, $0-64
 
 several:
 	CMPQ    CX, $0x10
-	JL      single
+	JL      several_end
 	VMULPD  (BX)(AX*8), Y0, Y2
+	VMULPD  32(BX)(AX*8), Y0, Y3
+	VMULPD  64(BX)(AX*8), Y0, Y4
+	VMULPD  96(BX)(AX*8), Y0, Y5
 	VADDPD  Y1, Y2, Y2
+	VADDPD  Y1, Y3, Y3
+	VADDPD  Y1, Y4, Y4
+	VADDPD  Y1, Y5, Y5
 	VMOVUPD Y2, (DX)(AX*8)
-	VMULPD  32(BX)(AX*8), Y0, Y2
-	VADDPD  Y1, Y2, Y2
-	VMOVUPD Y2, 32(DX)(AX*8)
-	VMULPD  64(BX)(AX*8), Y0, Y2
-	VADDPD  Y1, Y2, Y2
-	VMOVUPD Y2, 64(DX)(AX*8)
-	VMULPD  96(BX)(AX*8), Y0, Y2
-	VADDPD  Y1, Y2, Y2
-	VMOVUPD Y2, 96(DX)(AX*8)
+	VMOVUPD Y3, 32(DX)(AX*8)
+	VMOVUPD Y4, 64(DX)(AX*8)
+	VMOVUPD Y5, 96(DX)(AX*8)
 	ADDQ    $0x10, AX
 	SUBQ    $0x10, CX
 	JMP     several
 
-single:
+several_end:
+register:
 	CMPQ    CX, $0x04
-	JL      done
+	JL      register_end
 	VMULPD  (BX)(AX*8), Y0, Y2
 	VADDPD  Y1, Y2, Y2
 	VMOVUPD Y2, (DX)(AX*8)
 	ADDQ    $0x04, AX
 	SUBQ    $0x04, CX
-	JMP     single
+	JMP     register
 
-done:
+register_end:
+number:
+	CMPQ         CX, $0x01
+	JL           number_end
+	VBROADCASTSD (BX)(AX*8), Y2
+	VMULPD       Y2, Y0, Y2
+	VADDPD       Y1, Y2, Y2
+	VMOVSD       X2, (DX)(AX*8)
+	ADDQ         $0x01, AX
+	SUBQ         $0x01, CX
+	JMP          number
+
+number_end:
 	VZEROUPPER
 	RET
 
@@ -300,260 +493,1747 @@ TEXT ·addScaledAVX2(SB), NOSPLIT, $0-80
 
 several:
 	CMPQ    CX, $0x10
-	JL      single
+	JL      several_end
 	VMULPD  (SI)(AX*8), Y0, Y1
+	VMULPD  32(SI)(AX*8), Y0, Y2
+	VMULPD  64(SI)(AX*8), Y0, Y3
+	VMULPD  96(SI)(AX*8), Y0, Y4
 	VADDPD  (BX)(AX*8), Y1, Y1
+	VADDPD  32(BX)(AX*8), Y2, Y2
+	VADDPD  64(BX)(AX*8), Y3, Y3
+	VADDPD  96(BX)(AX*8), Y4, Y4
 	VMOVUPD Y1, (DX)(AX*8)
-	VMULPD  32(SI)(AX*8), Y0, Y1
-	VADDPD  32(BX)(AX*8), Y1, Y1
-	VMOVUPD Y1, 32(DX)(AX*8)
-	VMULPD  64(SI)(AX*8), Y0, Y1
-	VADDPD  64(BX)(AX*8), Y1, Y1
-	VMOVUPD Y1, 64(DX)(AX*8)
-	VMULPD  96(SI)(AX*8), Y0, Y1
-	VADDPD  96(BX)(AX*8), Y1, Y1
-	VMOVUPD Y1, 96(DX)(AX*8)
+	VMOVUPD Y2, 32(DX)(AX*8)
+	VMOVUPD Y3, 64(DX)(AX*8)
+	VMOVUPD Y4, 96(DX)(AX*8)
 	ADDQ    $0x10, AX
 	SUBQ    $0x10, CX
 	JMP     several
 
-single:
+several_end:
+register:
 	CMPQ    CX, $0x04
-	JL      done
+	JL      register_end
 	VMULPD  (SI)(AX*8), Y0, Y1
 	VADDPD  (BX)(AX*8), Y1, Y1
 	VMOVUPD Y1, (DX)(AX*8)
 	ADDQ    $0x04, AX
 	SUBQ    $0x04, CX
-	JMP     single
+	JMP     register
 
-done:
+register_end:
+number:
+	CMPQ         CX, $0x01
+	JL           number_end
+	VBROADCASTSD (BX)(AX*8), Y1
+	VBROADCASTSD (SI)(AX*8), Y2
+	VMULPD       Y2, Y0, Y2
+	VADDPD       Y1, Y2, Y1
+	VMOVSD       X1, (DX)(AX*8)
+	ADDQ         $0x01, AX
+	SUBQ         $0x01, CX
+	JMP          number
+
+number_end:
+	VZEROUPPER
+	RET
+
+// func minAVX2(dst []float64, a []float64, b []float64)
+// Requires: AVX
+TEXT ·minAVX2(SB), NOSPLIT, $0-72
+	MOVQ dst_len+8(FP), CX
+	XORQ AX, AX
+	MOVQ dst_base+0(FP), DX
+	MOVQ a_base+24(FP), BX
+	MOVQ b_base+48(FP), SI
+
+several:
+	CMPQ    CX, $0x08
+	JL      several_end
+	VMOVUPD (BX)(AX*8), Y0
+	VMOVUPD 32(BX)(AX*8), Y1
+	VMINPD  (SI)(AX*8), Y0, Y2
+	VMINPD  32(SI)(AX*8), Y1, Y3
+	VMOVUPD (SI)(AX*8), Y4
+	VMOVUPD 32(SI)(AX*8), Y5
+	VMINPD  Y0, Y4, Y0
+	VMINPD  Y1, Y5, Y1
+	VORPD   Y0, Y2, Y0
+	VORPD   Y1, Y3, Y1
+	VMOVUPD Y0, (DX)(AX*8)
+	VMOVUPD Y1, 32(DX)(AX*8)
+	ADDQ    $0x08, AX
+	SUBQ    $0x08, CX
+	JMP     several
+
+several_end:
+register:
+	CMPQ    CX, $0x04
+	JL      register_end
+	VMOVUPD (BX)(AX*8), Y0
+	VMINPD  (SI)(AX*8), Y0, Y1
+	VMOVUPD (SI)(AX*8), Y2
+	VMINPD  Y0, Y2, Y0
+	VORPD   Y0, Y1, Y0
+	VMOVUPD Y0, (DX)(AX*8)
+	ADDQ    $0x04, AX
+	SUBQ    $0x04, CX
+	JMP     register
+
+register_end:
+number:
+	CMPQ         CX, $0x01
+	JL           number_end
+	VBROADCASTSD (BX)(AX*8), Y0
+	VBROADCASTSD (SI)(AX*8), Y1
+	VMINPD       Y1, Y0, Y2
+	VMINPD       Y0, Y1, Y0
+	VORPD        Y0, Y2, Y0
+	VMOVSD       X0, (DX)(AX*8)
+	ADDQ         $0x01, AX
+	SUBQ         $0x01, CX
+	JMP          number
+
+number_end:
+	VZEROUPPER
+	RET
+
+// func maxAVX2(dst []float64, a []float64, b []float64)
+// Requires: AVX
+TEXT ·maxAVX2(SB), NOSPLIT, $0-72
+	MOVQ dst_len+8(FP), CX
+	XORQ AX, AX
+	MOVQ dst_base+0(FP), DX
+	MOVQ a_base+24(FP), BX
+	MOVQ b_base+48(FP), SI
+
+several:
+	CMPQ    CX, $0x08
+	JL      several_end
+	VMOVUPD (BX)(AX*8), Y0
+	VMOVUPD 32(BX)(AX*8), Y1
+	VXORPD  constants<>+32(SB), Y0, Y0
+	VXORPD  constants<>+32(SB), Y1, Y1
+	VMOVUPD (SI)(AX*8), Y2
+	VMOVUPD 32(SI)(AX*8), Y3
+	VXORPD  constants<>+32(SB), Y2, Y2
+	VXORPD  constants<>+32(SB), Y3, Y3
+	VMINPD  Y2, Y0, Y4
+	VMINPD  Y3, Y1, Y5
+	VMINPD  Y0, Y2, Y0
+	VMINPD  Y1, Y3, Y1
+	VORPD   Y0, Y4, Y0
+	VORPD   Y1, Y5, Y1
+	VXORPD  constants<>+32(SB), Y0, Y0
+	VXORPD  constants<>+32(SB), Y1, Y1
+	VMOVUPD Y0, (DX)(AX*8)
+	VMOVUPD Y1, 32(DX)(AX*8)
+	ADDQ    $0x08, AX
+	SUBQ    $0x08, CX
+	JMP     several
+
+several_end:
+register:
+	CMPQ    CX, $0x04
+	JL      register_end
+	VMOVUPD (BX)(AX*8), Y0
+	VXORPD  constants<>+32(SB), Y0, Y0
+	VMOVUPD (SI)(AX*8), Y1
+	VXORPD  constants<>+32(SB), Y1, Y1
+	VMINPD  Y1, Y0, Y2
+	VMINPD  Y0, Y1, Y0
+	VORPD   Y0, Y2, Y0
+	VXORPD  constants<>+32(SB), Y0, Y0
+	VMOVUPD Y0, (DX)(AX*8)
+	ADDQ    $0x04, AX
+	SUBQ    $0x04, CX
+	JMP     register
+
+register_end:
+number:
+	CMPQ         CX, $0x01
+	JL           number_end
+	VBROADCASTSD (BX)(AX*8), Y0
+	VBROADCASTSD (SI)(AX*8), Y1
+	VXORPD       constants<>+32(SB), Y0, Y0
+	VXORPD       constants<>+32(SB), Y1, Y1
+	VMINPD       Y1, Y0, Y2
+	VMINPD       Y0, Y1, Y0
+	VORPD        Y0, Y2, Y0
+	VXORPD       constants<>+32(SB), Y0, Y0
+	VMOVSD       X0, (DX)(AX*8)
+	ADDQ         $0x01, AX
+	SUBQ         $0x01, CX
+	JMP          number
+
+number_end:
+	VZEROUPPER
+	RET
+
+// func eitherAVX2(dst []float64, a []float64, b []float64)
+// Requires: AVX
+TEXT ·eitherAVX2(SB), NOSPLIT, $0-72
+	MOVQ dst_len+8(FP), CX
+	XORQ AX, AX
+	MOVQ dst_base+0(FP), DX
+	MOVQ a_base+24(FP), BX
+	MOVQ b_base+48(FP), SI
+
+several:
+	CMPQ      CX, $0x08
+	JL        several_end
+	VMOVUPD   (BX)(AX*8), Y0
+	VMOVUPD   32(BX)(AX*8), Y1
+	VMINPD    constants<>+64(SB), Y0, Y2
+	VMINPD    constants<>+64(SB), Y1, Y3
+	VMOVUPD   (SI)(AX*8), Y4
+	VMOVUPD   32(SI)(AX*8), Y5
+	VMINPD    constants<>+64(SB), Y4, Y4
+	VMINPD    constants<>+64(SB), Y5, Y5
+	VMINPD    Y4, Y2, Y6
+	VMINPD    Y5, Y3, Y7
+	VMINPD    Y2, Y4, Y2
+	VMINPD    Y3, Y5, Y3
+	VORPD     Y2, Y6, Y2
+	VORPD     Y3, Y7, Y3
+	VCMPPD    $0x12, constants<>+96(SB), Y2, Y4
+	VCMPPD    $0x12, constants<>+96(SB), Y3, Y5
+	VMINPD    (SI)(AX*8), Y0, Y6
+	VMINPD    32(SI)(AX*8), Y1, Y7
+	VMOVUPD   (SI)(AX*8), Y8
+	VMOVUPD   32(SI)(AX*8), Y9
+	VMINPD    Y0, Y8, Y0
+	VMINPD    Y1, Y9, Y1
+	VORPD     Y0, Y6, Y0
+	VORPD     Y1, Y7, Y1
+	VBLENDVPD Y4, Y2, Y0, Y0
+	VBLENDVPD Y5, Y3, Y1, Y1
+	VMOVUPD   Y0, (DX)(AX*8)
+	VMOVUPD   Y1, 32(DX)(AX*8)
+	ADDQ      $0x08, AX
+	SUBQ      $0x08, CX
+	JMP       several
+
+several_end:
+register:
+	CMPQ      CX, $0x04
+	JL        register_end
+	VMOVUPD   (BX)(AX*8), Y0
+	VMINPD    constants<>+64(SB), Y0, Y1
+	VMOVUPD   (SI)(AX*8), Y2
+	VMINPD    constants<>+64(SB), Y2, Y2
+	VMINPD    Y2, Y1, Y3
+	VMINPD    Y1, Y2, Y1
+	VORPD     Y1, Y3, Y1
+	VCMPPD    $0x12, constants<>+96(SB), Y1, Y2
+	VMINPD    (SI)(AX*8), Y0, Y3
+	VMOVUPD   (SI)(AX*8), Y4
+	VMINPD    Y0, Y4, Y0
+	VORPD     Y0, Y3, Y0
+	VBLENDVPD Y2, Y1, Y0, Y0
+	VMOVUPD   Y0, (DX)(AX*8)
+	ADDQ      $0x04, AX
+	SUBQ      $0x04, CX
+	JMP       register
+
+register_end:
+number:
+	CMPQ         CX, $0x01
+	JL           number_end
+	VBROADCASTSD (BX)(AX*8), Y0
+	VBROADCASTSD (SI)(AX*8), Y1
+	VMINPD       constants<>+64(SB), Y0, Y2
+	VMINPD       constants<>+64(SB), Y1, Y3
+	VMINPD       Y3, Y2, Y4
+	VMINPD       Y2, Y3, Y2
+	VORPD        Y2, Y4, Y2
+	VCMPPD       $0x12, constants<>+96(SB), Y2, Y3
+	VMINPD       Y1, Y0, Y4
+	VMINPD       Y0, Y1, Y0
+	VORPD        Y0, Y4, Y0
+	VBLENDVPD    Y3, Y2, Y0, Y0
+	VMOVSD       X0, (DX)(AX*8)
+	ADDQ         $0x01, AX
+	SUBQ         $0x01, CX
+	JMP          number
+
+number_end:
+	VZEROUPPER
+	RET
+
+// func bothAVX2(dst []float64, a []float64, b []float64)
+// Requires: AVX
+TEXT ·bothAVX2(SB), NOSPLIT, $0-72
+	MOVQ dst_len+8(FP), CX
+	XORQ AX, AX
+	MOVQ dst_base+0(FP), DX
+	MOVQ a_base+24(FP), BX
+	MOVQ b_base+48(FP), SI
+
+several:
+	CMPQ      CX, $0x08
+	JL        several_end
+	VMOVUPD   (BX)(AX*8), Y0
+	VMOVUPD   32(BX)(AX*8), Y1
+	VXORPD    constants<>+32(SB), Y0, Y0
+	VXORPD    constants<>+32(SB), Y1, Y1
+	VMOVUPD   (SI)(AX*8), Y2
+	VMOVUPD   32(SI)(AX*8), Y3
+	VXORPD    constants<>+32(SB), Y2, Y2
+	VXORPD    constants<>+32(SB), Y3, Y3
+	VMINPD    constants<>+64(SB), Y0, Y4
+	VMINPD    constants<>+64(SB), Y1, Y5
+	VMINPD    constants<>+64(SB), Y2, Y6
+	VMINPD    constants<>+64(SB), Y3, Y7
+	VMINPD    Y6, Y4, Y8
+	VMINPD    Y7, Y5, Y9
+	VMINPD    Y4, Y6, Y4
+	VMINPD    Y5, Y7, Y5
+	VORPD     Y4, Y8, Y4
+	VORPD     Y5, Y9, Y5
+	VCMPPD    $0x11, constants<>+96(SB), Y4, Y6
+	VCMPPD    $0x11, constants<>+96(SB), Y5, Y7
+	VMINPD    Y2, Y0, Y8
+	VMINPD    Y3, Y1, Y9
+	VMINPD    Y0, Y2, Y0
+	VMINPD    Y1, Y3, Y1
+	VORPD     Y0, Y8, Y0
+	VORPD     Y1, Y9, Y1
+	VBLENDVPD Y6, Y4, Y0, Y0
+	VBLENDVPD Y7, Y5, Y1, Y1
+	VXORPD    constants<>+32(SB), Y0, Y0
+	VXORPD    constants<>+32(SB), Y1, Y1
+	VMOVUPD   Y0, (DX)(AX*8)
+	VMOVUPD   Y1, 32(DX)(AX*8)
+	ADDQ      $0x08, AX
+	SUBQ      $0x08, CX
+	JMP       several
+
+several_end:
+register:
+	CMPQ      CX, $0x04
+	JL        register_end
+	VMOVUPD   (BX)(AX*8), Y0
+	VXORPD    constants<>+32(SB), Y0, Y0
+	VMOVUPD   (SI)(AX*8), Y1
+	VXORPD    constants<>+32(SB), Y1, Y1
+	VMINPD    constants<>+64(SB), Y0, Y2
+	VMINPD    constants<>+64(SB), Y1, Y3
+	VMINPD    Y3, Y2, Y4
+	VMINPD    Y2, Y3, Y2
+	VORPD     Y2, Y4, Y2
+	VCMPPD    $0x11, constants<>+96(SB), Y2, Y3
+	VMINPD    Y1, Y0, Y4
+	VMINPD    Y0, Y1, Y0
+	VORPD     Y0, Y4, Y0
+	VBLENDVPD Y3, Y2, Y0, Y0
+	VXORPD    constants<>+32(SB), Y0, Y0
+	VMOVUPD   Y0, (DX)(AX*8)
+	ADDQ      $0x04, AX
+	SUBQ      $0x04, CX
+	JMP       register
+
+register_end:
+number:
+	CMPQ         CX, $0x01
+	JL           number_end
+	VBROADCASTSD (BX)(AX*8), Y0
+	VBROADCASTSD (SI)(AX*8), Y1
+	VXORPD       constants<>+32(SB), Y0, Y0
+	VXORPD       constants<>+32(SB), Y1, Y1
+	VMINPD       constants<>+64(SB), Y0, Y2
+	VMINPD       constants<>+64(SB), Y1, Y3
+	VMINPD       Y3, Y2, Y4
+	VMINPD       Y2, Y3, Y2
+	VORPD        Y2, Y4, Y2
+	VCMPPD       $0x11, constants<>+96(SB), Y2, Y3
+	VMINPD       Y1, Y0, Y4
+	VMINPD       Y0, Y1, Y0
+	VORPD        Y0, Y4, Y0
+	VBLENDVPD    Y3, Y2, Y0, Y0
+	VXORPD       constants<>+32(SB), Y0, Y0
+	VMOVSD       X0, (DX)(AX*8)
+	ADDQ         $0x01, AX
+	SUBQ         $0x01, CX
+	JMP          number
+
+number_end:
+	VZEROUPPER
+	RET
+
+// func withinAVX2(a []float64, low float64, high float64) uint64
+// Requires: AVX, AVX2, BMI2, SSE2
+TEXT ·withinAVX2(SB), NOSPLIT, $0-48
+	MOVSD        low+24(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVSD        high+32(FP), X1
+	VBROADCASTSD X1, Y1
+	MOVQ         a_len+8(FP), DX
+	XORQ         CX, CX
+	MOVQ         a_base+0(FP), BX
+	XORQ         AX, AX
+
+several:
+	CMPQ      DX, $0x10
+	JL        several_end
+	VMOVUPD   (BX)(CX*8), Y2
+	VMOVUPD   32(BX)(CX*8), Y3
+	VMOVUPD   64(BX)(CX*8), Y4
+	VMOVUPD   96(BX)(CX*8), Y5
+	VCMPPD    $0x1e, Y0, Y2, Y6
+	VCMPPD    $0x1e, Y0, Y3, Y7
+	VCMPPD    $0x1e, Y0, Y4, Y8
+	VCMPPD    $0x1e, Y0, Y5, Y9
+	VCMPPD    $0x11, Y1, Y2, Y2
+	VCMPPD    $0x11, Y1, Y3, Y3
+	VCMPPD    $0x11, Y1, Y4, Y4
+	VCMPPD    $0x11, Y1, Y5, Y5
+	VANDPD    Y2, Y6, Y2
+	VANDPD    Y3, Y7, Y3
+	VANDPD    Y4, Y8, Y4
+	VANDPD    Y5, Y9, Y5
+	VMOVMSKPD Y2, SI
+	VMOVMSKPD Y3, DI
+	SHLQ      $0x04, DI
+	ORQ       DI, SI
+	VMOVMSKPD Y4, DI
+	SHLQ      $0x08, DI
+	ORQ       DI, SI
+	VMOVMSKPD Y5, DI
+	SHLQ      $0x0c, DI
+	ORQ       DI, SI
+	SHLXQ     CX, SI, SI
+	ORQ       SI, AX
+	ADDQ      $0x10, CX
+	SUBQ      $0x10, DX
+	JMP       several
+
+several_end:
+register:
+	CMPQ      DX, $0x04
+	JL        register_end
+	VMOVUPD   (BX)(CX*8), Y2
+	VCMPPD    $0x1e, Y0, Y2, Y3
+	VCMPPD    $0x11, Y1, Y2, Y2
+	VANDPD    Y2, Y3, Y2
+	VMOVMSKPD Y2, SI
+	SHLXQ     CX, SI, SI
+	ORQ       SI, AX
+	ADDQ      $0x04, CX
+	SUBQ      $0x04, DX
+	JMP       register
+
+register_end:
+	MOVQ AX, ret+40(FP)
+	VZEROUPPER
+	RET
+
+// func expAVX2(dst []float64, a []float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·expAVX2(SB), NOSPLIT, $0-48
+	MOVQ dst_len+8(FP), CX
+	XORQ AX, AX
+	MOVQ dst_base+0(FP), DX
+	MOVQ a_base+24(FP), BX
+
+several:
+	CMPQ        CX, $0x10
+	JL          several_end
+	VMOVUPD     (BX)(AX*8), Y0
+	VMOVUPD     32(BX)(AX*8), Y1
+	VMOVUPD     64(BX)(AX*8), Y2
+	VMOVUPD     96(BX)(AX*8), Y3
+	VMOVUPD     constants<>+160(SB), Y4
+	VMINPD      Y0, Y4, Y0
+	VMINPD      Y1, Y4, Y1
+	VMINPD      Y2, Y4, Y2
+	VMINPD      Y3, Y4, Y3
+	VMOVUPD     constants<>+128(SB), Y4
+	VMAXPD      Y0, Y4, Y0
+	VMAXPD      Y1, Y4, Y1
+	VMAXPD      Y2, Y4, Y2
+	VMAXPD      Y3, Y4, Y3
+	VMOVUPD     constants<>+192(SB), Y4
+	VMOVUPD     constants<>+192(SB), Y5
+	VMOVUPD     constants<>+192(SB), Y6
+	VMOVUPD     constants<>+192(SB), Y7
+	VFMADD231PD constants<>+224(SB), Y0, Y4
+	VFMADD231PD constants<>+224(SB), Y1, Y5
+	VFMADD231PD constants<>+224(SB), Y2, Y6
+	VFMADD231PD constants<>+224(SB), Y3, Y7
+	VSUBPD      constants<>+192(SB), Y4, Y8
+	VSUBPD      constants<>+192(SB), Y5, Y9
+	VSUBPD      constants<>+192(SB), Y6, Y10
+	VSUBPD      constants<>+192(SB), Y7, Y11
+	VFMADD231PD constants<>+256(SB), Y8, Y0
+	VFMADD231PD constants<>+256(SB), Y9, Y1
+	VFMADD231PD constants<>+256(SB), Y10, Y2
+	VFMADD231PD constants<>+256(SB), Y11, Y3
+	VFMADD231PD constants<>+288(SB), Y8, Y0
+	VFMADD231PD constants<>+288(SB), Y9, Y1
+	VFMADD231PD constants<>+288(SB), Y10, Y2
+	VFMADD231PD constants<>+288(SB), Y11, Y3
+	VMOVUPD     constants<>+320(SB), Y8
+	VMOVUPD     constants<>+320(SB), Y9
+	VMOVUPD     constants<>+320(SB), Y10
+	VMOVUPD     constants<>+320(SB), Y11
+	VFMADD213PD constants<>+352(SB), Y0, Y8
+	VFMADD213PD constants<>+352(SB), Y1, Y9
+	VFMADD213PD constants<>+352(SB), Y2, Y10
+	VFMADD213PD constants<>+352(SB), Y3, Y11
+	VFMADD213PD constants<>+384(SB), Y0, Y8
+	VFMADD213PD constants<>+384(SB), Y1, Y9
+	VFMADD213PD constants<>+384(SB), Y2, Y10
+	VFMADD213PD constants<>+384(SB), Y3, Y11
+	VFMADD213PD constants<>+416(SB), Y0, Y8
+	VFMADD213PD constants<>+416(SB), Y1, Y9
+	VFMADD213PD constants<>+416(SB), Y2, Y10
+	VFMADD213PD constants<>+416(SB), Y3, Y11
+	VFMADD213PD constants<>+448(SB), Y0, Y8
+	VFMADD213PD constants<>+448(SB), Y1, Y9
+	VFMADD213PD constants<>+448(SB), Y2, Y10
+	VFMADD213PD constants<>+448(SB), Y3, Y11
+	VFMADD213PD constants<>+480(SB), Y0, Y8
+	VFMADD213PD constants<>+480(SB), Y1, Y9
+	VFMADD213PD constants<>+480(SB), Y2, Y10
+	VFMADD213PD constants<>+480(SB), Y3, Y11
+	VFMADD213PD constants<>+512(SB), Y0, Y8
+	VFMADD213PD constants<>+512(SB), Y1, Y9
+	VFMADD213PD constants<>+512(SB), Y2, Y10
+	VFMADD213PD constants<>+512(SB), Y3, Y11
+	VFMADD213PD constants<>+544(SB), Y0, Y8
+	VFMADD213PD constants<>+544(SB), Y1, Y9
+	VFMADD213PD constants<>+544(SB), Y2, Y10
+	VFMADD213PD constants<>+544(SB), Y3, Y11
+	VFMADD213PD constants<>+576(SB), Y0, Y8
+	VFMADD213PD constants<>+576(SB), Y1, Y9
+	VFMADD213PD constants<>+576(SB), Y2, Y10
+	VFMADD213PD constants<>+576(SB), Y3, Y11
+	VFMADD213PD constants<>+608(SB), Y0, Y8
+	VFMADD213PD constants<>+608(SB), Y1, Y9
+	VFMADD213PD constants<>+608(SB), Y2, Y10
+	VFMADD213PD constants<>+608(SB), Y3, Y11
+	VFMADD213PD constants<>+640(SB), Y0, Y8
+	VFMADD213PD constants<>+640(SB), Y1, Y9
+	VFMADD213PD constants<>+640(SB), Y2, Y10
+	VFMADD213PD constants<>+640(SB), Y3, Y11
+	VFMADD213PD constants<>+672(SB), Y0, Y8
+	VFMADD213PD constants<>+672(SB), Y1, Y9
+	VFMADD213PD constants<>+672(SB), Y2, Y10
+	VFMADD213PD constants<>+672(SB), Y3, Y11
+	VFMADD213PD constants<>+704(SB), Y0, Y8
+	VFMADD213PD constants<>+704(SB), Y1, Y9
+	VFMADD213PD constants<>+704(SB), Y2, Y10
+	VFMADD213PD constants<>+704(SB), Y3, Y11
+	VFMADD213PD constants<>+704(SB), Y0, Y8
+	VFMADD213PD constants<>+704(SB), Y1, Y9
+	VFMADD213PD constants<>+704(SB), Y2, Y10
+	VFMADD213PD constants<>+704(SB), Y3, Y11
+	VPADDQ      constants<>+736(SB), Y4, Y0
+	VPADDQ      constants<>+736(SB), Y5, Y1
+	VPADDQ      constants<>+736(SB), Y6, Y2
+	VPADDQ      constants<>+736(SB), Y7, Y3
+	VPSRLQ      $0x01, Y0, Y4
+	VPSRLQ      $0x01, Y1, Y5
+	VPSRLQ      $0x01, Y2, Y6
+	VPSRLQ      $0x01, Y3, Y7
+	VPSUBQ      Y4, Y0, Y0
+	VPSUBQ      Y5, Y1, Y1
+	VPSUBQ      Y6, Y2, Y2
+	VPSUBQ      Y7, Y3, Y3
+	VPSLLQ      $0x34, Y4, Y4
+	VPSLLQ      $0x34, Y5, Y5
+	VPSLLQ      $0x34, Y6, Y6
+	VPSLLQ      $0x34, Y7, Y7
+	VMULPD      Y4, Y8, Y4
+	VMULPD      Y5, Y9, Y5
+	VMULPD      Y6, Y10, Y6
+	VMULPD      Y7, Y11, Y7
+	VPSLLQ      $0x34, Y0, Y0
+	VPSLLQ      $0x34, Y1, Y1
+	VPSLLQ      $0x34, Y2, Y2
+	VPSLLQ      $0x34, Y3, Y3
+	VMULPD      Y0, Y4, Y0
+	VMULPD      Y1, Y5, Y1
+	VMULPD      Y2, Y6, Y2
+	VMULPD      Y3, Y7, Y3
+	VMOVUPD     Y0, (DX)(AX*8)
+	VMOVUPD     Y1, 32(DX)(AX*8)
+	VMOVUPD     Y2, 64(DX)(AX*8)
+	VMOVUPD     Y3, 96(DX)(AX*8)
+	ADDQ        $0x10, AX
+	SUBQ        $0x10, CX
+	JMP         several
+
+several_end:
+register:
+	CMPQ        CX, $0x04
+	JL          register_end
+	VMOVUPD     (BX)(AX*8), Y0
+	VMOVUPD     constants<>+160(SB), Y1
+	VMINPD      Y0, Y1, Y0
+	VMOVUPD     constants<>+128(SB), Y1
+	VMAXPD      Y0, Y1, Y0
+	VMOVUPD     constants<>+192(SB), Y1
+	VFMADD231PD constants<>+224(SB), Y0, Y1
+	VSUBPD      constants<>+192(SB), Y1, Y2
+	VFMADD231PD constants<>+256(SB), Y2, Y0
+	VFMADD231PD constants<>+288(SB), Y2, Y0
+	VMOVUPD     constants<>+320(SB), Y2
+	VFMADD213PD constants<>+352(SB), Y0, Y2
+	VFMADD213PD constants<>+384(SB), Y0, Y2
+	VFMADD213PD constants<>+416(SB), Y0, Y2
+	VFMADD213PD constants<>+448(SB), Y0, Y2
+	VFMADD213PD constants<>+480(SB), Y0, Y2
+	VFMADD213PD constants<>+512(SB), Y0, Y2
+	VFMADD213PD constants<>+544(SB), Y0, Y2
+	VFMADD213PD constants<>+576(SB), Y0, Y2
+	VFMADD213PD constants<>+608(SB), Y0, Y2
+	VFMADD213PD constants<>+640(SB), Y0, Y2
+	VFMADD213PD constants<>+672(SB), Y0, Y2
+	VFMADD213PD constants<>+704(SB), Y0, Y2
+	VFMADD213PD constants<>+704(SB), Y0, Y2
+	VPADDQ      constants<>+736(SB), Y1, Y0
+	VPSRLQ      $0x01, Y0, Y1
+	VPSUBQ      Y1, Y0, Y0
+	VPSLLQ      $0x34, Y1, Y1
+	VMULPD      Y1, Y2, Y1
+	VPSLLQ      $0x34, Y0, Y0
+	VMULPD      Y0, Y1, Y0
+	VMOVUPD     Y0, (DX)(AX*8)
+	ADDQ        $0x04, AX
+	SUBQ        $0x04, CX
+	JMP         register
+
+register_end:
+number:
+	CMPQ         CX, $0x01
+	JL           number_end
+	VBROADCASTSD (BX)(AX*8), Y0
+	VMOVUPD      constants<>+160(SB), Y1
+	VMINPD       Y0, Y1, Y0
+	VMOVUPD      constants<>+128(SB), Y1
+	VMAXPD       Y0, Y1, Y0
+	VMOVUPD      constants<>+192(SB), Y1
+	VFMADD231PD  constants<>+224(SB), Y0, Y1
+	VSUBPD       constants<>+192(SB), Y1, Y2
+	VFMADD231PD  constants<>+256(SB), Y2, Y0
+	VFMADD231PD  constants<>+288(SB), Y2, Y0
+	VMOVUPD      constants<>+320(SB), Y2
+	VFMADD213PD  constants<>+352(SB), Y0, Y2
+	VFMADD213PD  constants<>+384(SB), Y0, Y2
+	VFMADD213PD  constants<>+416(SB), Y0, Y2
+	VFMADD213PD  constants<>+448(SB), Y0, Y2
+	VFMADD213PD  constants<>+480(SB), Y0, Y2
+	VFMADD213PD  constants<>+512(SB), Y0, Y2
+	VFMADD213PD  constants<>+544(SB), Y0, Y2
+	VFMADD213PD  constants<>+576(SB), Y0, Y2
+	VFMADD213PD  constants<>+608(SB), Y0, Y2
+	VFMADD213PD  constants<>+640(SB), Y0, Y2
+	VFMADD213PD  constants<>+672(SB), Y0, Y2
+	VFMADD213PD  constants<>+704(SB), Y0, Y2
+	VFMADD213PD  constants<>+704(SB), Y0, Y2
+	VPADDQ       constants<>+736(SB), Y1, Y0
+	VPSRLQ       $0x01, Y0, Y1
+	VPSUBQ       Y1, Y0, Y0
+	VPSLLQ       $0x34, Y1, Y1
+	VMULPD       Y1, Y2, Y1
+	VPSLLQ       $0x34, Y0, Y0
+	VMULPD       Y0, Y1, Y0
+	VMOVSD       X0, (DX)(AX*8)
+	ADDQ         $0x01, AX
+	SUBQ         $0x01, CX
+	JMP          number
+
+number_end:
+	VZEROUPPER
+	RET
+
+// func logAVX2(dst []float64, a []float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·logAVX2(SB), NOSPLIT, $0-48
+	MOVQ dst_len+8(FP), CX
+	XORQ AX, AX
+	MOVQ dst_base+0(FP), DX
+	MOVQ a_base+24(FP), BX
+
+several:
+	CMPQ        CX, $0x08
+	JL          several_end
+	VMOVUPD     (BX)(AX*8), Y0
+	VMOVUPD     32(BX)(AX*8), Y1
+	VCMPPD      $0x11, constants<>+768(SB), Y0, Y2
+	VCMPPD      $0x11, constants<>+768(SB), Y1, Y3
+	VMULPD      constants<>+800(SB), Y0, Y4
+	VMULPD      constants<>+800(SB), Y1, Y5
+	VBLENDVPD   Y2, Y4, Y0, Y4
+	VBLENDVPD   Y3, Y5, Y1, Y5
+	VANDPD      constants<>+832(SB), Y2, Y2
+	VANDPD      constants<>+832(SB), Y3, Y3
+	VPADDQ      constants<>+864(SB), Y4, Y6
+	VPADDQ      constants<>+864(SB), Y5, Y7
+	VPSRLQ      $0x34, Y6, Y6
+	VPSRLQ      $0x34, Y7, Y7
+	VPSLLQ      $0x34, Y6, Y8
+	VPSLLQ      $0x34, Y7, Y9
+	VPSUBQ      Y8, Y4, Y4
+	VPSUBQ      Y9, Y5, Y5
+	VPADDQ      constants<>+704(SB), Y4, Y4
+	VPADDQ      constants<>+704(SB), Y5, Y5
+	VORPD       constants<>+896(SB), Y6, Y6
+	VORPD       constants<>+896(SB), Y7, Y7
+	VSUBPD      constants<>+928(SB), Y6, Y6
+	VSUBPD      constants<>+928(SB), Y7, Y7
+	VSUBPD      Y2, Y6, Y2
+	VSUBPD      Y3, Y7, Y3
+	VSUBPD      constants<>+704(SB), Y4, Y6
+	VSUBPD      constants<>+704(SB), Y5, Y7
+	VADDPD      constants<>+704(SB), Y4, Y4
+	VADDPD      constants<>+704(SB), Y5, Y5
+	VDIVPD      Y4, Y6, Y4
+	VDIVPD      Y5, Y7, Y5
+	VMULPD      Y4, Y4, Y6
+	VMULPD      Y5, Y5, Y7
+	VMOVUPD     constants<>+960(SB), Y8
+	VMOVUPD     constants<>+960(SB), Y9
+	VFMADD213PD constants<>+992(SB), Y6, Y8
+	VFMADD213PD constants<>+992(SB), Y7, Y9
+	VFMADD213PD constants<>+1024(SB), Y6, Y8
+	VFMADD213PD constants<>+1024(SB), Y7, Y9
+	VFMADD213PD constants<>+1056(SB), Y6, Y8
+	VFMADD213PD constants<>+1056(SB), Y7, Y9
+	VFMADD213PD constants<>+1088(SB), Y6, Y8
+	VFMADD213PD constants<>+1088(SB), Y7, Y9
+	VFMADD213PD constants<>+1120(SB), Y6, Y8
+	VFMADD213PD constants<>+1120(SB), Y7, Y9
+	VFMADD213PD constants<>+1152(SB), Y6, Y8
+	VFMADD213PD constants<>+1152(SB), Y7, Y9
+	VFMADD213PD constants<>+1184(SB), Y6, Y8
+	VFMADD213PD constants<>+1184(SB), Y7, Y9
+	VFMADD213PD constants<>+1216(SB), Y6, Y8
+	VFMADD213PD constants<>+1216(SB), Y7, Y9
+	VFMADD213PD constants<>+1248(SB), Y6, Y8
+	VFMADD213PD constants<>+1248(SB), Y7, Y9
+	VMULPD      constants<>+1280(SB), Y2, Y6
+	VMULPD      constants<>+1280(SB), Y3, Y7
+	VFMADD231PD Y8, Y4, Y6
+	VFMADD231PD Y9, Y5, Y7
+	VFMADD231PD constants<>+1312(SB), Y2, Y6
+	VFMADD231PD constants<>+1312(SB), Y3, Y7
+	VCMPPD      $0x11, constants<>+64(SB), Y0, Y2
+	VCMPPD      $0x11, constants<>+64(SB), Y1, Y3
+	VBLENDVPD   Y2, Y6, Y0, Y2
+	VBLENDVPD   Y3, Y7, Y1, Y3
+	VCMPPD      $0x00, constants<>+96(SB), Y0, Y4
+	VCMPPD      $0x00, constants<>+96(SB), Y1, Y5
+	VBLENDVPD   Y4, constants<>+1344(SB), Y2, Y2
+	VBLENDVPD   Y5, constants<>+1344(SB), Y3, Y3
+	VCMPPD      $0x11, constants<>+96(SB), Y0, Y0
+	VCMPPD      $0x11, constants<>+96(SB), Y1, Y1
+	VORPD       Y0, Y2, Y0
+	VORPD       Y1, Y3, Y1
+	VMOVUPD     Y0, (DX)(AX*8)
+	VMOVUPD     Y1, 32(DX)(AX*8)
+	ADDQ        $0x08, AX
+	SUBQ        $0x08, CX
+	JMP         several
+
+several_end:
+register:
+	CMPQ        CX, $0x04
+	JL          register_end
+	VMOVUPD     (BX)(AX*8), Y0
+	VCMPPD      $0x11, constants<>+768(SB), Y0, Y1
+	VMULPD      constants<>+800(SB), Y0, Y2
+	VBLENDVPD   Y1, Y2, Y0, Y2
+	VANDPD      constants<>+832(SB), Y1, Y1
+	VPADDQ      constants<>+864(SB), Y2, Y3
+	VPSRLQ      $0x34, Y3, Y3
+	VPSLLQ      $0x34, Y3, Y4
+	VPSUBQ      Y4, Y2, Y2
+	VPADDQ      constants<>+704(SB), Y2, Y2
+	VORPD       constants<>+896(SB), Y3, Y3
+	VSUBPD      constants<>+928(SB), Y3, Y3
+	VSUBPD      Y1, Y3, Y1
+	VSUBPD      constants<>+704(SB), Y2, Y3
+	VADDPD      constants<>+704(SB), Y2, Y2
+	VDIVPD      Y2, Y3, Y2
+	VMULPD      Y2, Y2, Y3
+	VMOVUPD     constants<>+960(SB), Y4
+	VFMADD213PD constants<>+992(SB), Y3, Y4
+	VFMADD213PD constants<>+1024(SB), Y3, Y4
+	VFMADD213PD constants<>+1056(SB), Y3, Y4
+	VFMADD213PD constants<>+1088(SB), Y3, Y4
+	VFMADD213PD constants<>+1120(SB), Y3, Y4
+	VFMADD213PD constants<>+1152(SB), Y3, Y4
+	VFMADD213PD constants<>+1184(SB), Y3, Y4
+	VFMADD213PD constants<>+1216(SB), Y3, Y4
+	VFMADD213PD constants<>+1248(SB), Y3, Y4
+	VMULPD      constants<>+1280(SB), Y1, Y3
+	VFMADD231PD Y4, Y2, Y3
+	VFMADD231PD constants<>+1312(SB), Y1, Y3
+	VCMPPD      $0x11, constants<>+64(SB), Y0, Y1
+	VBLENDVPD   Y1, Y3, Y0, Y1
+	VCMPPD      $0x00, constants<>+96(SB), Y0, Y2
+	VBLENDVPD   Y2, constants<>+1344(SB), Y1, Y1
+	VCMPPD      $0x11, constants<>+96(SB), Y0, Y0
+	VORPD       Y0, Y1, Y0
+	VMOVUPD     Y0, (DX)(AX*8)
+	ADDQ        $0x04, AX
+	SUBQ        $0x04, CX
+	JMP         register
+
+register_end:
+number:
+	CMPQ         CX, $0x01
+	JL           number_end
+	VBROADCASTSD (BX)(AX*8), Y0
+	VCMPPD       $0x11, constants<>+768(SB), Y0, Y1
+	VMULPD       constants<>+800(SB), Y0, Y2
+	VBLENDVPD    Y1, Y2, Y0, Y2
+	VANDPD       constants<>+832(SB), Y1, Y1
+	VPADDQ       constants<>+864(SB), Y2, Y3
+	VPSRLQ       $0x34, Y3, Y3
+	VPSLLQ       $0x34, Y3, Y4
+	VPSUBQ       Y4, Y2, Y2
+	VPADDQ       constants<>+704(SB), Y2, Y2
+	VORPD        constants<>+896(SB), Y3, Y3
+	VSUBPD       constants<>+928(SB), Y3, Y3
+	VSUBPD       Y1, Y3, Y1
+	VSUBPD       constants<>+704(SB), Y2, Y3
+	VADDPD       constants<>+704(SB), Y2, Y2
+	VDIVPD       Y2, Y3, Y2
+	VMULPD       Y2, Y2, Y3
+	VMOVUPD      constants<>+960(SB), Y4
+	VFMADD213PD  constants<>+992(SB), Y3, Y4
+	VFMADD213PD  constants<>+1024(SB), Y3, Y4
+	VFMADD213PD  constants<>+1056(SB), Y3, Y4
+	VFMADD213PD  constants<>+1088(SB), Y3, Y4
+	VFMADD213PD  constants<>+1120(SB), Y3, Y4
+	VFMADD213PD  constants<>+1152(SB), Y3, Y4
+	VFMADD213PD  constants<>+1184(SB), Y3, Y4
+	VFMADD213PD  constants<>+1216(SB), Y3, Y4
+	VFMADD213PD  constants<>+1248(SB), Y3, Y4
+	VMULPD       constants<>+1280(SB), Y1, Y3
+	VFMADD231PD  Y4, Y2, Y3
+	VFMADD231PD  constants<>+1312(SB), Y1, Y3
+	VCMPPD       $0x11, constants<>+64(SB), Y0, Y1
+	VBLENDVPD    Y1, Y3, Y0, Y1
+	VCMPPD       $0x00, constants<>+96(SB), Y0, Y2
+	VBLENDVPD    Y2, constants<>+1344(SB), Y1, Y1
+	VCMPPD       $0x11, constants<>+96(SB), Y0, Y0
+	VORPD        Y0, Y1, Y0
+	VMOVSD       X0, (DX)(AX*8)
+	ADDQ         $0x01, AX
+	SUBQ         $0x01, CX
+	JMP          number
+
+number_end:
+	VZEROUPPER
+	RET
+
+// func xoshiroAVX2(dst []float64, state *[4][4]uint64)
+// Requires: AVX, AVX2
+TEXT ·xoshiroAVX2(SB), NOSPLIT, $0-32
+	MOVQ    state+24(FP), AX
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	VMOVUPD 64(AX), Y2
+	VMOVUPD 96(AX), Y3
+	MOVQ    dst_len+8(FP), DX
+	XORQ    CX, CX
+	MOVQ    dst_base+0(FP), BX
+
+step:
+	CMPQ    DX, $0x04
+	JL      step_end
+	VPADDQ  Y3, Y0, Y4
+	VPSLLQ  $0x17, Y4, Y5
+	VPSRLQ  $0x29, Y4, Y4
+	VORPD   Y4, Y5, Y4
+	VPADDQ  Y0, Y4, Y4
+	VMOVUPD Y4, (BX)(CX*8)
+	VPSLLQ  $0x11, Y1, Y4
+	VPXOR   Y0, Y2, Y2
+	VPXOR   Y1, Y3, Y3
+	VPXOR   Y2, Y1, Y1
+	VPXOR   Y3, Y0, Y0
+	VPXOR   Y4, Y2, Y2
+	VPSLLQ  $0x2d, Y3, Y4
+	VPSRLQ  $0x13, Y3, Y3
+	VORPD   Y3, Y4, Y3
+	VMOVUPD Y3, Y3
+	ADDQ    $0x04, CX
+	SUBQ    $0x04, DX
+	JMP     step
+
+step_end:
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	VMOVUPD Y2, 64(AX)
+	VMOVUPD Y3, 96(AX)
+	VZEROUPPER
+	RET
+
+// func boxMullerAVX2(x []float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·boxMullerAVX2(SB), NOSPLIT, $0-24
+	MOVQ x_len+8(FP), CX
+	XORQ AX, AX
+	MOVQ x_base+0(FP), DX
+
+radius_several:
+	CMPQ        CX, $0x18
+	JL          radius_several_end
+	VMOVUPD     (DX)(AX*8), Y0
+	VMOVUPD     64(DX)(AX*8), Y1
+	VMOVUPD     128(DX)(AX*8), Y2
+	VPSRLQ      $0x0c, Y0, Y0
+	VPSRLQ      $0x0c, Y1, Y1
+	VPSRLQ      $0x0c, Y2, Y2
+	VORPD       constants<>+704(SB), Y0, Y0
+	VORPD       constants<>+704(SB), Y1, Y1
+	VORPD       constants<>+704(SB), Y2, Y2
+	VSUBPD      constants<>+1376(SB), Y0, Y0
+	VSUBPD      constants<>+1376(SB), Y1, Y1
+	VSUBPD      constants<>+1376(SB), Y2, Y2
+	VPADDQ      constants<>+864(SB), Y0, Y3
+	VPADDQ      constants<>+864(SB), Y1, Y4
+	VPADDQ      constants<>+864(SB), Y2, Y5
+	VPSRLQ      $0x34, Y3, Y3
+	VPSRLQ      $0x34, Y4, Y4
+	VPSRLQ      $0x34, Y5, Y5
+	VPSLLQ      $0x34, Y3, Y6
+	VPSLLQ      $0x34, Y4, Y7
+	VPSLLQ      $0x34, Y5, Y8
+	VPSUBQ      Y6, Y0, Y0
+	VPSUBQ      Y7, Y1, Y1
+	VPSUBQ      Y8, Y2, Y2
+	VPADDQ      constants<>+704(SB), Y0, Y0
+	VPADDQ      constants<>+704(SB), Y1, Y1
+	VPADDQ      constants<>+704(SB), Y2, Y2
+	VORPD       constants<>+896(SB), Y3, Y3
+	VORPD       constants<>+896(SB), Y4, Y4
+	VORPD       constants<>+896(SB), Y5, Y5
+	VSUBPD      constants<>+928(SB), Y3, Y3
+	VSUBPD      constants<>+928(SB), Y4, Y4
+	VSUBPD      constants<>+928(SB), Y5, Y5
+	VSUBPD      constants<>+704(SB), Y0, Y6
+	VSUBPD      constants<>+704(SB), Y1, Y7
+	VSUBPD      constants<>+704(SB), Y2, Y8
+	VADDPD      constants<>+704(SB), Y0, Y0
+	VADDPD      constants<>+704(SB), Y1, Y1
+	VADDPD      constants<>+704(SB), Y2, Y2
+	VDIVPD      Y0, Y6, Y0
+	VDIVPD      Y1, Y7, Y1
+	VDIVPD      Y2, Y8, Y2
+	VMULPD      Y0, Y0, Y6
+	VMULPD      Y1, Y1, Y7
+	VMULPD      Y2, Y2, Y8
+	VMOVUPD     constants<>+960(SB), Y9
+	VMOVUPD     constants<>+960(SB), Y10
+	VMOVUPD     constants<>+960(SB), Y11
+	VFMADD213PD constants<>+992(SB), Y6, Y9
+	VFMADD213PD constants<>+992(SB), Y7, Y10
+	VFMADD213PD constants<>+992(SB), Y8, Y11
+	VFMADD213PD constants<>+1024(SB), Y6, Y9
+	VFMADD213PD constants<>+1024(SB), Y7, Y10
+	VFMADD213PD constants<>+1024(SB), Y8, Y11
+	VFMADD213PD constants<>+1056(SB), Y6, Y9
+	VFMADD213PD constants<>+1056(SB), Y7, Y10
+	VFMADD213PD constants<>+1056(SB), Y8, Y11
+	VFMADD213PD constants<>+1088(SB), Y6, Y9
+	VFMADD213PD constants<>+1088(SB), Y7, Y10
+	VFMADD213PD constants<>+1088(SB), Y8, Y11
+	VFMADD213PD constants<>+1120(SB), Y6, Y9
+	VFMADD213PD constants<>+1120(SB), Y7, Y10
+	VFMADD213PD constants<>+1120(SB), Y8, Y11
+	VFMADD213PD constants<>+1152(SB), Y6, Y9
+	VFMADD213PD constants<>+1152(SB), Y7, Y10
+	VFMADD213PD constants<>+1152(SB), Y8, Y11
+	VFMADD213PD constants<>+1184(SB), Y6, Y9
+	VFMADD213PD constants<>+1184(SB), Y7, Y10
+	VFMADD213PD constants<>+1184(SB), Y8, Y11
+	VFMADD213PD constants<>+1216(SB), Y6, Y9
+	VFMADD213PD constants<>+1216(SB), Y7, Y10
+	VFMADD213PD constants<>+1216(SB), Y8, Y11
+	VFMADD213PD constants<>+1248(SB), Y6, Y9
+	VFMADD213PD constants<>+1248(SB), Y7, Y10
+	VFMADD213PD constants<>+1248(SB), Y8, Y11
+	VMULPD      constants<>+1280(SB), Y3, Y6
+	VMULPD      constants<>+1280(SB), Y4, Y7
+	VMULPD      constants<>+1280(SB), Y5, Y8
+	VFMADD231PD Y9, Y0, Y6
+	VFMADD231PD Y10, Y1, Y7
+	VFMADD231PD Y11, Y2, Y8
+	VFMADD231PD constants<>+1312(SB), Y3, Y6
+	VFMADD231PD constants<>+1312(SB), Y4, Y7
+	VFMADD231PD constants<>+1312(SB), Y5, Y8
+	VMULPD      constants<>+1408(SB), Y6, Y0
+	VMULPD      constants<>+1408(SB), Y7, Y1
+	VMULPD      constants<>+1408(SB), Y8, Y2
+	VSQRTPD     Y0, Y0
+	VSQRTPD     Y1, Y1
+	VSQRTPD     Y2, Y2
+	VMOVUPD     Y0, (DX)(AX*8)
+	VMOVUPD     Y1, 64(DX)(AX*8)
+	VMOVUPD     Y2, 128(DX)(AX*8)
+	ADDQ        $0x18, AX
+	SUBQ        $0x18, CX
+	JMP         radius_several
+
+radius_several_end:
+radius_pair:
+	CMPQ        CX, $0x08
+	JL          radius_pair_end
+	VMOVUPD     (DX)(AX*8), Y0
+	VPSRLQ      $0x0c, Y0, Y0
+	VORPD       constants<>+704(SB), Y0, Y0
+	VSUBPD      constants<>+1376(SB), Y0, Y0
+	VPADDQ      constants<>+864(SB), Y0, Y1
+	VPSRLQ      $0x34, Y1, Y1
+	VPSLLQ      $0x34, Y1, Y2
+	VPSUBQ      Y2, Y0, Y0
+	VPADDQ      constants<>+704(SB), Y0, Y0
+	VORPD       constants<>+896(SB), Y1, Y1
+	VSUBPD      constants<>+928(SB), Y1, Y1
+	VSUBPD      constants<>+704(SB), Y0, Y2
+	VADDPD      constants<>+704(SB), Y0, Y0
+	VDIVPD      Y0, Y2, Y0
+	VMULPD      Y0, Y0, Y2
+	VMOVUPD     constants<>+960(SB), Y3
+	VFMADD213PD constants<>+992(SB), Y2, Y3
+	VFMADD213PD constants<>+1024(SB), Y2, Y3
+	VFMADD213PD constants<>+1056(SB), Y2, Y3
+	VFMADD213PD constants<>+1088(SB), Y2, Y3
+	VFMADD213PD constants<>+1120(SB), Y2, Y3
+	VFMADD213PD constants<>+1152(SB), Y2, Y3
+	VFMADD213PD constants<>+1184(SB), Y2, Y3
+	VFMADD213PD constants<>+1216(SB), Y2, Y3
+	VFMADD213PD constants<>+1248(SB), Y2, Y3
+	VMULPD      constants<>+1280(SB), Y1, Y2
+	VFMADD231PD Y3, Y0, Y2
+	VFMADD231PD constants<>+1312(SB), Y1, Y2
+	VMULPD      constants<>+1408(SB), Y2, Y0
+	VSQRTPD     Y0, Y0
+	VMOVUPD     Y0, (DX)(AX*8)
+	ADDQ        $0x08, AX
+	SUBQ        $0x08, CX
+	JMP         radius_pair
+
+radius_pair_end:
+	MOVQ x_len+8(FP), CX
+	XORQ AX, AX
+	MOVQ x_base+0(FP), DX
+
+angle_several:
+	CMPQ        CX, $0x18
+	JL          angle_several_end
+	VMOVUPD     32(DX)(AX*8), Y0
+	VMOVUPD     96(DX)(AX*8), Y1
+	VMOVUPD     160(DX)(AX*8), Y2
+	VPSRLQ      $0x0c, Y0, Y0
+	VPSRLQ      $0x0c, Y1, Y1
+	VPSRLQ      $0x0c, Y2, Y2
+	VORPD       constants<>+704(SB), Y0, Y0
+	VORPD       constants<>+704(SB), Y1, Y1
+	VORPD       constants<>+704(SB), Y2, Y2
+	VSUBPD      constants<>+1440(SB), Y0, Y0
+	VSUBPD      constants<>+1440(SB), Y1, Y1
+	VSUBPD      constants<>+1440(SB), Y2, Y2
+	VMULPD      constants<>+1472(SB), Y0, Y0
+	VMULPD      constants<>+1472(SB), Y1, Y1
+	VMULPD      constants<>+1472(SB), Y2, Y2
+	VMULPD      Y0, Y0, Y3
+	VMULPD      Y1, Y1, Y4
+	VMULPD      Y2, Y2, Y5
+	VMOVUPD     constants<>+1504(SB), Y6
+	VMOVUPD     constants<>+1504(SB), Y7
+	VMOVUPD     constants<>+1504(SB), Y8
+	VFMADD213PD constants<>+320(SB), Y3, Y6
+	VFMADD213PD constants<>+320(SB), Y4, Y7
+	VFMADD213PD constants<>+320(SB), Y5, Y8
+	VFMADD213PD constants<>+1536(SB), Y3, Y6
+	VFMADD213PD constants<>+1536(SB), Y4, Y7
+	VFMADD213PD constants<>+1536(SB), Y5, Y8
+	VFMADD213PD constants<>+448(SB), Y3, Y6
+	VFMADD213PD constants<>+448(SB), Y4, Y7
+	VFMADD213PD constants<>+448(SB), Y5, Y8
+	VFMADD213PD constants<>+1568(SB), Y3, Y6
+	VFMADD213PD constants<>+1568(SB), Y4, Y7
+	VFMADD213PD constants<>+1568(SB), Y5, Y8
+	VFMADD213PD constants<>+576(SB), Y3, Y6
+	VFMADD213PD constants<>+576(SB), Y4, Y7
+	VFMADD213PD constants<>+576(SB), Y5, Y8
+	VFMADD213PD constants<>+1600(SB), Y3, Y6
+	VFMADD213PD constants<>+1600(SB), Y4, Y7
+	VFMADD213PD constants<>+1600(SB), Y5, Y8
+	VFMADD213PD constants<>+704(SB), Y3, Y6
+	VFMADD213PD constants<>+704(SB), Y4, Y7
+	VFMADD213PD constants<>+704(SB), Y5, Y8
+	VMULPD      Y6, Y0, Y0
+	VMULPD      Y7, Y1, Y1
+	VMULPD      Y8, Y2, Y2
+	VMOVUPD     constants<>+1632(SB), Y6
+	VMOVUPD     constants<>+1632(SB), Y7
+	VMOVUPD     constants<>+1632(SB), Y8
+	VFMADD213PD constants<>+1664(SB), Y3, Y6
+	VFMADD213PD constants<>+1664(SB), Y4, Y7
+	VFMADD213PD constants<>+1664(SB), Y5, Y8
+	VFMADD213PD constants<>+352(SB), Y3, Y6
+	VFMADD213PD constants<>+352(SB), Y4, Y7
+	VFMADD213PD constants<>+352(SB), Y5, Y8
+	VFMADD213PD constants<>+1696(SB), Y3, Y6
+	VFMADD213PD constants<>+1696(SB), Y4, Y7
+	VFMADD213PD constants<>+1696(SB), Y5, Y8
+	VFMADD213PD constants<>+480(SB), Y3, Y6
+	VFMADD213PD constants<>+480(SB), Y4, Y7
+	VFMADD213PD constants<>+480(SB), Y5, Y8
+	VFMADD213PD constants<>+1728(SB), Y3, Y6
+	VFMADD213PD constants<>+1728(SB), Y4, Y7
+	VFMADD213PD constants<>+1728(SB), Y5, Y8
+	VFMADD213PD constants<>+608(SB), Y3, Y6
+	VFMADD213PD constants<>+608(SB), Y4, Y7
+	VFMADD213PD constants<>+608(SB), Y5, Y8
+	VFMADD213PD constants<>+1760(SB), Y3, Y6
+	VFMADD213PD constants<>+1760(SB), Y4, Y7
+	VFMADD213PD constants<>+1760(SB), Y5, Y8
+	VFMADD213PD constants<>+704(SB), Y3, Y6
+	VFMADD213PD constants<>+704(SB), Y4, Y7
+	VFMADD213PD constants<>+704(SB), Y5, Y8
+	VADDPD      Y0, Y0, Y3
+	VADDPD      Y1, Y1, Y4
+	VADDPD      Y2, Y2, Y5
+	VMULPD      Y6, Y3, Y3
+	VMULPD      Y7, Y4, Y4
+	VMULPD      Y8, Y5, Y5
+	VMULPD      (DX)(AX*8), Y3, Y3
+	VMULPD      64(DX)(AX*8), Y4, Y4
+	VMULPD      128(DX)(AX*8), Y5, Y5
+	VSUBPD      Y0, Y6, Y9
+	VSUBPD      Y1, Y7, Y10
+	VSUBPD      Y2, Y8, Y11
+	VADDPD      Y0, Y6, Y0
+	VADDPD      Y1, Y7, Y1
+	VADDPD      Y2, Y8, Y2
+	VMULPD      Y0, Y9, Y0
+	VMULPD      Y1, Y10, Y1
+	VMULPD      Y2, Y11, Y2
+	VMULPD      (DX)(AX*8), Y0, Y0
+	VMULPD      64(DX)(AX*8), Y1, Y1
+	VMULPD      128(DX)(AX*8), Y2, Y2
+	VMOVUPD     32(DX)(AX*8), Y6
+	VMOVUPD     96(DX)(AX*8), Y7
+	VMOVUPD     160(DX)(AX*8), Y8
+	VPSLLQ      $0x3f, Y6, Y6
+	VPSLLQ      $0x3f, Y7, Y7
+	VPSLLQ      $0x3f, Y8, Y8
+	VXORPD      Y6, Y0, Y0
+	VXORPD      Y7, Y1, Y1
+	VXORPD      Y8, Y2, Y2
+	VMOVUPD     Y0, (DX)(AX*8)
+	VMOVUPD     Y1, 64(DX)(AX*8)
+	VMOVUPD     Y2, 128(DX)(AX*8)
+	VMOVUPD     Y3, 32(DX)(AX*8)
+	VMOVUPD     Y4, 96(DX)(AX*8)
+	VMOVUPD     Y5, 160(DX)(AX*8)
+	ADDQ        $0x18, AX
+	SUBQ        $0x18, CX
+	JMP         angle_several
+
+angle_several_end:
+angle_pair:
+	CMPQ        CX, $0x08
+	JL          angle_pair_end
+	VMOVUPD     32(DX)(AX*8), Y0
+	VPSRLQ      $0x0c, Y0, Y0
+	VORPD       constants<>+704(SB), Y0, Y0
+	VSUBPD      constants<>+1440(SB), Y0, Y0
+	VMULPD      constants<>+1472(SB), Y0, Y0
+	VMULPD      Y0, Y0, Y1
+	VMOVUPD     constants<>+1504(SB), Y2
+	VFMADD213PD constants<>+320(SB), Y1, Y2
+	VFMADD213PD constants<>+1536(SB), Y1, Y2
+	VFMADD213PD constants<>+448(SB), Y1, Y2
+	VFMADD213PD constants<>+1568(SB), Y1, Y2
+	VFMADD213PD constants<>+576(SB), Y1, Y2
+	VFMADD213PD constants<>+1600(SB), Y1, Y2
+	VFMADD213PD constants<>+704(SB), Y1, Y2
+	VMULPD      Y2, Y0, Y0
+	VMOVUPD     constants<>+1632(SB), Y2
+	VFMADD213PD constants<>+1664(SB), Y1, Y2
+	VFMADD213PD constants<>+352(SB), Y1, Y2
+	VFMADD213PD constants<>+1696(SB), Y1, Y2
+	VFMADD213PD constants<>+480(SB), Y1, Y2
+	VFMADD213PD constants<>+1728(SB), Y1, Y2
+	VFMADD213PD constants<>+608(SB), Y1, Y2
+	VFMADD213PD constants<>+1760(SB), Y1, Y2
+	VFMADD213PD constants<>+704(SB), Y1, Y2
+	VADDPD      Y0, Y0, Y1
+	VMULPD      Y2, Y1, Y1
+	VMULPD      (DX)(AX*8), Y1, Y1
+	VSUBPD      Y0, Y2, Y3
+	VADDPD      Y0, Y2, Y0
+	VMULPD      Y0, Y3, Y0
+	VMULPD      (DX)(AX*8), Y0, Y0
+	VMOVUPD     32(DX)(AX*8), Y2
+	VPSLLQ      $0x3f, Y2, Y2
+	VXORPD      Y2, Y0, Y0
+	VMOVUPD     Y0, (DX)(AX*8)
+	VMOVUPD     Y1, 32(DX)(AX*8)
+	ADDQ        $0x08, AX
+	SUBQ        $0x08, CX
+	JMP         angle_pair
+
+angle_pair_end:
+	VZEROUPPER
+	RET
+
+// func filterAVX2(dst []float64, in []float64, fixed *[2][4][4]float64, varying *[2][4][4]float64, stride int, state *[4]float64)
+// Requires: AVX, FMA3
+TEXT ·filterAVX2(SB), NOSPLIT, $0-80
+	MOVQ    varying+56(FP), AX
+	MOVQ    stride+64(FP), CX
+	MOVQ    state+72(FP), DX
+	MOVQ    fixed+48(FP), BX
+	VMOVUPD (DX), Y0
+	MOVQ    dst_len+8(FP), DI
+	XORQ    SI, SI
+	MOVQ    dst_base+0(FP), R8
+	MOVQ    in_base+24(FP), R9
+
+step:
+	CMPQ        DI, $0x04
+	JL          step_end
+	VMOVUPD     (R9)(SI*8), Y1
+	VPERM2F128  $0x01, Y1, Y1, Y2
+	VPERMILPD   $0x05, Y1, Y3
+	VPERMILPD   $0x05, Y2, Y4
+	VPERM2F128  $0x01, Y0, Y0, Y5
+	VPERMILPD   $0x05, Y0, Y6
+	VPERMILPD   $0x05, Y5, Y7
+	VMULPD      (AX), Y1, Y8
+	VFMADD231PD 32(AX), Y3, Y8
+	VFMADD231PD (BX), Y0, Y8
+	VFMADD231PD 32(BX), Y6, Y8
+	VMULPD      64(AX), Y2, Y9
+	VFMADD231PD 96(AX), Y4, Y9
+	VFMADD231PD 64(BX), Y5, Y9
+	VFMADD231PD 96(BX), Y7, Y9
+	VADDPD      Y8, Y9, Y8
+	VMULPD      128(AX), Y1, Y1
+	VFMADD231PD 160(AX), Y3, Y1
+	VFMADD231PD 128(BX), Y0, Y1
+	VFMADD231PD 160(BX), Y6, Y1
+	VMULPD      192(AX), Y2, Y0
+	VFMADD231PD 224(AX), Y4, Y0
+	VFMADD231PD 192(BX), Y5, Y0
+	VFMADD231PD 224(BX), Y7, Y0
+	VADDPD      Y1, Y0, Y0
+	VMOVUPD     Y0, (R8)(SI*8)
+	VMOVUPD     Y8, Y0
+	ADDQ        CX, AX
+	ADDQ        $0x04, SI
+	SUBQ        $0x04, DI
+	JMP         step
+
+step_end:
+	VMOVUPD Y0, (DX)
+	VZEROUPPER
+	RET
+
+// func filterBackAVX2(dst []float64, in []float64, fixed *[2][4][4]float64, varying *[2][4][4]float64, stride int, state *[4]float64)
+// Requires: AVX, FMA3
+TEXT ·filterBackAVX2(SB), NOSPLIT, $0-80
+	MOVQ    varying+56(FP), AX
+	MOVQ    stride+64(FP), CX
+	MOVQ    state+72(FP), DX
+	MOVQ    fixed+48(FP), BX
+	VMOVUPD (DX), Y0
+	MOVQ    dst_len+8(FP), SI
+	MOVQ    dst_base+0(FP), DI
+	MOVQ    in_base+24(FP), R8
+
+step:
+	SUBQ        $0x04, SI
+	JL          end
+	VMOVUPD     (R8)(SI*8), Y1
+	VMULPD      224(BX), Y1, Y2
+	VFMADD231PD 96(BX), Y0, Y2
+	VPERMILPD   $0x05, Y2, Y2
+	VMULPD      192(BX), Y1, Y3
+	VFMADD231PD 64(BX), Y0, Y3
+	VADDPD      Y3, Y2, Y2
+	VPERM2F128  $0x01, Y2, Y2, Y2
+	VMULPD      160(BX), Y1, Y3
+	VFMADD231PD 32(BX), Y0, Y3
+	VPERMILPD   $0x05, Y3, Y3
+	VMULPD      128(BX), Y1, Y4
+	VFMADD231PD (BX), Y0, Y4
+	VADDPD      Y4, Y3, Y3
+	VADDPD      Y3, Y2, Y2
+	VMULPD      224(AX), Y1, Y3
+	VFMADD231PD 96(AX), Y0, Y3
+	VPERMILPD   $0x05, Y3, Y3
+	VMULPD      192(AX), Y1, Y4
+	VFMADD231PD 64(AX), Y0, Y4
+	VADDPD      Y4, Y3, Y3
+	VPERM2F128  $0x01, Y3, Y3, Y3
+	VMULPD      160(AX), Y1, Y4
+	VFMADD231PD 32(AX), Y0, Y4
+	VPERMILPD   $0x05, Y4, Y4
+	VMULPD      128(AX), Y1, Y1
+	VFMADD231PD (AX), Y0, Y1
+	VADDPD      Y1, Y4, Y0
+	VADDPD      Y0, Y3, Y0
+	VMOVUPD     Y0, (DI)(SI*8)
+	VMOVUPD     Y2, Y0
+	SUBQ        CX, AX
+	JMP         step
+
+end:
+	VMOVUPD Y0, (DX)
 	VZEROUPPER
 	RET
 
 // func dotAVX2(a []float64, b []float64) float64
-// Requires: AVX, SSE2
+// Requires: AVX, FMA3, SSE2
 TEXT ·dotAVX2(SB), NOSPLIT, $0-56
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	VXORPD Y2, Y2, Y2
-	VXORPD Y3, Y3, Y3
-	MOVQ   a_len+8(FP), CX
-	XORQ   AX, AX
-	MOVQ   a_base+0(FP), DX
-	MOVQ   b_base+24(FP), BX
+	VMOVUPD constants<>+96(SB), Y0
+	VMOVUPD constants<>+96(SB), Y1
+	VMOVUPD constants<>+96(SB), Y2
+	VMOVUPD constants<>+96(SB), Y3
+	MOVQ    a_len+8(FP), CX
+	XORQ    AX, AX
+	MOVQ    a_base+0(FP), DX
+	MOVQ    b_base+24(FP), BX
 
 several:
-	CMPQ    CX, $0x10
-	JL      single
-	VMOVUPD (DX)(AX*8), Y4
-	VMULPD  (BX)(AX*8), Y4, Y4
-	VADDPD  Y4, Y0, Y0
-	VMOVUPD 32(DX)(AX*8), Y4
-	VMULPD  32(BX)(AX*8), Y4, Y4
-	VADDPD  Y4, Y1, Y1
-	VMOVUPD 64(DX)(AX*8), Y4
-	VMULPD  64(BX)(AX*8), Y4, Y4
-	VADDPD  Y4, Y2, Y2
-	VMOVUPD 96(DX)(AX*8), Y4
-	VMULPD  96(BX)(AX*8), Y4, Y4
-	VADDPD  Y4, Y3, Y3
-	ADDQ    $0x10, AX
-	SUBQ    $0x10, CX
-	JMP     several
+	CMPQ        CX, $0x10
+	JL          several_end
+	VMOVUPD     (DX)(AX*8), Y4
+	VMOVUPD     32(DX)(AX*8), Y5
+	VMOVUPD     64(DX)(AX*8), Y6
+	VMOVUPD     96(DX)(AX*8), Y7
+	VFMADD231PD (BX)(AX*8), Y4, Y0
+	VFMADD231PD 32(BX)(AX*8), Y5, Y1
+	VFMADD231PD 64(BX)(AX*8), Y6, Y2
+	VFMADD231PD 96(BX)(AX*8), Y7, Y3
+	ADDQ        $0x10, AX
+	SUBQ        $0x10, CX
+	JMP         several
 
-single:
-	CMPQ    CX, $0x04
-	JL      done
-	VMOVUPD (DX)(AX*8), Y4
-	VMULPD  (BX)(AX*8), Y4, Y4
-	VADDPD  Y4, Y0, Y0
-	ADDQ    $0x04, AX
-	SUBQ    $0x04, CX
-	JMP     single
+several_end:
+register:
+	CMPQ        CX, $0x04
+	JL          register_end
+	VMOVUPD     (DX)(AX*8), Y4
+	VFMADD231PD (BX)(AX*8), Y4, Y0
+	ADDQ        $0x04, AX
+	SUBQ        $0x04, CX
+	JMP         register
 
-done:
-	VADDPD       Y1, Y0, Y0
-	VADDPD       Y3, Y2, Y1
-	VADDPD       Y1, Y0, Y0
-	VEXTRACTF128 $0x01, Y0, X1
-	VADDPD       X0, X1, X1
-	VHADDPD      X1, X1, X1
+register_end:
+	VADDPD     Y2, Y0, Y0
+	VADDPD     Y3, Y1, Y1
+	VADDPD     Y1, Y0, Y0
+	VPERM2F128 $0x01, Y0, Y0, Y1
+	VADDPD     Y1, Y0, Y0
+	VPERMILPD  $0x05, Y0, Y1
+	VADDPD     Y1, Y0, Y0
+	MOVSD      X0, ret+48(FP)
 	VZEROUPPER
-	MOVSD        X1, ret+48(FP)
 	RET
 
 // func subtractColumnsAVX2(dst []float64, columns *float64, weights *float64, stride int, count int, mask *int64)
-// Requires: AVX
+// Requires: AVX, FMA3
 TEXT ·subtractColumnsAVX2(SB), NOSPLIT, $0-64
-	MOVQ    dst_base+0(FP), AX
-	MOVQ    dst_len+8(FP), CX
-	MOVQ    columns+24(FP), DX
-	MOVQ    weights+32(FP), BX
-	MOVQ    stride+40(FP), SI
-	MOVQ    mask+56(FP), DI
-	VMOVUPD (DI), Y0
+	MOVQ dst_len+8(FP), CX
+	XORQ AX, AX
+	MOVQ dst_base+0(FP), DX
+	MOVQ columns+24(FP), BX
+	MOVQ weights+32(FP), SI
+	MOVQ stride+40(FP), DI
 
 eight:
 	CMPQ    CX, $0x20
-	JL      four
-	VMOVUPD (AX), Y1
-	VMOVUPD 32(AX), Y2
-	VMOVUPD 64(AX), Y3
-	VMOVUPD 96(AX), Y4
-	VMOVUPD 128(AX), Y5
-	VMOVUPD 160(AX), Y6
-	VMOVUPD 192(AX), Y7
-	VMOVUPD 224(AX), Y8
-	MOVQ    count+48(FP), R8
-	XORQ    DI, DI
+	JL      eight_end
+	VMOVUPD (DX)(AX*8), Y0
+	VMOVUPD 32(DX)(AX*8), Y1
+	VMOVUPD 64(DX)(AX*8), Y2
+	VMOVUPD 96(DX)(AX*8), Y3
+	VMOVUPD 128(DX)(AX*8), Y4
+	VMOVUPD 160(DX)(AX*8), Y5
+	VMOVUPD 192(DX)(AX*8), Y6
+	VMOVUPD 224(DX)(AX*8), Y7
+	MOVQ    count+48(FP), R9
+	XORQ    R8, R8
+	LEAQ    (BX)(AX*8), R10
 
 eight_column:
-	VBROADCASTSD (BX)(DI*8), Y9
-	VMOVUPD      (DX)(DI*8), Y10
-	VMULPD       Y10, Y9, Y10
-	VSUBPD       Y10, Y1, Y1
-	VMOVUPD      32(DX)(DI*8), Y10
-	VMULPD       Y10, Y9, Y10
-	VSUBPD       Y10, Y2, Y2
-	VMOVUPD      64(DX)(DI*8), Y10
-	VMULPD       Y10, Y9, Y10
-	VSUBPD       Y10, Y3, Y3
-	VMOVUPD      96(DX)(DI*8), Y10
-	VMULPD       Y10, Y9, Y10
-	VSUBPD       Y10, Y4, Y4
-	VMOVUPD      128(DX)(DI*8), Y10
-	VMULPD       Y10, Y9, Y10
-	VSUBPD       Y10, Y5, Y5
-	VMOVUPD      160(DX)(DI*8), Y10
-	VMULPD       Y10, Y9, Y10
-	VSUBPD       Y10, Y6, Y6
-	VMOVUPD      192(DX)(DI*8), Y10
-	VMULPD       Y10, Y9, Y10
-	VSUBPD       Y10, Y7, Y7
-	VMOVUPD      224(DX)(DI*8), Y10
-	VMULPD       Y10, Y9, Y9
-	VSUBPD       Y9, Y8, Y8
-	ADDQ         SI, DI
-	DECQ         R8
+	VBROADCASTSD (SI)(R8*8), Y8
+	VMOVUPD      (R10)(R8*8), Y9
+	VFNMADD231PD Y9, Y8, Y0
+	VMOVUPD      32(R10)(R8*8), Y9
+	VFNMADD231PD Y9, Y8, Y1
+	VMOVUPD      64(R10)(R8*8), Y9
+	VFNMADD231PD Y9, Y8, Y2
+	VMOVUPD      96(R10)(R8*8), Y9
+	VFNMADD231PD Y9, Y8, Y3
+	VMOVUPD      128(R10)(R8*8), Y9
+	VFNMADD231PD Y9, Y8, Y4
+	VMOVUPD      160(R10)(R8*8), Y9
+	VFNMADD231PD Y9, Y8, Y5
+	VMOVUPD      192(R10)(R8*8), Y9
+	VFNMADD231PD Y9, Y8, Y6
+	VMOVUPD      224(R10)(R8*8), Y9
+	VFNMADD231PD Y9, Y8, Y7
+	ADDQ         DI, R8
+	DECQ         R9
 	JNZ          eight_column
-	VMOVUPD      Y1, (AX)
-	VMOVUPD      Y2, 32(AX)
-	VMOVUPD      Y3, 64(AX)
-	VMOVUPD      Y4, 96(AX)
-	VMOVUPD      Y5, 128(AX)
-	VMOVUPD      Y6, 160(AX)
-	VMOVUPD      Y7, 192(AX)
-	VMOVUPD      Y8, 224(AX)
-	ADDQ         $0x00000100, AX
-	ADDQ         $0x00000100, DX
+	VMOVUPD      Y0, (DX)(AX*8)
+	VMOVUPD      Y1, 32(DX)(AX*8)
+	VMOVUPD      Y2, 64(DX)(AX*8)
+	VMOVUPD      Y3, 96(DX)(AX*8)
+	VMOVUPD      Y4, 128(DX)(AX*8)
+	VMOVUPD      Y5, 160(DX)(AX*8)
+	VMOVUPD      Y6, 192(DX)(AX*8)
+	VMOVUPD      Y7, 224(DX)(AX*8)
+	ADDQ         $0x20, AX
 	SUBQ         $0x20, CX
 	JMP          eight
 
+eight_end:
 four:
 	CMPQ    CX, $0x10
-	JL      two
-	VMOVUPD (AX), Y1
-	VMOVUPD 32(AX), Y2
-	VMOVUPD 64(AX), Y3
-	VMOVUPD 96(AX), Y4
-	MOVQ    count+48(FP), R8
-	XORQ    DI, DI
+	JL      four_end
+	VMOVUPD (DX)(AX*8), Y0
+	VMOVUPD 32(DX)(AX*8), Y1
+	VMOVUPD 64(DX)(AX*8), Y2
+	VMOVUPD 96(DX)(AX*8), Y3
+	MOVQ    count+48(FP), R9
+	XORQ    R8, R8
+	LEAQ    (BX)(AX*8), R10
 
 four_column:
-	VBROADCASTSD (BX)(DI*8), Y5
-	VMOVUPD      (DX)(DI*8), Y6
-	VMULPD       Y6, Y5, Y6
-	VSUBPD       Y6, Y1, Y1
-	VMOVUPD      32(DX)(DI*8), Y6
-	VMULPD       Y6, Y5, Y6
-	VSUBPD       Y6, Y2, Y2
-	VMOVUPD      64(DX)(DI*8), Y6
-	VMULPD       Y6, Y5, Y6
-	VSUBPD       Y6, Y3, Y3
-	VMOVUPD      96(DX)(DI*8), Y6
-	VMULPD       Y6, Y5, Y5
-	VSUBPD       Y5, Y4, Y4
-	ADDQ         SI, DI
-	DECQ         R8
+	VBROADCASTSD (SI)(R8*8), Y4
+	VMOVUPD      (R10)(R8*8), Y5
+	VFNMADD231PD Y5, Y4, Y0
+	VMOVUPD      32(R10)(R8*8), Y5
+	VFNMADD231PD Y5, Y4, Y1
+	VMOVUPD      64(R10)(R8*8), Y5
+	VFNMADD231PD Y5, Y4, Y2
+	VMOVUPD      96(R10)(R8*8), Y5
+	VFNMADD231PD Y5, Y4, Y3
+	ADDQ         DI, R8
+	DECQ         R9
 	JNZ          four_column
-	VMOVUPD      Y1, (AX)
-	VMOVUPD      Y2, 32(AX)
-	VMOVUPD      Y3, 64(AX)
-	VMOVUPD      Y4, 96(AX)
-	ADDQ         $0x00000080, AX
-	ADDQ         $0x00000080, DX
+	VMOVUPD      Y0, (DX)(AX*8)
+	VMOVUPD      Y1, 32(DX)(AX*8)
+	VMOVUPD      Y2, 64(DX)(AX*8)
+	VMOVUPD      Y3, 96(DX)(AX*8)
+	ADDQ         $0x10, AX
 	SUBQ         $0x10, CX
 	JMP          four
 
+four_end:
 two:
 	CMPQ    CX, $0x08
-	JL      one
-	VMOVUPD (AX), Y1
-	VMOVUPD 32(AX), Y2
-	MOVQ    count+48(FP), R8
-	XORQ    DI, DI
+	JL      two_end
+	VMOVUPD (DX)(AX*8), Y0
+	VMOVUPD 32(DX)(AX*8), Y1
+	MOVQ    count+48(FP), R9
+	XORQ    R8, R8
+	LEAQ    (BX)(AX*8), R10
 
 two_column:
-	VBROADCASTSD (BX)(DI*8), Y3
-	VMOVUPD      (DX)(DI*8), Y4
-	VMULPD       Y4, Y3, Y4
-	VSUBPD       Y4, Y1, Y1
-	VMOVUPD      32(DX)(DI*8), Y4
-	VMULPD       Y4, Y3, Y3
-	VSUBPD       Y3, Y2, Y2
-	ADDQ         SI, DI
-	DECQ         R8
+	VBROADCASTSD (SI)(R8*8), Y2
+	VMOVUPD      (R10)(R8*8), Y3
+	VFNMADD231PD Y3, Y2, Y0
+	VMOVUPD      32(R10)(R8*8), Y3
+	VFNMADD231PD Y3, Y2, Y1
+	ADDQ         DI, R8
+	DECQ         R9
 	JNZ          two_column
-	VMOVUPD      Y1, (AX)
-	VMOVUPD      Y2, 32(AX)
-	ADDQ         $0x00000040, AX
-	ADDQ         $0x00000040, DX
+	VMOVUPD      Y0, (DX)(AX*8)
+	VMOVUPD      Y1, 32(DX)(AX*8)
+	ADDQ         $0x08, AX
 	SUBQ         $0x08, CX
 	JMP          two
 
+two_end:
 one:
 	CMPQ    CX, $0x04
-	JL      masked
-	VMOVUPD (AX), Y1
-	MOVQ    count+48(FP), R8
-	XORQ    DI, DI
+	JL      one_end
+	VMOVUPD (DX)(AX*8), Y0
+	MOVQ    count+48(FP), R9
+	XORQ    R8, R8
+	LEAQ    (BX)(AX*8), R10
 
 one_column:
-	VBROADCASTSD (BX)(DI*8), Y2
-	VMOVUPD      (DX)(DI*8), Y3
-	VMULPD       Y3, Y2, Y2
-	VSUBPD       Y2, Y1, Y1
-	ADDQ         SI, DI
-	DECQ         R8
+	VBROADCASTSD (SI)(R8*8), Y1
+	VMOVUPD      (R10)(R8*8), Y2
+	VFNMADD231PD Y2, Y1, Y0
+	ADDQ         DI, R8
+	DECQ         R9
 	JNZ          one_column
-	VMOVUPD      Y1, (AX)
-	ADDQ         $0x00000020, AX
-	ADDQ         $0x00000020, DX
+	VMOVUPD      Y0, (DX)(AX*8)
+	ADDQ         $0x04, AX
 	SUBQ         $0x04, CX
 	JMP          one
 
+one_end:
+	MOVQ    mask+56(FP), R8
+	VMOVUPD (R8), Y0
+
 masked:
 	CMPQ       CX, $0x01
-	JL         done
-	VMASKMOVPD (AX), Y0, Y1
+	JL         masked_end
+	VMASKMOVPD (DX)(AX*8), Y0, Y1
 	MOVQ       count+48(FP), R8
-	XORQ       DI, DI
+	XORQ       CX, CX
+	LEAQ       (BX)(AX*8), BX
 
 masked_column:
-	VBROADCASTSD (BX)(DI*8), Y2
-	VMASKMOVPD   (DX)(DI*8), Y0, Y3
-	VMULPD       Y3, Y2, Y2
-	VSUBPD       Y2, Y1, Y1
-	ADDQ         SI, DI
+	VBROADCASTSD (SI)(CX*8), Y2
+	VMASKMOVPD   (BX)(CX*8), Y0, Y3
+	VFNMADD231PD Y3, Y2, Y1
+	ADDQ         DI, CX
 	DECQ         R8
 	JNZ          masked_column
-	VMASKMOVPD   Y1, Y0, (AX)
-	ADDQ         $0x00000020, AX
-	ADDQ         $0x00000020, DX
-	SUBQ         $0x04, CX
-	JMP          masked
-
-done:
+	VMASKMOVPD   Y1, Y0, (DX)(AX*8)
 	VZEROUPPER
 	RET
+	ADDQ $0x01, AX
+	SUBQ $0x01, CX
+	JMP  masked
+
+masked_end:
+	VZEROUPPER
+	RET
+
+DATA constants<>+0(SB)/8, $0x7fffffffffffffff
+DATA constants<>+8(SB)/8, $0x7fffffffffffffff
+DATA constants<>+16(SB)/8, $0x7fffffffffffffff
+DATA constants<>+24(SB)/8, $0x7fffffffffffffff
+DATA constants<>+32(SB)/8, $0x8000000000000000
+DATA constants<>+40(SB)/8, $0x8000000000000000
+DATA constants<>+48(SB)/8, $0x8000000000000000
+DATA constants<>+56(SB)/8, $0x8000000000000000
+DATA constants<>+64(SB)/8, $0x7ff0000000000000
+DATA constants<>+72(SB)/8, $0x7ff0000000000000
+DATA constants<>+80(SB)/8, $0x7ff0000000000000
+DATA constants<>+88(SB)/8, $0x7ff0000000000000
+DATA constants<>+96(SB)/8, $0x0000000000000000
+DATA constants<>+104(SB)/8, $0x0000000000000000
+DATA constants<>+112(SB)/8, $0x0000000000000000
+DATA constants<>+120(SB)/8, $0x0000000000000000
+DATA constants<>+128(SB)/8, $0xc087700000000000
+DATA constants<>+136(SB)/8, $0xc087700000000000
+DATA constants<>+144(SB)/8, $0xc087700000000000
+DATA constants<>+152(SB)/8, $0xc087700000000000
+DATA constants<>+160(SB)/8, $0x4087700000000000
+DATA constants<>+168(SB)/8, $0x4087700000000000
+DATA constants<>+176(SB)/8, $0x4087700000000000
+DATA constants<>+184(SB)/8, $0x4087700000000000
+DATA constants<>+192(SB)/8, $0x4338000000000000
+DATA constants<>+200(SB)/8, $0x4338000000000000
+DATA constants<>+208(SB)/8, $0x4338000000000000
+DATA constants<>+216(SB)/8, $0x4338000000000000
+DATA constants<>+224(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+232(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+240(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+248(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+256(SB)/8, $0xbfe62e42fee00000
+DATA constants<>+264(SB)/8, $0xbfe62e42fee00000
+DATA constants<>+272(SB)/8, $0xbfe62e42fee00000
+DATA constants<>+280(SB)/8, $0xbfe62e42fee00000
+DATA constants<>+288(SB)/8, $0xbdea39ef35793c76
+DATA constants<>+296(SB)/8, $0xbdea39ef35793c76
+DATA constants<>+304(SB)/8, $0xbdea39ef35793c76
+DATA constants<>+312(SB)/8, $0xbdea39ef35793c76
+DATA constants<>+320(SB)/8, $0x3de6124613a86d09
+DATA constants<>+328(SB)/8, $0x3de6124613a86d09
+DATA constants<>+336(SB)/8, $0x3de6124613a86d09
+DATA constants<>+344(SB)/8, $0x3de6124613a86d09
+DATA constants<>+352(SB)/8, $0x3e21eed8eff8d898
+DATA constants<>+360(SB)/8, $0x3e21eed8eff8d898
+DATA constants<>+368(SB)/8, $0x3e21eed8eff8d898
+DATA constants<>+376(SB)/8, $0x3e21eed8eff8d898
+DATA constants<>+384(SB)/8, $0x3e5ae64567f544e4
+DATA constants<>+392(SB)/8, $0x3e5ae64567f544e4
+DATA constants<>+400(SB)/8, $0x3e5ae64567f544e4
+DATA constants<>+408(SB)/8, $0x3e5ae64567f544e4
+DATA constants<>+416(SB)/8, $0x3e927e4fb7789f5c
+DATA constants<>+424(SB)/8, $0x3e927e4fb7789f5c
+DATA constants<>+432(SB)/8, $0x3e927e4fb7789f5c
+DATA constants<>+440(SB)/8, $0x3e927e4fb7789f5c
+DATA constants<>+448(SB)/8, $0x3ec71de3a556c734
+DATA constants<>+456(SB)/8, $0x3ec71de3a556c734
+DATA constants<>+464(SB)/8, $0x3ec71de3a556c734
+DATA constants<>+472(SB)/8, $0x3ec71de3a556c734
+DATA constants<>+480(SB)/8, $0x3efa01a01a01a01a
+DATA constants<>+488(SB)/8, $0x3efa01a01a01a01a
+DATA constants<>+496(SB)/8, $0x3efa01a01a01a01a
+DATA constants<>+504(SB)/8, $0x3efa01a01a01a01a
+DATA constants<>+512(SB)/8, $0x3f2a01a01a01a01a
+DATA constants<>+520(SB)/8, $0x3f2a01a01a01a01a
+DATA constants<>+528(SB)/8, $0x3f2a01a01a01a01a
+DATA constants<>+536(SB)/8, $0x3f2a01a01a01a01a
+DATA constants<>+544(SB)/8, $0x3f56c16c16c16c17
+DATA constants<>+552(SB)/8, $0x3f56c16c16c16c17
+DATA constants<>+560(SB)/8, $0x3f56c16c16c16c17
+DATA constants<>+568(SB)/8, $0x3f56c16c16c16c17
+DATA constants<>+576(SB)/8, $0x3f81111111111111
+DATA constants<>+584(SB)/8, $0x3f81111111111111
+DATA constants<>+592(SB)/8, $0x3f81111111111111
+DATA constants<>+600(SB)/8, $0x3f81111111111111
+DATA constants<>+608(SB)/8, $0x3fa5555555555555
+DATA constants<>+616(SB)/8, $0x3fa5555555555555
+DATA constants<>+624(SB)/8, $0x3fa5555555555555
+DATA constants<>+632(SB)/8, $0x3fa5555555555555
+DATA constants<>+640(SB)/8, $0x3fc5555555555555
+DATA constants<>+648(SB)/8, $0x3fc5555555555555
+DATA constants<>+656(SB)/8, $0x3fc5555555555555
+DATA constants<>+664(SB)/8, $0x3fc5555555555555
+DATA constants<>+672(SB)/8, $0x3fe0000000000000
+DATA constants<>+680(SB)/8, $0x3fe0000000000000
+DATA constants<>+688(SB)/8, $0x3fe0000000000000
+DATA constants<>+696(SB)/8, $0x3fe0000000000000
+DATA constants<>+704(SB)/8, $0x3ff0000000000000
+DATA constants<>+712(SB)/8, $0x3ff0000000000000
+DATA constants<>+720(SB)/8, $0x3ff0000000000000
+DATA constants<>+728(SB)/8, $0x3ff0000000000000
+DATA constants<>+736(SB)/8, $0x00000000000007fe
+DATA constants<>+744(SB)/8, $0x00000000000007fe
+DATA constants<>+752(SB)/8, $0x00000000000007fe
+DATA constants<>+760(SB)/8, $0x00000000000007fe
+DATA constants<>+768(SB)/8, $0x0010000000000000
+DATA constants<>+776(SB)/8, $0x0010000000000000
+DATA constants<>+784(SB)/8, $0x0010000000000000
+DATA constants<>+792(SB)/8, $0x0010000000000000
+DATA constants<>+800(SB)/8, $0x4350000000000000
+DATA constants<>+808(SB)/8, $0x4350000000000000
+DATA constants<>+816(SB)/8, $0x4350000000000000
+DATA constants<>+824(SB)/8, $0x4350000000000000
+DATA constants<>+832(SB)/8, $0x404b000000000000
+DATA constants<>+840(SB)/8, $0x404b000000000000
+DATA constants<>+848(SB)/8, $0x404b000000000000
+DATA constants<>+856(SB)/8, $0x404b000000000000
+DATA constants<>+864(SB)/8, $0x00095f619980c433
+DATA constants<>+872(SB)/8, $0x00095f619980c433
+DATA constants<>+880(SB)/8, $0x00095f619980c433
+DATA constants<>+888(SB)/8, $0x00095f619980c433
+DATA constants<>+896(SB)/8, $0x4330000000000000
+DATA constants<>+904(SB)/8, $0x4330000000000000
+DATA constants<>+912(SB)/8, $0x4330000000000000
+DATA constants<>+920(SB)/8, $0x4330000000000000
+DATA constants<>+928(SB)/8, $0x43300000000003ff
+DATA constants<>+936(SB)/8, $0x43300000000003ff
+DATA constants<>+944(SB)/8, $0x43300000000003ff
+DATA constants<>+952(SB)/8, $0x43300000000003ff
+DATA constants<>+960(SB)/8, $0x3fbaf286bca1af28
+DATA constants<>+968(SB)/8, $0x3fbaf286bca1af28
+DATA constants<>+976(SB)/8, $0x3fbaf286bca1af28
+DATA constants<>+984(SB)/8, $0x3fbaf286bca1af28
+DATA constants<>+992(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA constants<>+1000(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA constants<>+1008(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA constants<>+1016(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA constants<>+1024(SB)/8, $0x3fc1111111111111
+DATA constants<>+1032(SB)/8, $0x3fc1111111111111
+DATA constants<>+1040(SB)/8, $0x3fc1111111111111
+DATA constants<>+1048(SB)/8, $0x3fc1111111111111
+DATA constants<>+1056(SB)/8, $0x3fc3b13b13b13b14
+DATA constants<>+1064(SB)/8, $0x3fc3b13b13b13b14
+DATA constants<>+1072(SB)/8, $0x3fc3b13b13b13b14
+DATA constants<>+1080(SB)/8, $0x3fc3b13b13b13b14
+DATA constants<>+1088(SB)/8, $0x3fc745d1745d1746
+DATA constants<>+1096(SB)/8, $0x3fc745d1745d1746
+DATA constants<>+1104(SB)/8, $0x3fc745d1745d1746
+DATA constants<>+1112(SB)/8, $0x3fc745d1745d1746
+DATA constants<>+1120(SB)/8, $0x3fcc71c71c71c71c
+DATA constants<>+1128(SB)/8, $0x3fcc71c71c71c71c
+DATA constants<>+1136(SB)/8, $0x3fcc71c71c71c71c
+DATA constants<>+1144(SB)/8, $0x3fcc71c71c71c71c
+DATA constants<>+1152(SB)/8, $0x3fd2492492492492
+DATA constants<>+1160(SB)/8, $0x3fd2492492492492
+DATA constants<>+1168(SB)/8, $0x3fd2492492492492
+DATA constants<>+1176(SB)/8, $0x3fd2492492492492
+DATA constants<>+1184(SB)/8, $0x3fd999999999999a
+DATA constants<>+1192(SB)/8, $0x3fd999999999999a
+DATA constants<>+1200(SB)/8, $0x3fd999999999999a
+DATA constants<>+1208(SB)/8, $0x3fd999999999999a
+DATA constants<>+1216(SB)/8, $0x3fe5555555555555
+DATA constants<>+1224(SB)/8, $0x3fe5555555555555
+DATA constants<>+1232(SB)/8, $0x3fe5555555555555
+DATA constants<>+1240(SB)/8, $0x3fe5555555555555
+DATA constants<>+1248(SB)/8, $0x4000000000000000
+DATA constants<>+1256(SB)/8, $0x4000000000000000
+DATA constants<>+1264(SB)/8, $0x4000000000000000
+DATA constants<>+1272(SB)/8, $0x4000000000000000
+DATA constants<>+1280(SB)/8, $0x3dea39ef35793c76
+DATA constants<>+1288(SB)/8, $0x3dea39ef35793c76
+DATA constants<>+1296(SB)/8, $0x3dea39ef35793c76
+DATA constants<>+1304(SB)/8, $0x3dea39ef35793c76
+DATA constants<>+1312(SB)/8, $0x3fe62e42fee00000
+DATA constants<>+1320(SB)/8, $0x3fe62e42fee00000
+DATA constants<>+1328(SB)/8, $0x3fe62e42fee00000
+DATA constants<>+1336(SB)/8, $0x3fe62e42fee00000
+DATA constants<>+1344(SB)/8, $0xfff0000000000000
+DATA constants<>+1352(SB)/8, $0xfff0000000000000
+DATA constants<>+1360(SB)/8, $0xfff0000000000000
+DATA constants<>+1368(SB)/8, $0xfff0000000000000
+DATA constants<>+1376(SB)/8, $0x3fefffffffffffff
+DATA constants<>+1384(SB)/8, $0x3fefffffffffffff
+DATA constants<>+1392(SB)/8, $0x3fefffffffffffff
+DATA constants<>+1400(SB)/8, $0x3fefffffffffffff
+DATA constants<>+1408(SB)/8, $0xc000000000000000
+DATA constants<>+1416(SB)/8, $0xc000000000000000
+DATA constants<>+1424(SB)/8, $0xc000000000000000
+DATA constants<>+1432(SB)/8, $0xc000000000000000
+DATA constants<>+1440(SB)/8, $0x3ff8000000000000
+DATA constants<>+1448(SB)/8, $0x3ff8000000000000
+DATA constants<>+1456(SB)/8, $0x3ff8000000000000
+DATA constants<>+1464(SB)/8, $0x3ff8000000000000
+DATA constants<>+1472(SB)/8, $0x3ff921fb54442d18
+DATA constants<>+1480(SB)/8, $0x3ff921fb54442d18
+DATA constants<>+1488(SB)/8, $0x3ff921fb54442d18
+DATA constants<>+1496(SB)/8, $0x3ff921fb54442d18
+DATA constants<>+1504(SB)/8, $0xbd6ae7f3e733b81f
+DATA constants<>+1512(SB)/8, $0xbd6ae7f3e733b81f
+DATA constants<>+1520(SB)/8, $0xbd6ae7f3e733b81f
+DATA constants<>+1528(SB)/8, $0xbd6ae7f3e733b81f
+DATA constants<>+1536(SB)/8, $0xbe5ae64567f544e4
+DATA constants<>+1544(SB)/8, $0xbe5ae64567f544e4
+DATA constants<>+1552(SB)/8, $0xbe5ae64567f544e4
+DATA constants<>+1560(SB)/8, $0xbe5ae64567f544e4
+DATA constants<>+1568(SB)/8, $0xbf2a01a01a01a01a
+DATA constants<>+1576(SB)/8, $0xbf2a01a01a01a01a
+DATA constants<>+1584(SB)/8, $0xbf2a01a01a01a01a
+DATA constants<>+1592(SB)/8, $0xbf2a01a01a01a01a
+DATA constants<>+1600(SB)/8, $0xbfc5555555555555
+DATA constants<>+1608(SB)/8, $0xbfc5555555555555
+DATA constants<>+1616(SB)/8, $0xbfc5555555555555
+DATA constants<>+1624(SB)/8, $0xbfc5555555555555
+DATA constants<>+1632(SB)/8, $0x3d2ae7f3e733b81f
+DATA constants<>+1640(SB)/8, $0x3d2ae7f3e733b81f
+DATA constants<>+1648(SB)/8, $0x3d2ae7f3e733b81f
+DATA constants<>+1656(SB)/8, $0x3d2ae7f3e733b81f
+DATA constants<>+1664(SB)/8, $0xbda93974a8c07c9d
+DATA constants<>+1672(SB)/8, $0xbda93974a8c07c9d
+DATA constants<>+1680(SB)/8, $0xbda93974a8c07c9d
+DATA constants<>+1688(SB)/8, $0xbda93974a8c07c9d
+DATA constants<>+1696(SB)/8, $0xbe927e4fb7789f5c
+DATA constants<>+1704(SB)/8, $0xbe927e4fb7789f5c
+DATA constants<>+1712(SB)/8, $0xbe927e4fb7789f5c
+DATA constants<>+1720(SB)/8, $0xbe927e4fb7789f5c
+DATA constants<>+1728(SB)/8, $0xbf56c16c16c16c17
+DATA constants<>+1736(SB)/8, $0xbf56c16c16c16c17
+DATA constants<>+1744(SB)/8, $0xbf56c16c16c16c17
+DATA constants<>+1752(SB)/8, $0xbf56c16c16c16c17
+DATA constants<>+1760(SB)/8, $0xbfe0000000000000
+DATA constants<>+1768(SB)/8, $0xbfe0000000000000
+DATA constants<>+1776(SB)/8, $0xbfe0000000000000
+DATA constants<>+1784(SB)/8, $0xbfe0000000000000
+GLOBL constants<>(SB), RODATA|NOPTR, $1792
