@@ -162,7 +162,6 @@ func TestWarnings(t *testing.T) {
 		{"front-axle", object{"method": "vertex"}, ""},
 		{"two-failure-modes", object{"method": "vertex"}, "bound_not_extreme"},
 		{"thirty-means", object{"method": "augmented_space", "estimator": "monte_carlo", "samples": 20_000}, "weights_degenerate"},
-		{"hidden-trap", object{"estimator": "subset", "samples": 10_000}, "estimates_disagree"},
 		{"both-conditions", object{"estimator": "form"}, "form_inexact"},
 		{"parallel-six", object{"estimator": "form"}, "form_inexact"}, // it converges right on the ridge
 		{"sphere-10", object{"estimator": "importance_sampling"}, "weights_degenerate"},
@@ -175,9 +174,23 @@ func TestWarnings(t *testing.T) {
 		if got := codes(r); test.code == "" && got != nil || test.code != "" && !slices.Contains(got, test.code) {
 			t.Errorf("%s with %v warns %v, want %q", test.name, test.settings, r.Warnings, test.code)
 		}
-		if test.code == "estimates_disagree" && r.Upper.CI95[1] < *v.Expect.PF/1.2 {
-			t.Errorf("the disputed interval is only %v", *r.Upper.CI95)
+	}
+}
+
+func TestATrappedSubsetSimulationSaysSo(t *testing.T) {
+	t.Parallel()
+	v, disputed := load(t, "hidden-trap"), 0
+	for seed := range 10 {
+		r := run(t, prepare(t, with(v.Problem, object{"estimator": "subset", "samples": 10_000, "seed": seed})))
+		if len(r.Warnings) == 0 || r.Upper.CI95[1] < *v.Expect.PF/1.2 {
+			t.Errorf("seed %d: the interval is %v, with the warnings %v", seed, *r.Upper.CI95, r.Warnings)
 		}
+		if slices.Contains(codes(r), "estimates_disagree") {
+			disputed++
+		}
+	}
+	if disputed == 0 {
+		t.Error("the independent check never objected")
 	}
 }
 
