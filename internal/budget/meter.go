@@ -26,9 +26,11 @@ type Meter struct {
 	optional bool
 	quiet    bool
 	serial   bool
+	part     bool
 	from, to float64 // the stretch of the job's progress that Advance covers
 
 	used    atomic.Int64
+	held    atomic.Int64 // what a part has not yet passed on
 	starved atomic.Bool
 }
 
@@ -48,11 +50,23 @@ func (m *Meter) Take(n int) bool {
 		m.Starve()
 		return false
 	}
-	for level := m; level != nil; level = level.parent {
-		level.used.Add(int64(n))
-	}
-	m.gauge.evaluations.Add(int64(n))
+	m.count(int64(n), false)
 	return true
+}
+
+// count adds n to m and the meters above it. A part of Each passes small amounts on only once they
+// have added up, or it is done: cores that write to one counter mostly wait for each other.
+func (m *Meter) count(n int64, done bool) {
+	const small = 256
+	for level := m; level != nil; level = level.parent {
+		if level.used.Add(n); level.part {
+			if level.held.Add(n) < small && !done {
+				return
+			}
+			n, done = level.held.Swap(0), false
+		}
+	}
+	m.gauge.evaluations.Add(n)
 }
 
 func (m *Meter) late() bool { return time.Until(m.deadline) < 0 }
@@ -154,6 +168,10 @@ func (m *Meter) Each(n int, work func(i int, part *Meter)) {
 	parts := make([]*Meter, n)
 	for i := range parts {
 		parts[i] = m.Capped(m.Left() / int64(n))
+		parts[i].part = true
 	}
-	parallel.For(n, func(i int) { work(i, parts[i]) })
+	parallel.For(n, func(i int) {
+		work(i, parts[i])
+		parts[i].count(0, true)
+	})
 }

@@ -138,16 +138,34 @@ func (f face) remoteness(origin []float64, g float64) float64 {
 // smoothPoint runs the iteration of Hasofer, Lind, Rackwitz and Fiessler, with
 // the line search of Zhang and Der Kiureghian ("Two improved algorithms for
 // reliability analysis", 1995). The step along the surface is scaled by a secant
-// estimate of the curvature, without which it zigzags on a narrow one.
-func (f face) smoothPoint(start []float64) (DesignPoint, bool) {
-	point, ok := f.converge(start, f.event.precision(), nil)
+// estimate of the curvature, without which it zigzags on a narrow one. If enough
+// is not nil, it may accept the tangent plane of any step.
+func (f face) smoothPoint(start []float64, enough func(DesignPoint) bool) (DesignPoint, bool) {
+	point, ok := f.converge(start, f.event.precision(), enough)
 	ok = ok && point.Beta > -1e-6 // a negative index marks the far side of a region
 	point.Beta = max(0, point.Beta)
 	return point, ok
 }
 
-// converge is smoothPoint with a signed index. If enough is not nil, it may accept the
-// tangent plane of any step.
+// newOrKnown is smoothPoint for a search that mostly ends at a known point. It returns that one
+// as soon as a step's tangent plane is nearly the same, and no nearer.
+func (f face) newOrKnown(start []float64) (DesignPoint, bool) {
+	const apart, nearer = 0.25, 0.02
+	known := -1
+	point, ok := f.smoothPoint(start, func(step DesignPoint) bool {
+		known = slices.IndexFunc(f.modes.starts, func(p DesignPoint) bool {
+			squared := step.Beta*step.Beta + p.Beta*p.Beta - 2*step.Beta*floats.Dot(step.alpha, p.U)
+			return p.surface == f.surface && !p.rough && step.Beta > p.Beta-nearer && squared < apart*apart
+		})
+		return known >= 0
+	})
+	if known >= 0 {
+		return f.modes.starts[known], true
+	}
+	return point, ok
+}
+
+// converge is smoothPoint with a signed index.
 func (f face) converge(start []float64, within precision, enough func(DesignPoint) bool) (DesignPoint, bool) {
 	var lastU, lastAcross []float64
 	u, g, relax := start, f.at(start), 1.0

@@ -165,18 +165,16 @@ func (m *mixture) weigh(w *workspace, s Samples) {
 		for j, centre := range c.centre {
 			switch {
 			case c.spread != 1:
-				curvature := (1 - 1/(c.spread*c.spread)) / 2
-				for i, x := range u.Column(j) {
-					term[i] += curvature * x * x
-				}
+				vec.Mul(along, u.Column(j), u.Column(j))
+				vec.Accumulate(term, (1-1/(c.spread*c.spread))/2, along)
 			case centre != 0:
-				floats.AddScaled(term, centre, u.Column(j))
+				vec.Accumulate(term, centre, u.Column(j))
 			}
 		}
 		for _, a := range c.narrow {
 			vec.Fill(along, -floats.Dot(a.direction, c.centre))
 			for j, v := range a.direction {
-				floats.AddScaled(along, v, u.Column(j))
+				vec.Accumulate(along, v, u.Column(j))
 			}
 			curvature, logSpread := (1-1/(a.spread*a.spread))/2, math.Log(a.spread)
 			for i, x := range along {
@@ -184,7 +182,7 @@ func (m *mixture) weigh(w *workspace, s Samples) {
 			}
 		}
 		vec.Exp(term, term)
-		floats.Add(dst, term)
+		vec.Add(dst, dst, term)
 	}
 	for i, ratio := range dst {
 		dst[i] = 1 / max(ratio, 1e-140) // its square must stay finite

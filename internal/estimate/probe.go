@@ -57,7 +57,7 @@ func (s *scout) probe(seed random.Seed, n int, limit persistence) bool {
 	if n == 0 || s.event.Dim() == 0 {
 		return false
 	}
-	var spreads [vec.BlockSize]float64
+	spreads := make([]float64, min(n, vec.BlockSize))
 	for i := range spreads {
 		if spreads[i] = spreads[i%8]; i < 8 {
 			spreads[i] = math.Pow(s.reach(), 0.3+0.1*float64(i))
@@ -130,7 +130,7 @@ func (s *scout) pursue(u []float64) bool {
 	if s.modes.OriginFails {
 		whole.sign = -1
 	}
-	point, ok := whole.smoothPoint(start)
+	point, ok := whole.newOrKnown(start)
 	if !ok || point.Beta > edge.Beta+0.1 {
 		point = roughPoint(Whole, s.shrink(start))
 	}

@@ -100,7 +100,7 @@ func (s *scout) follow(f face, hints Modes, origin []float64, afresh, alone bool
 		switch {
 		case hint.surface != f.surface:
 		case !hint.rough:
-			if point, ok := f.smoothPoint(hint.U); ok {
+			if point, ok := f.smoothPoint(hint.U, nil); ok {
 				s.add(point)
 				found = true
 			}
@@ -111,7 +111,7 @@ func (s *scout) follow(f face, hints Modes, origin []float64, afresh, alone bool
 	if found && !afresh {
 		return
 	}
-	point, ok := f.smoothPoint(origin)
+	point, ok := f.newOrKnown(origin)
 	if !ok {
 		point, ok = f.cornerPoint(origin)
 	}

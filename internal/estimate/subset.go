@@ -157,10 +157,9 @@ func (w *workspace) chains(seeds *population, step level, visit func(s Samples, 
 		for range step.length {
 			w.stream.Normals(trial.U.Data)
 			for j, spread := range step.spread {
-				keep, moved := math.Sqrt(1-spread*spread), trial.U.Column(j)
-				for i, x := range state.U.Column(j) {
-					moved[i] = keep*x + spread*moved[i]
-				}
+				moved := trial.U.Column(j)
+				vec.Scale(moved, moved, spread)
+				vec.Accumulate(moved, math.Sqrt(1-spread*spread), state.U.Column(j))
 			}
 			if !w.evaluate(trial) {
 				return false

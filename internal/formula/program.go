@@ -103,9 +103,8 @@ func (b Bound) Scalar(output int) float64 {
 
 // Eval writes one output for each point of variables to dst. It does not allocate.
 func (b Bound) Eval(output int, dst []float64, variables, scratch vec.Block) {
-	n, banks := variables.Len, [...][]float64{bankRegister: scratch.Data, bankInput: variables.Data}
-	column := func(o operand) []float64 { return banks[o.bank][o.index*n:][:n] }
-	b.program.routines[output].run(dst[:n], b.scalars, column)
+	n, data := variables.Len, variables.Data
+	b.program.routines[output].run(dst[:n], b.scalars, scratch.Data, func(j int) []float64 { return data[j*n:][:n] })
 }
 
 // Loop is a Bound that is tied to its blocks, for work that repeats on the same ones.

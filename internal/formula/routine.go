@@ -48,24 +48,27 @@ func (step *instruction) onScalars(scalars []float64) {
 	step.kernel(one(step.dst), one(step.args[0].index), one(step.args[1].index), one(step.args[2].index))
 }
 
-// run writes the result to dst. column finds the blocks, which are as long as dst.
-func (r *routine) run(dst, scalars []float64, column func(operand) []float64) {
+// run writes the result to dst. The registers and the inputs are as long as dst.
+func (r *routine) run(dst, scalars, registers []float64, input func(int) []float64) {
+	n := len(dst)
+	column := func(o operand) []float64 {
+		if o.bank == bankRegister {
+			return registers[o.index*n:][:n]
+		}
+		return input(o.index)
+	}
 	for i := range r.code {
 		step := &r.code[i]
-		if result := column(operand{bankRegister, step.dst}); step.withScalar != nil {
+		if result := registers[step.dst*n:][:n]; step.withScalar != nil {
 			step.withScalar(result, column(step.args[0]), scalars[step.args[1].index])
 		} else {
 			step.kernel(result, column(step.args[0]), column(step.args[1]), column(step.args[2]))
 		}
 	}
-	r.result.copyTo(dst, scalars, column)
-}
-
-func (o operand) copyTo(dst, scalars []float64, column func(operand) []float64) {
-	if o.bank == bankScalar {
-		vec.Fill(dst, scalars[o.index])
+	if r.result.bank == bankScalar {
+		vec.Fill(dst, scalars[r.result.index])
 	} else {
-		copy(dst, column(o))
+		copy(dst, column(r.result))
 	}
 }
 

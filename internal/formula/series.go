@@ -132,12 +132,7 @@ func (t *Trace) run(r *routine, arena *vec.Arena) []float64 {
 	dst := arena.Take(len(t.input(r.column)))
 	for from := 0; from < len(dst); from += vec.BlockSize {
 		n := min(vec.BlockSize, len(dst)-from)
-		r.run(dst[from:from+n], t.scalars, func(o operand) []float64 {
-			if o.bank == bankRegister {
-				return t.registers[o.index*n:][:n]
-			}
-			return t.input(o.index)[from:][:n]
-		})
+		r.run(dst[from:from+n], t.scalars, t.registers, func(j int) []float64 { return t.input(j)[from:][:n] })
 	}
 	return dst
 }

@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/pfbound/pfbound/internal/dist"
@@ -38,7 +37,7 @@ func (l *Law) Transform(x, u vec.Block) {
 			vec.Scale(column, z, l.cholesky.At(i, i))
 			for j := range i {
 				if weight := l.cholesky.At(i, j); weight != 0 {
-					floats.AddScaled(column, weight, u.Column(j))
+					vec.Accumulate(column, weight, u.Column(j))
 				}
 			}
 			z = column
