@@ -50,7 +50,7 @@ func concreteFrame(ctx context.Context, p program) ([]row, error) {
 	apart, err := distance(omega, filepath.Join(dir, "modes.dat"))
 	name := fmt.Sprintf("Frame of %d dofs: ", f.dofs())
 	return []row{
-		{name + "the whole job", fmt.Sprintf("%.1f s", ours), fmt.Sprintf("CalculiX, the modes: %.1f s", theirs), ours / theirs, 3, true},
+		{name + "the whole job", fmt.Sprintf("%.1f s", ours), fmt.Sprintf("CalculiX, the modes: %.1f s", theirs), ours / theirs, 1, true},
 		{name + "peak memory", fmt.Sprintf("%.0f MB", megabytes), "2000 MB", megabytes / 2000, 1, true},
 		{name + "frequencies off CalculiX's", fmt.Sprintf("%.1e", apart), "1e-05", apart / 1e-5, 1, true},
 	}, err

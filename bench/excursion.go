@@ -40,19 +40,12 @@ func building(storeys int) object {
 	return shaken(model, 0.01, "linear", fmt.Sprintf("abs(drift[1]) >= 0.2/%d", storeys))
 }
 
-// timing is a problem with the least time that it took.
-type timing struct {
-	problem        object
-	lower, seconds float64
-}
-
 func firstExcursion(ctx context.Context, p program) ([]row, error) {
 	box, err := example("uncertain-soil")
 	if err != nil {
 		return nil, err
 	}
 	box["analysis"] = object{"curve_points": 0}
-	timed := func(problem object, lower float64) *timing { return &timing{problem, lower, math.Inf(1)} }
 	var (
 		estimate, bounds = timed(oscillator(0.01), 0.005482), timed(box, 2.773e-15)
 		longer           = timed(oscillator(0.001), 0.005482)
@@ -66,21 +59,14 @@ func firstExcursion(ctx context.Context, p program) ([]row, error) {
 			return nil, err
 		}
 		dense, fft = min(dense, got.Dense), min(fft, got.FFT)
-		for _, t := range slices.Repeat([]*timing{estimate, bounds, longer, low, tall}, runs) {
-			result, _, err := p.solve(ctx, t.problem, runtime.NumCPU(), t.lower)
-			if err != nil {
-				return nil, err
-			}
-			t.seconds = min(t.seconds, result.Seconds)
+		if err := p.time(ctx, estimate, bounds, longer, low, tall); err != nil {
+			return nil, err
 		}
 	}
-	against := func(work string, t *timing, route string, seconds, target float64) row {
-		return row{work, milliseconds(t.seconds), "NumPy, " + route + ": " + milliseconds(seconds), seconds / t.seconds, target, false}
-	}
 	rows := []row{
-		against("Oscillator: 500 samples", estimate, "dense", dense, 40),
-		against("Oscillator: 500 samples", estimate, "fft", fft, 3),
-		against("Oscillator: both bounds over 7 intervals", bounds, "one dense estimate", dense, 1),
+		estimate.against("Oscillator: 500 samples", "NumPy, dense", dense, 150),
+		estimate.against("Oscillator: 500 samples", "NumPy, fft", fft, 3),
+		bounds.against("Oscillator: both bounds over 7 intervals", "NumPy, one dense estimate", dense, 5),
 	}
 	steps, err := growth(ctx, "20,000 steps", longer, "2,000", estimate)
 	if err != nil {

@@ -3,7 +3,7 @@
 // Command bench runs pfbound side by side with OpenTURNS, NumPy and CalculiX, loads its
 // service, and holds the figures against their targets. Run it from the top of the repository:
 //
-//	go run ./bench [axle | excursion | building | service]
+//	go run ./bench [axle | excursion | building | cores | service]
 //
 // It needs a Python with OpenTURNS and SciPy, such as Debian's python3-openturns
 // and python3-scipy, with libopenblas0-pthread, and calculix-ccx. The service needs
@@ -31,7 +31,7 @@ var (
 	bays   = flag.Int("bays", 3, "of the building, along each side; 10 give ten times the degrees of freedom")
 )
 
-// runs is how often pfbound does a piece of work in each round.
+// runs is how often pfbound does a short job in each round.
 const runs = 5
 
 // suite is a set of figures that are measured together.
@@ -40,7 +40,7 @@ type suite struct {
 	measure func(context.Context, program) ([]row, error)
 }
 
-var suites = []suite{{"axle", frontAxle}, {"excursion", firstExcursion}, {"building", concreteFrame}, {"service", service}}
+var suites = []suite{{"axle", frontAxle}, {"excursion", firstExcursion}, {"building", concreteFrame}, {"cores", cores}, {"service", service}}
 
 // row is one figure. Its ratio must reach the target, or with atMost not pass it.
 type row struct {

@@ -27,11 +27,18 @@ func example(name string) (problem object, err error) {
 	return problem, err
 }
 
+// fix sets the means of some variables.
+func fix(variables, means object) {
+	for name, mean := range means {
+		variable, _ := variables[name].(object)
+		variable["mean"] = mean
+	}
+}
+
 // program is a build of pfbound.
 type program struct{ path string }
 
-// solve runs a problem in a new process, on so many threads. Unless lower is 0, the
-// lower bound must be near it.
+// solve runs a problem in a new process, on so many threads.
 func (p program) solve(ctx context.Context, problem object, threads int, lower float64) (result solve.Result, process *os.ProcessState, err error) {
 	document, err := json.Marshal(problem)
 	if err != nil {
@@ -41,12 +48,17 @@ func (p program) solve(ctx context.Context, problem object, threads int, lower f
 	command.Stdin, command.Env = bytes.NewReader(document), append(os.Environ(), fmt.Sprint("GOMAXPROCS=", threads))
 	text, err := output(command)
 	if err == nil {
-		err = json.Unmarshal(text, &result)
-	}
-	if err == nil && (len(result.Warnings) > 0 || lower > 0 && math.Abs(result.Lower.PF/lower-1) > 0.2) {
-		err = fmt.Errorf("a wrong result is not worth timing: %g, with the warnings %v", result.Lower.PF, result.Warnings)
+		result, err = checked(text, lower)
 	}
 	return result, command.ProcessState, err
+}
+
+// checked decodes a result. Unless lower is 0, the lower bound must be near it.
+func checked(text []byte, lower float64) (result solve.Result, err error) {
+	if err = json.Unmarshal(text, &result); err == nil && (len(result.Warnings) > 0 || lower > 0 && math.Abs(result.Lower.PF/lower-1) > 0.2) {
+		err = fmt.Errorf("a wrong result is not worth timing: %g, with the warnings %v", result.Lower.PF, result.Warnings)
+	}
+	return result, err
 }
 
 func peakMegabytes(process *os.ProcessState) float64 {

@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"runtime"
 	"strconv"
 	"strings"
 	"syscall"
@@ -32,10 +33,17 @@ type console struct {
 	out, err io.Writer
 }
 
+// ballast is never touched, so it takes no real memory. The collector counts it as live, and
+// would otherwise run several times in a job of a few milliseconds.
+const ballast = 16 << 20
+
 func main() {
+	untouched := make([]byte, ballast)
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
-	os.Exit(run(ctx, os.Args[1:], console{os.Stdin, os.Stdout, os.Stderr}))
+	status := run(ctx, os.Args[1:], console{os.Stdin, os.Stdout, os.Stderr})
+	runtime.KeepAlive(untouched)
+	os.Exit(status)
 }
 
 // run returns the exit status: 1 for a failure, and 2 for a wrong command line.

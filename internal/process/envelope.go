@@ -18,8 +18,9 @@ func ShinozukaSato(grid Grid, c1, c2 float64) []float64 {
 		slowDecay, fastDecay = math.Exp(-slow * grid.Step), math.Exp(-(slow + gap) * grid.Step)
 		gain                 = rise(grid.Step) / rise(peak) * math.Exp(slow*(peak-grid.Step))
 	)
-	for k := 1; k < len(envelope) && gain+envelope[k-1] > 1e-100; k++ {
-		envelope[k], gain = fastDecay*envelope[k-1]+gain, gain*slowDecay
+	for k, value := 1, 0.0; k < len(envelope) && gain+value > 1e-100; k++ {
+		value, gain = fastDecay*value+gain, gain*slowDecay
+		envelope[k] = value
 	}
 	return envelope
 }
