@@ -1,11 +1,10 @@
 package vec
 
-// Vector and Matrix are values in the state space of a Filter. gonum's would allocate at every
-// instant.
-type (
-	Vector [4]float64
-	Matrix [4]Vector
-)
+// Vector is a state of a Filter. gonum's would allocate at every instant.
+type Vector [4]float64
+
+// Matrix maps one Vector to another.
+type Matrix [4]Vector
 
 // Dot returns the sum of a·b.
 func (a Vector) Dot(b Vector) float64 { return a[0]*b[0] + a[1]*b[1] + (a[2]*b[2] + a[3]*b[3]) }

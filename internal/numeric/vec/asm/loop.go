@@ -18,7 +18,8 @@ func finish() {
 
 func word(parameter string) reg.Register { return build.Load(build.Param(parameter), build.GP64()) }
 func base(slice string) reg.Register     { return build.Load(build.Param(slice).Base(), build.GP64()) }
-func length(slice string) reg.Register   { return build.Load(build.Param(slice).Len(), build.GP64()) }
+
+func length(slice string) reg.Register { return build.Load(build.Param(slice).Len(), build.GP64()) }
 
 // spread returns a number, from memory or from the low lane of a register, in every lane.
 func spread(from operand.Op) pack {
