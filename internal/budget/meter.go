@@ -50,20 +50,20 @@ func (m *Meter) Take(n int) bool {
 		m.Starve()
 		return false
 	}
-	m.count(int64(n), false)
+	m.count(int64(n))
 	return true
 }
 
 // count adds n to m and the meters above it. A part of Each passes small amounts on only once they
 // have added up, or it is done: cores that write to one counter mostly wait for each other.
-func (m *Meter) count(n int64, done bool) {
+func (m *Meter) count(n int64) {
 	const small = 256
 	for level := m; level != nil; level = level.parent {
 		if level.used.Add(n); level.part {
-			if level.held.Add(n) < small && !done {
+			if level.held.Add(n) < small {
 				return
 			}
-			n, done = level.held.Swap(0), false
+			n = level.held.Swap(0)
 		}
 	}
 	m.gauge.evaluations.Add(n)
@@ -172,6 +172,7 @@ func (m *Meter) Each(n int, work func(i int, part *Meter)) {
 	}
 	parallel.For(n, func(i int) {
 		work(i, parts[i])
-		parts[i].count(0, true)
+		parts[i].part = false
+		m.count(parts[i].held.Load())
 	})
 }

@@ -17,6 +17,7 @@ var seeds = flag.Int("seeds", 0, "measure the error and the coverage of cases ov
 type record struct {
 	seeds, evaluations, warned float64
 	errors, coverages          []float64 // of each bound that has a reference, once if both have the same
+	costs                      []int64   // the evaluations of each run, in order of size
 }
 
 // measure repeats a case without its curves.
@@ -33,6 +34,7 @@ func measure(t *testing.T, v verification, seeds int, task func(testing.TB, obje
 		if r.evaluations += float64(result.Evaluations) / n; slices.ContainsFunc(codes(result), func(code string) bool { return code != v.Expect.Warning }) {
 			r.warned += 1 / n
 		}
+		r.costs = append(r.costs, result.Evaluations)
 		for i, side := range judged {
 			got, want := sides(result)[side], v.references()[side]
 			r.errors[i] = math.Hypot(r.errors[i], (got.PF / *want.PF - 1)/math.Sqrt(n))
@@ -41,6 +43,7 @@ func measure(t *testing.T, v verification, seeds int, task func(testing.TB, obje
 			}
 		}
 	}
+	slices.Sort(r.costs)
 	return r
 }
 

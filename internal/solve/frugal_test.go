@@ -13,17 +13,18 @@ import (
 	"github.com/pfbound/pfbound/internal/solve"
 )
 
+// Nine runs in ten must keep to the limit. A rare one turns to the thorough study, at any cost.
 func TestFewRunsOfABlackBoxSuffice(t *testing.T) {
 	t.Parallel()
-	for name, most := range map[string]float64{"front-axle": 800, "composite-beam": 1500, "two-failure-modes": 1000, "four-branch": 500, "rp33": 500, "rp28": 600} {
+	for name, most := range map[string]int64{"front-axle": 800, "composite-beam": 1500, "two-failure-modes": 1000, "four-branch": 500, "rp33": 500, "rp28": 600} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			seeds := 40
 			if testing.Short() {
 				seeds = 4
 			}
-			if found := measure(t, load(t, name), seeds, blackBox); found.judge(t).evaluations > most || found.warned > 0 {
-				t.Errorf("%v, with %.0f%% warned", found, 100*found.warned)
+			if found := measure(t, load(t, name), seeds, blackBox); found.judge(t).costs[seeds*9/10] > most || found.warned > 0 {
+				t.Errorf("%v, with %.0f%% warned and the costs %v", found, 100*found.warned, found.costs)
 			}
 		})
 	}
