@@ -3,6 +3,8 @@ package dist
 import (
 	"math"
 	"sync/atomic"
+
+	"github.com/pfbound/pfbound/internal/numeric/vec"
 )
 
 // Transform maps standard normal numbers z to the values x = F⁻¹(Φ(z)) of a
@@ -65,7 +67,7 @@ const (
 	cellError    = 1e-9 // as a share of the cell's rise, so about 1e-10 in z
 )
 
-// cell is a Chebyshev series for the transform on one stretch of z.
+// cell is the polynomial that meets the transform at Chebyshev's nodes on one stretch of z.
 type cell struct {
 	terms     [cellTerms]float64
 	low, high float64
@@ -94,33 +96,42 @@ func (t *Transform) interpolate(x, z []float64) {
 			continue
 		}
 		// Rounding must not carry a value past the end of the support.
-		x[i] = min(c.high, max(c.low, c.at(2*(place-float64(k))-1)))
+		if x[i] = c.at(2*(place-float64(k)) - 1); !(c.low <= x[i] && x[i] <= c.high) {
+			x[i] = min(c.high, max(c.low, x[i]))
+		}
 	}
 }
 
 func (t *Transform) fit(k int) *cell {
 	exact := func(s float64) float64 { return t.exact((float64(k)+(s+1)/2)/cellsPerUnit - tableReach) }
 	c := &cell{low: exact(-1), high: exact(1)}
+	var series [cellTerms]float64
 	for node := range cellTerms {
 		s := math.Cos(math.Pi * (float64(node) + 0.5) / cellTerms)
 		rise := (exact(s) - c.low) * 2 / cellTerms
 		for n, current, previous := 0, 1.0, s; n < cellTerms; n++ {
-			c.terms[n] += rise * current
+			series[n] += rise * current
 			current, previous = 2*s*current-previous, current
 		}
 	}
-	c.terms[0] = c.terms[0]/2 + c.low
+	series[0] /= 2
+	for n, weight := range series {
+		vec.Accumulate(c.terms[:], weight, chebyshev[n][:])
+	}
+	c.terms[0] += c.low
 	// The error of a Chebyshev interpolant is largest at the ends.
 	allowed := cellError*(c.high-c.low) + 4e-16*math.Abs(c.low)
 	c.accurate = math.Abs(c.at(-1)-c.low) <= allowed && math.Abs(c.at(1)-c.high) <= allowed
 	return c
 }
 
-// at sums the series at s in [−1, 1] by Clenshaw's recurrence.
+// chebyshev has the coefficients of his polynomials, from the constant on.
+var chebyshev = [cellTerms][cellTerms]float64{
+	{1}, {0, 1}, {-1, 0, 2}, {0, -3, 0, 4}, {1, 0, -8, 0, 8}, {0, 5, 0, -20, 0, 16}, {-1, 0, 18, 0, -48, 0, 32}, {0, -7, 0, 56, 0, -112, 0, 64},
+}
+
+// at takes s in [−1, 1]. Its terms are paired, so that few products wait for another.
 func (c *cell) at(s float64) float64 {
-	var b1, b2 float64
-	for n := cellTerms - 1; n > 0; n-- {
-		b1, b2 = 2*s*b1+(c.terms[n]-b2), b1
-	}
-	return s*b1 - b2 + c.terms[0]
+	t, q := &c.terms, s*s
+	return t[0] + (t[1]*s + q*(t[2]+t[3]*s) + q*q*(t[4]+t[5]*s+q*(t[6]+t[7]*s)))
 }

@@ -70,12 +70,19 @@ const tilesSize = int(unsafe.Sizeof([2]tile{}))
 // spans returns how many of n instants fill whole tiles, and how many of those have their own.
 func (f *Filter) spans(n int) (whole, changing int) { return n &^ 3, min(n&^3, 4*(len(f.varying)-1)) }
 
+// scalars is a Vector that the compiler keeps in registers, as it does no array.
+type scalars struct{ a, b, c, d float64 }
+
+func (s scalars) dot(v *Vector) float64 { return v[0]*s.a + v[1]*s.b + (v[2]*s.c + v[3]*s.d) }
+
 // Run sets y to the outputs under the inputs u, from the state x.
 func (f *Filter) Run(y, u []float64, x Vector) {
 	if u = u[:len(y)]; !hasAVX2 {
+		t, c, s := &f.transition, &f.output, scalars{x[0], x[1], x[2], x[3]}
 		for k, input := range u {
 			g := f.gain(k)
-			y[k], x = f.output.Dot(x)+g.Direct*input, f.transition.Times(x).Plus(input, g.State)
+			y[k] = g.Direct*input + s.dot(c)
+			s = scalars{input*g.State[0] + s.dot(&t[0]), input*g.State[1] + s.dot(&t[1]), input*g.State[2] + s.dot(&t[2]), input*g.State[3] + s.dot(&t[3])}
 		}
 		return
 	}
@@ -91,17 +98,17 @@ func (f *Filter) Run(y, u []float64, x Vector) {
 
 // Transpose sets row so that row·u is weights·y, from rest.
 func (f *Filter) Transpose(row, weights []float64) {
-	var x Vector
 	if weights = weights[:len(row)]; !hasAVX2 {
-		back := f.transition.transposed()
+		t, c, s := f.transition.transposed(), &f.output, scalars{}
 		for k := len(row) - 1; k >= 0; k-- {
-			g := f.gain(k)
-			row[k], x = g.State.Dot(x)+g.Direct*weights[k], back.Times(x).Plus(weights[k], f.output)
+			g, w := f.gain(k), weights[k]
+			row[k] = g.Direct*w + s.dot(&g.State)
+			s = scalars{w*c[0] + s.dot(&t[0]), w*c[1] + s.dot(&t[1]), w*c[2] + s.dot(&t[2]), w*c[3] + s.dot(&t[3])}
 		}
 		return
 	}
 	whole, changing := f.spans(len(row))
-	state := (*[4]float64)(&x)
+	state := new([4]float64)
 	var rest Vector
 	copy(rest[:], weights[whole:])
 	filterBackAVX2(rest[:], rest[:], &f.fixed, &f.varying[changing/4], 0, state)
