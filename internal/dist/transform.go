@@ -42,20 +42,28 @@ func (t *Transform) Apply(x, z []float64) {
 		t.interpolate(x, z)
 		return
 	}
+	var small, large [tableBlock]float64
+	vec.LogTails(small[:len(z)], large[:], z)
 	lastZ, lastX := math.NaN(), math.NaN() // the points of a gradient differ in one coordinate only
 	for i, score := range z {
+		tails := Tails{small[i], large[i]}
+		if score > 0 {
+			tails = tails.swapped()
+		}
 		if score != lastZ {
-			lastZ, lastX = score, t.exact(score)
+			lastZ, lastX = score, t.inside(tails)
 		}
 		x[i] = lastX
 	}
 }
 
-// exact keeps off the ends of the support. They have no probability, but a
+func (t *Transform) exact(z float64) float64 { return t.inside(NormalTails(z)) }
+
+// inside keeps off the ends of the support. They have no probability, but a
 // density that is infinite there would round a fair share of values onto them.
-func (t *Transform) exact(z float64) float64 {
+func (t *Transform) inside(tails Tails) float64 {
 	lower, upper := t.Support()
-	return min(math.Nextafter(upper, lower), max(math.Nextafter(lower, upper), t.Quantile(NormalTails(z))))
+	return min(math.Nextafter(upper, lower), max(math.Nextafter(lower, upper), t.Quantile(tails)))
 }
 
 const (

@@ -137,12 +137,13 @@ func TestOutside(t *testing.T) {
 }
 
 func BenchmarkKernels(b *testing.B) {
-	dst, x := make([]float64, 2000), normals(rand.New(rand.NewPCG(1, 2)), 2000)
+	dst, spare, x := make([]float64, 2000), make([]float64, 2000), normals(rand.New(rand.NewPCG(1, 2)), 2000)
 	generators, filter := seeded(rand.New(rand.NewPCG(1, 2))), NewFilter(Matrix{{0.9, 0.1}, {-0.1, 0.9}}, Vector{1}, []Gain{{Vector{0, 1}, 0}})
 	for name, kernel := range map[string]func(){
 		"AddScaled": func() { AddScaled(dst, x, 0.3, x) },
 		"Exp":       func() { Exp(dst, x) },
 		"Log":       func() { Log(dst, x) },
+		"LogTails":  func() { LogTails(dst, spare, x) },
 		"Normals":   func() { generators.Normals(dst) },
 		"Run":       func() { filter.Run(dst, x, Vector{}) },
 		"Transpose": func() { filter.Transpose(dst, x) },

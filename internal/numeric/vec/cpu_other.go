@@ -7,6 +7,7 @@ const hasAVX2 = false
 // These are never called.
 var (
 	sqrtAVX2, absAVX2, expAVX2, logAVX2    func(dst, a []float64)
+	logTailAVX2, logRestAVX2               func(dst, a []float64)
 	addAVX2, subAVX2, mulAVX2, divAVX2     func(dst, a, b []float64)
 	minAVX2, maxAVX2, eitherAVX2, bothAVX2 func(dst, a, b []float64)
 

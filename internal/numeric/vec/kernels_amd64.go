@@ -56,6 +56,12 @@ func expAVX2(dst []float64, a []float64)
 func logAVX2(dst []float64, a []float64)
 
 //go:noescape
+func logTailAVX2(dst []float64, a []float64)
+
+//go:noescape
+func logRestAVX2(dst []float64, a []float64)
+
+//go:noescape
 func xoshiroAVX2(dst []float64, state *[4][4]uint64)
 
 //go:noescape

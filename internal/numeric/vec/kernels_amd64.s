@@ -1332,6 +1332,556 @@ number_end:
 	VZEROUPPER
 	RET
 
+// func logTailAVX2(dst []float64, a []float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·logTailAVX2(SB), NOSPLIT, $0-48
+	MOVQ dst_len+8(FP), CX
+	XORQ AX, AX
+	MOVQ dst_base+0(FP), DX
+	MOVQ a_base+24(FP), BX
+
+several:
+	CMPQ        CX, $0x08
+	JL          several_end
+	VMOVUPD     (BX)(AX*8), Y0
+	VMOVUPD     32(BX)(AX*8), Y1
+	VANDPD      constants<>+0(SB), Y0, Y2
+	VANDPD      constants<>+0(SB), Y1, Y3
+	VMINPD      constants<>+1376(SB), Y2, Y2
+	VMINPD      constants<>+1376(SB), Y3, Y3
+	VADDPD      constants<>+1408(SB), Y2, Y4
+	VADDPD      constants<>+1408(SB), Y3, Y5
+	VSUBPD      constants<>+1408(SB), Y2, Y2
+	VSUBPD      constants<>+1408(SB), Y3, Y3
+	VDIVPD      Y4, Y2, Y2
+	VDIVPD      Y5, Y3, Y3
+	VMOVUPD     constants<>+1440(SB), Y6
+	VMOVUPD     constants<>+1440(SB), Y7
+	VFMADD213PD constants<>+1472(SB), Y2, Y6
+	VFMADD213PD constants<>+1472(SB), Y3, Y7
+	VFMADD213PD constants<>+1504(SB), Y2, Y6
+	VFMADD213PD constants<>+1504(SB), Y3, Y7
+	VFMADD213PD constants<>+1536(SB), Y2, Y6
+	VFMADD213PD constants<>+1536(SB), Y3, Y7
+	VFMADD213PD constants<>+1568(SB), Y2, Y6
+	VFMADD213PD constants<>+1568(SB), Y3, Y7
+	VFMADD213PD constants<>+1600(SB), Y2, Y6
+	VFMADD213PD constants<>+1600(SB), Y3, Y7
+	VFMADD213PD constants<>+1632(SB), Y2, Y6
+	VFMADD213PD constants<>+1632(SB), Y3, Y7
+	VFMADD213PD constants<>+1664(SB), Y2, Y6
+	VFMADD213PD constants<>+1664(SB), Y3, Y7
+	VFMADD213PD constants<>+1696(SB), Y2, Y6
+	VFMADD213PD constants<>+1696(SB), Y3, Y7
+	VFMADD213PD constants<>+1728(SB), Y2, Y6
+	VFMADD213PD constants<>+1728(SB), Y3, Y7
+	VFMADD213PD constants<>+1760(SB), Y2, Y6
+	VFMADD213PD constants<>+1760(SB), Y3, Y7
+	VFMADD213PD constants<>+1792(SB), Y2, Y6
+	VFMADD213PD constants<>+1792(SB), Y3, Y7
+	VFMADD213PD constants<>+1824(SB), Y2, Y6
+	VFMADD213PD constants<>+1824(SB), Y3, Y7
+	VFMADD213PD constants<>+1856(SB), Y2, Y6
+	VFMADD213PD constants<>+1856(SB), Y3, Y7
+	VFMADD213PD constants<>+1888(SB), Y2, Y6
+	VFMADD213PD constants<>+1888(SB), Y3, Y7
+	VFMADD213PD constants<>+1920(SB), Y2, Y6
+	VFMADD213PD constants<>+1920(SB), Y3, Y7
+	VFMADD213PD constants<>+1952(SB), Y2, Y6
+	VFMADD213PD constants<>+1952(SB), Y3, Y7
+	VFMADD213PD constants<>+1984(SB), Y2, Y6
+	VFMADD213PD constants<>+1984(SB), Y3, Y7
+	VFMADD213PD constants<>+2016(SB), Y2, Y6
+	VFMADD213PD constants<>+2016(SB), Y3, Y7
+	VFMADD213PD constants<>+2048(SB), Y2, Y6
+	VFMADD213PD constants<>+2048(SB), Y3, Y7
+	VFMADD213PD constants<>+2080(SB), Y2, Y6
+	VFMADD213PD constants<>+2080(SB), Y3, Y7
+	VFMADD213PD constants<>+2112(SB), Y2, Y6
+	VFMADD213PD constants<>+2112(SB), Y3, Y7
+	VFMADD213PD constants<>+2144(SB), Y2, Y6
+	VFMADD213PD constants<>+2144(SB), Y3, Y7
+	VFMADD213PD constants<>+2176(SB), Y2, Y6
+	VFMADD213PD constants<>+2176(SB), Y3, Y7
+	VDIVPD      Y4, Y6, Y2
+	VDIVPD      Y5, Y7, Y3
+	VPADDQ      constants<>+864(SB), Y2, Y4
+	VPADDQ      constants<>+864(SB), Y3, Y5
+	VPSRLQ      $0x34, Y4, Y4
+	VPSRLQ      $0x34, Y5, Y5
+	VPSLLQ      $0x34, Y4, Y6
+	VPSLLQ      $0x34, Y5, Y7
+	VPSUBQ      Y6, Y2, Y2
+	VPSUBQ      Y7, Y3, Y3
+	VPADDQ      constants<>+704(SB), Y2, Y2
+	VPADDQ      constants<>+704(SB), Y3, Y3
+	VORPD       constants<>+896(SB), Y4, Y4
+	VORPD       constants<>+896(SB), Y5, Y5
+	VSUBPD      constants<>+928(SB), Y4, Y4
+	VSUBPD      constants<>+928(SB), Y5, Y5
+	VSUBPD      constants<>+704(SB), Y2, Y6
+	VSUBPD      constants<>+704(SB), Y3, Y7
+	VADDPD      constants<>+704(SB), Y2, Y2
+	VADDPD      constants<>+704(SB), Y3, Y3
+	VDIVPD      Y2, Y6, Y2
+	VDIVPD      Y3, Y7, Y3
+	VMULPD      Y2, Y2, Y6
+	VMULPD      Y3, Y3, Y7
+	VMOVUPD     constants<>+960(SB), Y8
+	VMOVUPD     constants<>+960(SB), Y9
+	VFMADD213PD constants<>+992(SB), Y6, Y8
+	VFMADD213PD constants<>+992(SB), Y7, Y9
+	VFMADD213PD constants<>+1024(SB), Y6, Y8
+	VFMADD213PD constants<>+1024(SB), Y7, Y9
+	VFMADD213PD constants<>+1056(SB), Y6, Y8
+	VFMADD213PD constants<>+1056(SB), Y7, Y9
+	VFMADD213PD constants<>+1088(SB), Y6, Y8
+	VFMADD213PD constants<>+1088(SB), Y7, Y9
+	VFMADD213PD constants<>+1120(SB), Y6, Y8
+	VFMADD213PD constants<>+1120(SB), Y7, Y9
+	VFMADD213PD constants<>+1152(SB), Y6, Y8
+	VFMADD213PD constants<>+1152(SB), Y7, Y9
+	VFMADD213PD constants<>+1184(SB), Y6, Y8
+	VFMADD213PD constants<>+1184(SB), Y7, Y9
+	VFMADD213PD constants<>+1216(SB), Y6, Y8
+	VFMADD213PD constants<>+1216(SB), Y7, Y9
+	VFMADD213PD constants<>+1248(SB), Y6, Y8
+	VFMADD213PD constants<>+1248(SB), Y7, Y9
+	VMULPD      constants<>+1280(SB), Y4, Y6
+	VMULPD      constants<>+1280(SB), Y5, Y7
+	VFMADD231PD Y8, Y2, Y6
+	VFMADD231PD Y9, Y3, Y7
+	VFMADD231PD constants<>+1312(SB), Y4, Y6
+	VFMADD231PD constants<>+1312(SB), Y5, Y7
+	VMULPD      constants<>+2208(SB), Y0, Y2
+	VMULPD      constants<>+2208(SB), Y1, Y3
+	VFMADD231PD Y0, Y2, Y6
+	VFMADD231PD Y1, Y3, Y7
+	VMOVUPD     Y6, (DX)(AX*8)
+	VMOVUPD     Y7, 32(DX)(AX*8)
+	ADDQ        $0x08, AX
+	SUBQ        $0x08, CX
+	JMP         several
+
+several_end:
+register:
+	CMPQ        CX, $0x04
+	JL          register_end
+	VMOVUPD     (BX)(AX*8), Y0
+	VANDPD      constants<>+0(SB), Y0, Y1
+	VMINPD      constants<>+1376(SB), Y1, Y1
+	VADDPD      constants<>+1408(SB), Y1, Y2
+	VSUBPD      constants<>+1408(SB), Y1, Y1
+	VDIVPD      Y2, Y1, Y1
+	VMOVUPD     constants<>+1440(SB), Y3
+	VFMADD213PD constants<>+1472(SB), Y1, Y3
+	VFMADD213PD constants<>+1504(SB), Y1, Y3
+	VFMADD213PD constants<>+1536(SB), Y1, Y3
+	VFMADD213PD constants<>+1568(SB), Y1, Y3
+	VFMADD213PD constants<>+1600(SB), Y1, Y3
+	VFMADD213PD constants<>+1632(SB), Y1, Y3
+	VFMADD213PD constants<>+1664(SB), Y1, Y3
+	VFMADD213PD constants<>+1696(SB), Y1, Y3
+	VFMADD213PD constants<>+1728(SB), Y1, Y3
+	VFMADD213PD constants<>+1760(SB), Y1, Y3
+	VFMADD213PD constants<>+1792(SB), Y1, Y3
+	VFMADD213PD constants<>+1824(SB), Y1, Y3
+	VFMADD213PD constants<>+1856(SB), Y1, Y3
+	VFMADD213PD constants<>+1888(SB), Y1, Y3
+	VFMADD213PD constants<>+1920(SB), Y1, Y3
+	VFMADD213PD constants<>+1952(SB), Y1, Y3
+	VFMADD213PD constants<>+1984(SB), Y1, Y3
+	VFMADD213PD constants<>+2016(SB), Y1, Y3
+	VFMADD213PD constants<>+2048(SB), Y1, Y3
+	VFMADD213PD constants<>+2080(SB), Y1, Y3
+	VFMADD213PD constants<>+2112(SB), Y1, Y3
+	VFMADD213PD constants<>+2144(SB), Y1, Y3
+	VFMADD213PD constants<>+2176(SB), Y1, Y3
+	VDIVPD      Y2, Y3, Y1
+	VPADDQ      constants<>+864(SB), Y1, Y2
+	VPSRLQ      $0x34, Y2, Y2
+	VPSLLQ      $0x34, Y2, Y3
+	VPSUBQ      Y3, Y1, Y1
+	VPADDQ      constants<>+704(SB), Y1, Y1
+	VORPD       constants<>+896(SB), Y2, Y2
+	VSUBPD      constants<>+928(SB), Y2, Y2
+	VSUBPD      constants<>+704(SB), Y1, Y3
+	VADDPD      constants<>+704(SB), Y1, Y1
+	VDIVPD      Y1, Y3, Y1
+	VMULPD      Y1, Y1, Y3
+	VMOVUPD     constants<>+960(SB), Y4
+	VFMADD213PD constants<>+992(SB), Y3, Y4
+	VFMADD213PD constants<>+1024(SB), Y3, Y4
+	VFMADD213PD constants<>+1056(SB), Y3, Y4
+	VFMADD213PD constants<>+1088(SB), Y3, Y4
+	VFMADD213PD constants<>+1120(SB), Y3, Y4
+	VFMADD213PD constants<>+1152(SB), Y3, Y4
+	VFMADD213PD constants<>+1184(SB), Y3, Y4
+	VFMADD213PD constants<>+1216(SB), Y3, Y4
+	VFMADD213PD constants<>+1248(SB), Y3, Y4
+	VMULPD      constants<>+1280(SB), Y2, Y3
+	VFMADD231PD Y4, Y1, Y3
+	VFMADD231PD constants<>+1312(SB), Y2, Y3
+	VMULPD      constants<>+2208(SB), Y0, Y1
+	VFMADD231PD Y0, Y1, Y3
+	VMOVUPD     Y3, (DX)(AX*8)
+	ADDQ        $0x04, AX
+	SUBQ        $0x04, CX
+	JMP         register
+
+register_end:
+number:
+	CMPQ         CX, $0x01
+	JL           number_end
+	VBROADCASTSD (BX)(AX*8), Y0
+	VANDPD       constants<>+0(SB), Y0, Y1
+	VMINPD       constants<>+1376(SB), Y1, Y1
+	VADDPD       constants<>+1408(SB), Y1, Y2
+	VSUBPD       constants<>+1408(SB), Y1, Y1
+	VDIVPD       Y2, Y1, Y1
+	VMOVUPD      constants<>+1440(SB), Y3
+	VFMADD213PD  constants<>+1472(SB), Y1, Y3
+	VFMADD213PD  constants<>+1504(SB), Y1, Y3
+	VFMADD213PD  constants<>+1536(SB), Y1, Y3
+	VFMADD213PD  constants<>+1568(SB), Y1, Y3
+	VFMADD213PD  constants<>+1600(SB), Y1, Y3
+	VFMADD213PD  constants<>+1632(SB), Y1, Y3
+	VFMADD213PD  constants<>+1664(SB), Y1, Y3
+	VFMADD213PD  constants<>+1696(SB), Y1, Y3
+	VFMADD213PD  constants<>+1728(SB), Y1, Y3
+	VFMADD213PD  constants<>+1760(SB), Y1, Y3
+	VFMADD213PD  constants<>+1792(SB), Y1, Y3
+	VFMADD213PD  constants<>+1824(SB), Y1, Y3
+	VFMADD213PD  constants<>+1856(SB), Y1, Y3
+	VFMADD213PD  constants<>+1888(SB), Y1, Y3
+	VFMADD213PD  constants<>+1920(SB), Y1, Y3
+	VFMADD213PD  constants<>+1952(SB), Y1, Y3
+	VFMADD213PD  constants<>+1984(SB), Y1, Y3
+	VFMADD213PD  constants<>+2016(SB), Y1, Y3
+	VFMADD213PD  constants<>+2048(SB), Y1, Y3
+	VFMADD213PD  constants<>+2080(SB), Y1, Y3
+	VFMADD213PD  constants<>+2112(SB), Y1, Y3
+	VFMADD213PD  constants<>+2144(SB), Y1, Y3
+	VFMADD213PD  constants<>+2176(SB), Y1, Y3
+	VDIVPD       Y2, Y3, Y1
+	VPADDQ       constants<>+864(SB), Y1, Y2
+	VPSRLQ       $0x34, Y2, Y2
+	VPSLLQ       $0x34, Y2, Y3
+	VPSUBQ       Y3, Y1, Y1
+	VPADDQ       constants<>+704(SB), Y1, Y1
+	VORPD        constants<>+896(SB), Y2, Y2
+	VSUBPD       constants<>+928(SB), Y2, Y2
+	VSUBPD       constants<>+704(SB), Y1, Y3
+	VADDPD       constants<>+704(SB), Y1, Y1
+	VDIVPD       Y1, Y3, Y1
+	VMULPD       Y1, Y1, Y3
+	VMOVUPD      constants<>+960(SB), Y4
+	VFMADD213PD  constants<>+992(SB), Y3, Y4
+	VFMADD213PD  constants<>+1024(SB), Y3, Y4
+	VFMADD213PD  constants<>+1056(SB), Y3, Y4
+	VFMADD213PD  constants<>+1088(SB), Y3, Y4
+	VFMADD213PD  constants<>+1120(SB), Y3, Y4
+	VFMADD213PD  constants<>+1152(SB), Y3, Y4
+	VFMADD213PD  constants<>+1184(SB), Y3, Y4
+	VFMADD213PD  constants<>+1216(SB), Y3, Y4
+	VFMADD213PD  constants<>+1248(SB), Y3, Y4
+	VMULPD       constants<>+1280(SB), Y2, Y3
+	VFMADD231PD  Y4, Y1, Y3
+	VFMADD231PD  constants<>+1312(SB), Y2, Y3
+	VMULPD       constants<>+2208(SB), Y0, Y1
+	VFMADD231PD  Y0, Y1, Y3
+	VMOVSD       X3, (DX)(AX*8)
+	ADDQ         $0x01, AX
+	SUBQ         $0x01, CX
+	JMP          number
+
+number_end:
+	VZEROUPPER
+	RET
+
+// func logRestAVX2(dst []float64, a []float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·logRestAVX2(SB), NOSPLIT, $0-48
+	MOVQ dst_len+8(FP), CX
+	XORQ AX, AX
+	MOVQ dst_base+0(FP), DX
+	MOVQ a_base+24(FP), BX
+
+several:
+	CMPQ        CX, $0x08
+	JL          several_end
+	VMOVUPD     (BX)(AX*8), Y0
+	VMOVUPD     32(BX)(AX*8), Y1
+	VMOVUPD     constants<>+160(SB), Y2
+	VMINPD      Y0, Y2, Y0
+	VMINPD      Y1, Y2, Y1
+	VMOVUPD     constants<>+128(SB), Y2
+	VMAXPD      Y0, Y2, Y0
+	VMAXPD      Y1, Y2, Y1
+	VMOVUPD     constants<>+192(SB), Y2
+	VMOVUPD     constants<>+192(SB), Y3
+	VFMADD231PD constants<>+224(SB), Y0, Y2
+	VFMADD231PD constants<>+224(SB), Y1, Y3
+	VSUBPD      constants<>+192(SB), Y2, Y4
+	VSUBPD      constants<>+192(SB), Y3, Y5
+	VFMADD231PD constants<>+256(SB), Y4, Y0
+	VFMADD231PD constants<>+256(SB), Y5, Y1
+	VFMADD231PD constants<>+288(SB), Y4, Y0
+	VFMADD231PD constants<>+288(SB), Y5, Y1
+	VMOVUPD     constants<>+320(SB), Y4
+	VMOVUPD     constants<>+320(SB), Y5
+	VFMADD213PD constants<>+352(SB), Y0, Y4
+	VFMADD213PD constants<>+352(SB), Y1, Y5
+	VFMADD213PD constants<>+384(SB), Y0, Y4
+	VFMADD213PD constants<>+384(SB), Y1, Y5
+	VFMADD213PD constants<>+416(SB), Y0, Y4
+	VFMADD213PD constants<>+416(SB), Y1, Y5
+	VFMADD213PD constants<>+448(SB), Y0, Y4
+	VFMADD213PD constants<>+448(SB), Y1, Y5
+	VFMADD213PD constants<>+480(SB), Y0, Y4
+	VFMADD213PD constants<>+480(SB), Y1, Y5
+	VFMADD213PD constants<>+512(SB), Y0, Y4
+	VFMADD213PD constants<>+512(SB), Y1, Y5
+	VFMADD213PD constants<>+544(SB), Y0, Y4
+	VFMADD213PD constants<>+544(SB), Y1, Y5
+	VFMADD213PD constants<>+576(SB), Y0, Y4
+	VFMADD213PD constants<>+576(SB), Y1, Y5
+	VFMADD213PD constants<>+608(SB), Y0, Y4
+	VFMADD213PD constants<>+608(SB), Y1, Y5
+	VFMADD213PD constants<>+640(SB), Y0, Y4
+	VFMADD213PD constants<>+640(SB), Y1, Y5
+	VFMADD213PD constants<>+672(SB), Y0, Y4
+	VFMADD213PD constants<>+672(SB), Y1, Y5
+	VFMADD213PD constants<>+704(SB), Y0, Y4
+	VFMADD213PD constants<>+704(SB), Y1, Y5
+	VFMADD213PD constants<>+704(SB), Y0, Y4
+	VFMADD213PD constants<>+704(SB), Y1, Y5
+	VPADDQ      constants<>+736(SB), Y2, Y0
+	VPADDQ      constants<>+736(SB), Y3, Y1
+	VPSRLQ      $0x01, Y0, Y2
+	VPSRLQ      $0x01, Y1, Y3
+	VPSUBQ      Y2, Y0, Y0
+	VPSUBQ      Y3, Y1, Y1
+	VPSLLQ      $0x34, Y2, Y2
+	VPSLLQ      $0x34, Y3, Y3
+	VMULPD      Y2, Y4, Y2
+	VMULPD      Y3, Y5, Y3
+	VPSLLQ      $0x34, Y0, Y0
+	VPSLLQ      $0x34, Y1, Y1
+	VMULPD      Y0, Y2, Y0
+	VMULPD      Y1, Y3, Y1
+	VMOVUPD     constants<>+704(SB), Y2
+	VSUBPD      Y0, Y2, Y3
+	VSUBPD      Y1, Y2, Y2
+	VPADDQ      constants<>+864(SB), Y3, Y4
+	VPADDQ      constants<>+864(SB), Y2, Y5
+	VPSRLQ      $0x34, Y4, Y4
+	VPSRLQ      $0x34, Y5, Y5
+	VPSLLQ      $0x34, Y4, Y6
+	VPSLLQ      $0x34, Y5, Y7
+	VPSUBQ      Y6, Y3, Y6
+	VPSUBQ      Y7, Y2, Y7
+	VPADDQ      constants<>+704(SB), Y6, Y6
+	VPADDQ      constants<>+704(SB), Y7, Y7
+	VORPD       constants<>+896(SB), Y4, Y4
+	VORPD       constants<>+896(SB), Y5, Y5
+	VSUBPD      constants<>+928(SB), Y4, Y4
+	VSUBPD      constants<>+928(SB), Y5, Y5
+	VSUBPD      constants<>+704(SB), Y6, Y8
+	VSUBPD      constants<>+704(SB), Y7, Y9
+	VADDPD      constants<>+704(SB), Y6, Y6
+	VADDPD      constants<>+704(SB), Y7, Y7
+	VDIVPD      Y6, Y8, Y6
+	VDIVPD      Y7, Y9, Y7
+	VMULPD      Y6, Y6, Y8
+	VMULPD      Y7, Y7, Y9
+	VMOVUPD     constants<>+960(SB), Y10
+	VMOVUPD     constants<>+960(SB), Y11
+	VFMADD213PD constants<>+992(SB), Y8, Y10
+	VFMADD213PD constants<>+992(SB), Y9, Y11
+	VFMADD213PD constants<>+1024(SB), Y8, Y10
+	VFMADD213PD constants<>+1024(SB), Y9, Y11
+	VFMADD213PD constants<>+1056(SB), Y8, Y10
+	VFMADD213PD constants<>+1056(SB), Y9, Y11
+	VFMADD213PD constants<>+1088(SB), Y8, Y10
+	VFMADD213PD constants<>+1088(SB), Y9, Y11
+	VFMADD213PD constants<>+1120(SB), Y8, Y10
+	VFMADD213PD constants<>+1120(SB), Y9, Y11
+	VFMADD213PD constants<>+1152(SB), Y8, Y10
+	VFMADD213PD constants<>+1152(SB), Y9, Y11
+	VFMADD213PD constants<>+1184(SB), Y8, Y10
+	VFMADD213PD constants<>+1184(SB), Y9, Y11
+	VFMADD213PD constants<>+1216(SB), Y8, Y10
+	VFMADD213PD constants<>+1216(SB), Y9, Y11
+	VFMADD213PD constants<>+1248(SB), Y8, Y10
+	VFMADD213PD constants<>+1248(SB), Y9, Y11
+	VMULPD      constants<>+1280(SB), Y4, Y8
+	VMULPD      constants<>+1280(SB), Y5, Y9
+	VFMADD231PD Y10, Y6, Y8
+	VFMADD231PD Y11, Y7, Y9
+	VFMADD231PD constants<>+1312(SB), Y4, Y8
+	VFMADD231PD constants<>+1312(SB), Y5, Y9
+	VMOVUPD     constants<>+704(SB), Y4
+	VSUBPD      Y3, Y4, Y5
+	VSUBPD      Y2, Y4, Y4
+	VSUBPD      Y0, Y5, Y0
+	VSUBPD      Y1, Y4, Y1
+	VDIVPD      Y3, Y0, Y0
+	VDIVPD      Y2, Y1, Y1
+	VADDPD      Y0, Y8, Y0
+	VADDPD      Y1, Y9, Y1
+	VMOVUPD     Y0, (DX)(AX*8)
+	VMOVUPD     Y1, 32(DX)(AX*8)
+	ADDQ        $0x08, AX
+	SUBQ        $0x08, CX
+	JMP         several
+
+several_end:
+register:
+	CMPQ        CX, $0x04
+	JL          register_end
+	VMOVUPD     (BX)(AX*8), Y0
+	VMOVUPD     constants<>+160(SB), Y1
+	VMINPD      Y0, Y1, Y0
+	VMOVUPD     constants<>+128(SB), Y1
+	VMAXPD      Y0, Y1, Y0
+	VMOVUPD     constants<>+192(SB), Y1
+	VFMADD231PD constants<>+224(SB), Y0, Y1
+	VSUBPD      constants<>+192(SB), Y1, Y2
+	VFMADD231PD constants<>+256(SB), Y2, Y0
+	VFMADD231PD constants<>+288(SB), Y2, Y0
+	VMOVUPD     constants<>+320(SB), Y2
+	VFMADD213PD constants<>+352(SB), Y0, Y2
+	VFMADD213PD constants<>+384(SB), Y0, Y2
+	VFMADD213PD constants<>+416(SB), Y0, Y2
+	VFMADD213PD constants<>+448(SB), Y0, Y2
+	VFMADD213PD constants<>+480(SB), Y0, Y2
+	VFMADD213PD constants<>+512(SB), Y0, Y2
+	VFMADD213PD constants<>+544(SB), Y0, Y2
+	VFMADD213PD constants<>+576(SB), Y0, Y2
+	VFMADD213PD constants<>+608(SB), Y0, Y2
+	VFMADD213PD constants<>+640(SB), Y0, Y2
+	VFMADD213PD constants<>+672(SB), Y0, Y2
+	VFMADD213PD constants<>+704(SB), Y0, Y2
+	VFMADD213PD constants<>+704(SB), Y0, Y2
+	VPADDQ      constants<>+736(SB), Y1, Y0
+	VPSRLQ      $0x01, Y0, Y1
+	VPSUBQ      Y1, Y0, Y0
+	VPSLLQ      $0x34, Y1, Y1
+	VMULPD      Y1, Y2, Y1
+	VPSLLQ      $0x34, Y0, Y0
+	VMULPD      Y0, Y1, Y0
+	VMOVUPD     constants<>+704(SB), Y1
+	VSUBPD      Y0, Y1, Y1
+	VPADDQ      constants<>+864(SB), Y1, Y2
+	VPSRLQ      $0x34, Y2, Y2
+	VPSLLQ      $0x34, Y2, Y3
+	VPSUBQ      Y3, Y1, Y3
+	VPADDQ      constants<>+704(SB), Y3, Y3
+	VORPD       constants<>+896(SB), Y2, Y2
+	VSUBPD      constants<>+928(SB), Y2, Y2
+	VSUBPD      constants<>+704(SB), Y3, Y4
+	VADDPD      constants<>+704(SB), Y3, Y3
+	VDIVPD      Y3, Y4, Y3
+	VMULPD      Y3, Y3, Y4
+	VMOVUPD     constants<>+960(SB), Y5
+	VFMADD213PD constants<>+992(SB), Y4, Y5
+	VFMADD213PD constants<>+1024(SB), Y4, Y5
+	VFMADD213PD constants<>+1056(SB), Y4, Y5
+	VFMADD213PD constants<>+1088(SB), Y4, Y5
+	VFMADD213PD constants<>+1120(SB), Y4, Y5
+	VFMADD213PD constants<>+1152(SB), Y4, Y5
+	VFMADD213PD constants<>+1184(SB), Y4, Y5
+	VFMADD213PD constants<>+1216(SB), Y4, Y5
+	VFMADD213PD constants<>+1248(SB), Y4, Y5
+	VMULPD      constants<>+1280(SB), Y2, Y4
+	VFMADD231PD Y5, Y3, Y4
+	VFMADD231PD constants<>+1312(SB), Y2, Y4
+	VMOVUPD     constants<>+704(SB), Y2
+	VSUBPD      Y1, Y2, Y2
+	VSUBPD      Y0, Y2, Y0
+	VDIVPD      Y1, Y0, Y0
+	VADDPD      Y0, Y4, Y0
+	VMOVUPD     Y0, (DX)(AX*8)
+	ADDQ        $0x04, AX
+	SUBQ        $0x04, CX
+	JMP         register
+
+register_end:
+number:
+	CMPQ         CX, $0x01
+	JL           number_end
+	VBROADCASTSD (BX)(AX*8), Y0
+	VMOVUPD      constants<>+160(SB), Y1
+	VMINPD       Y0, Y1, Y0
+	VMOVUPD      constants<>+128(SB), Y1
+	VMAXPD       Y0, Y1, Y0
+	VMOVUPD      constants<>+192(SB), Y1
+	VFMADD231PD  constants<>+224(SB), Y0, Y1
+	VSUBPD       constants<>+192(SB), Y1, Y2
+	VFMADD231PD  constants<>+256(SB), Y2, Y0
+	VFMADD231PD  constants<>+288(SB), Y2, Y0
+	VMOVUPD      constants<>+320(SB), Y2
+	VFMADD213PD  constants<>+352(SB), Y0, Y2
+	VFMADD213PD  constants<>+384(SB), Y0, Y2
+	VFMADD213PD  constants<>+416(SB), Y0, Y2
+	VFMADD213PD  constants<>+448(SB), Y0, Y2
+	VFMADD213PD  constants<>+480(SB), Y0, Y2
+	VFMADD213PD  constants<>+512(SB), Y0, Y2
+	VFMADD213PD  constants<>+544(SB), Y0, Y2
+	VFMADD213PD  constants<>+576(SB), Y0, Y2
+	VFMADD213PD  constants<>+608(SB), Y0, Y2
+	VFMADD213PD  constants<>+640(SB), Y0, Y2
+	VFMADD213PD  constants<>+672(SB), Y0, Y2
+	VFMADD213PD  constants<>+704(SB), Y0, Y2
+	VFMADD213PD  constants<>+704(SB), Y0, Y2
+	VPADDQ       constants<>+736(SB), Y1, Y0
+	VPSRLQ       $0x01, Y0, Y1
+	VPSUBQ       Y1, Y0, Y0
+	VPSLLQ       $0x34, Y1, Y1
+	VMULPD       Y1, Y2, Y1
+	VPSLLQ       $0x34, Y0, Y0
+	VMULPD       Y0, Y1, Y0
+	VMOVUPD      constants<>+704(SB), Y1
+	VSUBPD       Y0, Y1, Y1
+	VPADDQ       constants<>+864(SB), Y1, Y2
+	VPSRLQ       $0x34, Y2, Y2
+	VPSLLQ       $0x34, Y2, Y3
+	VPSUBQ       Y3, Y1, Y3
+	VPADDQ       constants<>+704(SB), Y3, Y3
+	VORPD        constants<>+896(SB), Y2, Y2
+	VSUBPD       constants<>+928(SB), Y2, Y2
+	VSUBPD       constants<>+704(SB), Y3, Y4
+	VADDPD       constants<>+704(SB), Y3, Y3
+	VDIVPD       Y3, Y4, Y3
+	VMULPD       Y3, Y3, Y4
+	VMOVUPD      constants<>+960(SB), Y5
+	VFMADD213PD  constants<>+992(SB), Y4, Y5
+	VFMADD213PD  constants<>+1024(SB), Y4, Y5
+	VFMADD213PD  constants<>+1056(SB), Y4, Y5
+	VFMADD213PD  constants<>+1088(SB), Y4, Y5
+	VFMADD213PD  constants<>+1120(SB), Y4, Y5
+	VFMADD213PD  constants<>+1152(SB), Y4, Y5
+	VFMADD213PD  constants<>+1184(SB), Y4, Y5
+	VFMADD213PD  constants<>+1216(SB), Y4, Y5
+	VFMADD213PD  constants<>+1248(SB), Y4, Y5
+	VMULPD       constants<>+1280(SB), Y2, Y4
+	VFMADD231PD  Y5, Y3, Y4
+	VFMADD231PD  constants<>+1312(SB), Y2, Y4
+	VMOVUPD      constants<>+704(SB), Y2
+	VSUBPD       Y1, Y2, Y2
+	VSUBPD       Y0, Y2, Y0
+	VDIVPD       Y1, Y0, Y0
+	VADDPD       Y0, Y4, Y0
+	VMOVSD       X0, (DX)(AX*8)
+	ADDQ         $0x01, AX
+	SUBQ         $0x01, CX
+	JMP          number
+
+number_end:
+	VZEROUPPER
+	RET
+
 // func xoshiroAVX2(dst []float64, state *[4][4]uint64)
 // Requires: AVX, AVX2
 TEXT ·xoshiroAVX2(SB), NOSPLIT, $0-32
@@ -1394,9 +1944,9 @@ radius_several:
 	VORPD       constants<>+704(SB), Y0, Y0
 	VORPD       constants<>+704(SB), Y1, Y1
 	VORPD       constants<>+704(SB), Y2, Y2
-	VSUBPD      constants<>+1376(SB), Y0, Y0
-	VSUBPD      constants<>+1376(SB), Y1, Y1
-	VSUBPD      constants<>+1376(SB), Y2, Y2
+	VSUBPD      constants<>+2240(SB), Y0, Y0
+	VSUBPD      constants<>+2240(SB), Y1, Y1
+	VSUBPD      constants<>+2240(SB), Y2, Y2
 	VPADDQ      constants<>+864(SB), Y0, Y3
 	VPADDQ      constants<>+864(SB), Y1, Y4
 	VPADDQ      constants<>+864(SB), Y2, Y5
@@ -1469,9 +2019,9 @@ radius_several:
 	VFMADD231PD constants<>+1312(SB), Y3, Y6
 	VFMADD231PD constants<>+1312(SB), Y4, Y7
 	VFMADD231PD constants<>+1312(SB), Y5, Y8
-	VMULPD      constants<>+1408(SB), Y6, Y0
-	VMULPD      constants<>+1408(SB), Y7, Y1
-	VMULPD      constants<>+1408(SB), Y8, Y2
+	VMULPD      constants<>+2272(SB), Y6, Y0
+	VMULPD      constants<>+2272(SB), Y7, Y1
+	VMULPD      constants<>+2272(SB), Y8, Y2
 	VSQRTPD     Y0, Y0
 	VSQRTPD     Y1, Y1
 	VSQRTPD     Y2, Y2
@@ -1489,7 +2039,7 @@ radius_pair:
 	VMOVUPD     (DX)(AX*8), Y0
 	VPSRLQ      $0x0c, Y0, Y0
 	VORPD       constants<>+704(SB), Y0, Y0
-	VSUBPD      constants<>+1376(SB), Y0, Y0
+	VSUBPD      constants<>+2240(SB), Y0, Y0
 	VPADDQ      constants<>+864(SB), Y0, Y1
 	VPSRLQ      $0x34, Y1, Y1
 	VPSLLQ      $0x34, Y1, Y2
@@ -1514,7 +2064,7 @@ radius_pair:
 	VMULPD      constants<>+1280(SB), Y1, Y2
 	VFMADD231PD Y3, Y0, Y2
 	VFMADD231PD constants<>+1312(SB), Y1, Y2
-	VMULPD      constants<>+1408(SB), Y2, Y0
+	VMULPD      constants<>+2272(SB), Y2, Y0
 	VSQRTPD     Y0, Y0
 	VMOVUPD     Y0, (DX)(AX*8)
 	ADDQ        $0x08, AX
@@ -1538,66 +2088,66 @@ angle_several:
 	VORPD       constants<>+704(SB), Y0, Y0
 	VORPD       constants<>+704(SB), Y1, Y1
 	VORPD       constants<>+704(SB), Y2, Y2
-	VSUBPD      constants<>+1440(SB), Y0, Y0
-	VSUBPD      constants<>+1440(SB), Y1, Y1
-	VSUBPD      constants<>+1440(SB), Y2, Y2
-	VMULPD      constants<>+1472(SB), Y0, Y0
-	VMULPD      constants<>+1472(SB), Y1, Y1
-	VMULPD      constants<>+1472(SB), Y2, Y2
+	VSUBPD      constants<>+2304(SB), Y0, Y0
+	VSUBPD      constants<>+2304(SB), Y1, Y1
+	VSUBPD      constants<>+2304(SB), Y2, Y2
+	VMULPD      constants<>+2336(SB), Y0, Y0
+	VMULPD      constants<>+2336(SB), Y1, Y1
+	VMULPD      constants<>+2336(SB), Y2, Y2
 	VMULPD      Y0, Y0, Y3
 	VMULPD      Y1, Y1, Y4
 	VMULPD      Y2, Y2, Y5
-	VMOVUPD     constants<>+1504(SB), Y6
-	VMOVUPD     constants<>+1504(SB), Y7
-	VMOVUPD     constants<>+1504(SB), Y8
+	VMOVUPD     constants<>+2368(SB), Y6
+	VMOVUPD     constants<>+2368(SB), Y7
+	VMOVUPD     constants<>+2368(SB), Y8
 	VFMADD213PD constants<>+320(SB), Y3, Y6
 	VFMADD213PD constants<>+320(SB), Y4, Y7
 	VFMADD213PD constants<>+320(SB), Y5, Y8
-	VFMADD213PD constants<>+1536(SB), Y3, Y6
-	VFMADD213PD constants<>+1536(SB), Y4, Y7
-	VFMADD213PD constants<>+1536(SB), Y5, Y8
+	VFMADD213PD constants<>+2400(SB), Y3, Y6
+	VFMADD213PD constants<>+2400(SB), Y4, Y7
+	VFMADD213PD constants<>+2400(SB), Y5, Y8
 	VFMADD213PD constants<>+448(SB), Y3, Y6
 	VFMADD213PD constants<>+448(SB), Y4, Y7
 	VFMADD213PD constants<>+448(SB), Y5, Y8
-	VFMADD213PD constants<>+1568(SB), Y3, Y6
-	VFMADD213PD constants<>+1568(SB), Y4, Y7
-	VFMADD213PD constants<>+1568(SB), Y5, Y8
+	VFMADD213PD constants<>+2432(SB), Y3, Y6
+	VFMADD213PD constants<>+2432(SB), Y4, Y7
+	VFMADD213PD constants<>+2432(SB), Y5, Y8
 	VFMADD213PD constants<>+576(SB), Y3, Y6
 	VFMADD213PD constants<>+576(SB), Y4, Y7
 	VFMADD213PD constants<>+576(SB), Y5, Y8
-	VFMADD213PD constants<>+1600(SB), Y3, Y6
-	VFMADD213PD constants<>+1600(SB), Y4, Y7
-	VFMADD213PD constants<>+1600(SB), Y5, Y8
+	VFMADD213PD constants<>+2464(SB), Y3, Y6
+	VFMADD213PD constants<>+2464(SB), Y4, Y7
+	VFMADD213PD constants<>+2464(SB), Y5, Y8
 	VFMADD213PD constants<>+704(SB), Y3, Y6
 	VFMADD213PD constants<>+704(SB), Y4, Y7
 	VFMADD213PD constants<>+704(SB), Y5, Y8
 	VMULPD      Y6, Y0, Y0
 	VMULPD      Y7, Y1, Y1
 	VMULPD      Y8, Y2, Y2
-	VMOVUPD     constants<>+1632(SB), Y6
-	VMOVUPD     constants<>+1632(SB), Y7
-	VMOVUPD     constants<>+1632(SB), Y8
-	VFMADD213PD constants<>+1664(SB), Y3, Y6
-	VFMADD213PD constants<>+1664(SB), Y4, Y7
-	VFMADD213PD constants<>+1664(SB), Y5, Y8
+	VMOVUPD     constants<>+2496(SB), Y6
+	VMOVUPD     constants<>+2496(SB), Y7
+	VMOVUPD     constants<>+2496(SB), Y8
+	VFMADD213PD constants<>+2528(SB), Y3, Y6
+	VFMADD213PD constants<>+2528(SB), Y4, Y7
+	VFMADD213PD constants<>+2528(SB), Y5, Y8
 	VFMADD213PD constants<>+352(SB), Y3, Y6
 	VFMADD213PD constants<>+352(SB), Y4, Y7
 	VFMADD213PD constants<>+352(SB), Y5, Y8
-	VFMADD213PD constants<>+1696(SB), Y3, Y6
-	VFMADD213PD constants<>+1696(SB), Y4, Y7
-	VFMADD213PD constants<>+1696(SB), Y5, Y8
+	VFMADD213PD constants<>+2560(SB), Y3, Y6
+	VFMADD213PD constants<>+2560(SB), Y4, Y7
+	VFMADD213PD constants<>+2560(SB), Y5, Y8
 	VFMADD213PD constants<>+480(SB), Y3, Y6
 	VFMADD213PD constants<>+480(SB), Y4, Y7
 	VFMADD213PD constants<>+480(SB), Y5, Y8
-	VFMADD213PD constants<>+1728(SB), Y3, Y6
-	VFMADD213PD constants<>+1728(SB), Y4, Y7
-	VFMADD213PD constants<>+1728(SB), Y5, Y8
+	VFMADD213PD constants<>+2592(SB), Y3, Y6
+	VFMADD213PD constants<>+2592(SB), Y4, Y7
+	VFMADD213PD constants<>+2592(SB), Y5, Y8
 	VFMADD213PD constants<>+608(SB), Y3, Y6
 	VFMADD213PD constants<>+608(SB), Y4, Y7
 	VFMADD213PD constants<>+608(SB), Y5, Y8
-	VFMADD213PD constants<>+1760(SB), Y3, Y6
-	VFMADD213PD constants<>+1760(SB), Y4, Y7
-	VFMADD213PD constants<>+1760(SB), Y5, Y8
+	VFMADD213PD constants<>+2208(SB), Y3, Y6
+	VFMADD213PD constants<>+2208(SB), Y4, Y7
+	VFMADD213PD constants<>+2208(SB), Y5, Y8
 	VFMADD213PD constants<>+704(SB), Y3, Y6
 	VFMADD213PD constants<>+704(SB), Y4, Y7
 	VFMADD213PD constants<>+704(SB), Y5, Y8
@@ -1648,26 +2198,26 @@ angle_pair:
 	VMOVUPD     32(DX)(AX*8), Y0
 	VPSRLQ      $0x0c, Y0, Y0
 	VORPD       constants<>+704(SB), Y0, Y0
-	VSUBPD      constants<>+1440(SB), Y0, Y0
-	VMULPD      constants<>+1472(SB), Y0, Y0
+	VSUBPD      constants<>+2304(SB), Y0, Y0
+	VMULPD      constants<>+2336(SB), Y0, Y0
 	VMULPD      Y0, Y0, Y1
-	VMOVUPD     constants<>+1504(SB), Y2
+	VMOVUPD     constants<>+2368(SB), Y2
 	VFMADD213PD constants<>+320(SB), Y1, Y2
-	VFMADD213PD constants<>+1536(SB), Y1, Y2
+	VFMADD213PD constants<>+2400(SB), Y1, Y2
 	VFMADD213PD constants<>+448(SB), Y1, Y2
-	VFMADD213PD constants<>+1568(SB), Y1, Y2
+	VFMADD213PD constants<>+2432(SB), Y1, Y2
 	VFMADD213PD constants<>+576(SB), Y1, Y2
-	VFMADD213PD constants<>+1600(SB), Y1, Y2
+	VFMADD213PD constants<>+2464(SB), Y1, Y2
 	VFMADD213PD constants<>+704(SB), Y1, Y2
 	VMULPD      Y2, Y0, Y0
-	VMOVUPD     constants<>+1632(SB), Y2
-	VFMADD213PD constants<>+1664(SB), Y1, Y2
+	VMOVUPD     constants<>+2496(SB), Y2
+	VFMADD213PD constants<>+2528(SB), Y1, Y2
 	VFMADD213PD constants<>+352(SB), Y1, Y2
-	VFMADD213PD constants<>+1696(SB), Y1, Y2
+	VFMADD213PD constants<>+2560(SB), Y1, Y2
 	VFMADD213PD constants<>+480(SB), Y1, Y2
-	VFMADD213PD constants<>+1728(SB), Y1, Y2
+	VFMADD213PD constants<>+2592(SB), Y1, Y2
 	VFMADD213PD constants<>+608(SB), Y1, Y2
-	VFMADD213PD constants<>+1760(SB), Y1, Y2
+	VFMADD213PD constants<>+2208(SB), Y1, Y2
 	VFMADD213PD constants<>+704(SB), Y1, Y2
 	VADDPD      Y0, Y0, Y1
 	VMULPD      Y2, Y1, Y1
@@ -2184,56 +2734,160 @@ DATA constants<>+1344(SB)/8, $0xfff0000000000000
 DATA constants<>+1352(SB)/8, $0xfff0000000000000
 DATA constants<>+1360(SB)/8, $0xfff0000000000000
 DATA constants<>+1368(SB)/8, $0xfff0000000000000
-DATA constants<>+1376(SB)/8, $0x3fefffffffffffff
-DATA constants<>+1384(SB)/8, $0x3fefffffffffffff
-DATA constants<>+1392(SB)/8, $0x3fefffffffffffff
-DATA constants<>+1400(SB)/8, $0x3fefffffffffffff
-DATA constants<>+1408(SB)/8, $0xc000000000000000
-DATA constants<>+1416(SB)/8, $0xc000000000000000
-DATA constants<>+1424(SB)/8, $0xc000000000000000
-DATA constants<>+1432(SB)/8, $0xc000000000000000
-DATA constants<>+1440(SB)/8, $0x3ff8000000000000
-DATA constants<>+1448(SB)/8, $0x3ff8000000000000
-DATA constants<>+1456(SB)/8, $0x3ff8000000000000
-DATA constants<>+1464(SB)/8, $0x3ff8000000000000
-DATA constants<>+1472(SB)/8, $0x3ff921fb54442d18
-DATA constants<>+1480(SB)/8, $0x3ff921fb54442d18
-DATA constants<>+1488(SB)/8, $0x3ff921fb54442d18
-DATA constants<>+1496(SB)/8, $0x3ff921fb54442d18
-DATA constants<>+1504(SB)/8, $0xbd6ae7f3e733b81f
-DATA constants<>+1512(SB)/8, $0xbd6ae7f3e733b81f
-DATA constants<>+1520(SB)/8, $0xbd6ae7f3e733b81f
-DATA constants<>+1528(SB)/8, $0xbd6ae7f3e733b81f
-DATA constants<>+1536(SB)/8, $0xbe5ae64567f544e4
-DATA constants<>+1544(SB)/8, $0xbe5ae64567f544e4
-DATA constants<>+1552(SB)/8, $0xbe5ae64567f544e4
-DATA constants<>+1560(SB)/8, $0xbe5ae64567f544e4
-DATA constants<>+1568(SB)/8, $0xbf2a01a01a01a01a
-DATA constants<>+1576(SB)/8, $0xbf2a01a01a01a01a
-DATA constants<>+1584(SB)/8, $0xbf2a01a01a01a01a
-DATA constants<>+1592(SB)/8, $0xbf2a01a01a01a01a
-DATA constants<>+1600(SB)/8, $0xbfc5555555555555
-DATA constants<>+1608(SB)/8, $0xbfc5555555555555
-DATA constants<>+1616(SB)/8, $0xbfc5555555555555
-DATA constants<>+1624(SB)/8, $0xbfc5555555555555
-DATA constants<>+1632(SB)/8, $0x3d2ae7f3e733b81f
-DATA constants<>+1640(SB)/8, $0x3d2ae7f3e733b81f
-DATA constants<>+1648(SB)/8, $0x3d2ae7f3e733b81f
-DATA constants<>+1656(SB)/8, $0x3d2ae7f3e733b81f
-DATA constants<>+1664(SB)/8, $0xbda93974a8c07c9d
-DATA constants<>+1672(SB)/8, $0xbda93974a8c07c9d
-DATA constants<>+1680(SB)/8, $0xbda93974a8c07c9d
-DATA constants<>+1688(SB)/8, $0xbda93974a8c07c9d
-DATA constants<>+1696(SB)/8, $0xbe927e4fb7789f5c
-DATA constants<>+1704(SB)/8, $0xbe927e4fb7789f5c
-DATA constants<>+1712(SB)/8, $0xbe927e4fb7789f5c
-DATA constants<>+1720(SB)/8, $0xbe927e4fb7789f5c
-DATA constants<>+1728(SB)/8, $0xbf56c16c16c16c17
-DATA constants<>+1736(SB)/8, $0xbf56c16c16c16c17
-DATA constants<>+1744(SB)/8, $0xbf56c16c16c16c17
-DATA constants<>+1752(SB)/8, $0xbf56c16c16c16c17
-DATA constants<>+1760(SB)/8, $0xbfe0000000000000
-DATA constants<>+1768(SB)/8, $0xbfe0000000000000
-DATA constants<>+1776(SB)/8, $0xbfe0000000000000
-DATA constants<>+1784(SB)/8, $0xbfe0000000000000
-GLOBL constants<>(SB), RODATA|NOPTR, $1792
+DATA constants<>+1376(SB)/8, $0x7e37e43c8800759c
+DATA constants<>+1384(SB)/8, $0x7e37e43c8800759c
+DATA constants<>+1392(SB)/8, $0x7e37e43c8800759c
+DATA constants<>+1400(SB)/8, $0x7e37e43c8800759c
+DATA constants<>+1408(SB)/8, $0x4014000000000000
+DATA constants<>+1416(SB)/8, $0x4014000000000000
+DATA constants<>+1424(SB)/8, $0x4014000000000000
+DATA constants<>+1432(SB)/8, $0x4014000000000000
+DATA constants<>+1440(SB)/8, $0xbde3000000000000
+DATA constants<>+1448(SB)/8, $0xbde3000000000000
+DATA constants<>+1456(SB)/8, $0xbde3000000000000
+DATA constants<>+1464(SB)/8, $0xbde3000000000000
+DATA constants<>+1472(SB)/8, $0xbe15200000000000
+DATA constants<>+1480(SB)/8, $0xbe15200000000000
+DATA constants<>+1488(SB)/8, $0xbe15200000000000
+DATA constants<>+1496(SB)/8, $0xbe15200000000000
+DATA constants<>+1504(SB)/8, $0x3e14c80000000000
+DATA constants<>+1512(SB)/8, $0x3e14c80000000000
+DATA constants<>+1520(SB)/8, $0x3e14c80000000000
+DATA constants<>+1528(SB)/8, $0x3e14c80000000000
+DATA constants<>+1536(SB)/8, $0x3e491c0000000000
+DATA constants<>+1544(SB)/8, $0x3e491c0000000000
+DATA constants<>+1552(SB)/8, $0x3e491c0000000000
+DATA constants<>+1560(SB)/8, $0x3e491c0000000000
+DATA constants<>+1568(SB)/8, $0xbe3c630000000000
+DATA constants<>+1576(SB)/8, $0xbe3c630000000000
+DATA constants<>+1584(SB)/8, $0xbe3c630000000000
+DATA constants<>+1592(SB)/8, $0xbe3c630000000000
+DATA constants<>+1600(SB)/8, $0xbe739ea800000000
+DATA constants<>+1608(SB)/8, $0xbe739ea800000000
+DATA constants<>+1616(SB)/8, $0xbe739ea800000000
+DATA constants<>+1624(SB)/8, $0xbe739ea800000000
+DATA constants<>+1632(SB)/8, $0x3e645de400000000
+DATA constants<>+1640(SB)/8, $0x3e645de400000000
+DATA constants<>+1648(SB)/8, $0x3e645de400000000
+DATA constants<>+1656(SB)/8, $0x3e645de400000000
+DATA constants<>+1664(SB)/8, $0x3e9d981f00000000
+DATA constants<>+1672(SB)/8, $0x3e9d981f00000000
+DATA constants<>+1680(SB)/8, $0x3e9d981f00000000
+DATA constants<>+1688(SB)/8, $0x3e9d981f00000000
+DATA constants<>+1696(SB)/8, $0xbe9657ac80000000
+DATA constants<>+1704(SB)/8, $0xbe9657ac80000000
+DATA constants<>+1712(SB)/8, $0xbe9657ac80000000
+DATA constants<>+1720(SB)/8, $0xbe9657ac80000000
+DATA constants<>+1728(SB)/8, $0xbec74760a0000000
+DATA constants<>+1736(SB)/8, $0xbec74760a0000000
+DATA constants<>+1744(SB)/8, $0xbec74760a0000000
+DATA constants<>+1752(SB)/8, $0xbec74760a0000000
+DATA constants<>+1760(SB)/8, $0x3ed0b0799a000000
+DATA constants<>+1768(SB)/8, $0x3ed0b0799a000000
+DATA constants<>+1776(SB)/8, $0x3ed0b0799a000000
+DATA constants<>+1784(SB)/8, $0x3ed0b0799a000000
+DATA constants<>+1792(SB)/8, $0x3ef17e9b97400000
+DATA constants<>+1800(SB)/8, $0x3ef17e9b97400000
+DATA constants<>+1808(SB)/8, $0x3ef17e9b97400000
+DATA constants<>+1816(SB)/8, $0x3ef17e9b97400000
+DATA constants<>+1824(SB)/8, $0xbf0a16fa7d300000
+DATA constants<>+1832(SB)/8, $0xbf0a16fa7d300000
+DATA constants<>+1840(SB)/8, $0xbf0a16fa7d300000
+DATA constants<>+1848(SB)/8, $0xbf0a16fa7d300000
+DATA constants<>+1856(SB)/8, $0xbf0f2167dbdc0000
+DATA constants<>+1864(SB)/8, $0xbf0f2167dbdc0000
+DATA constants<>+1872(SB)/8, $0xbf0f2167dbdc0000
+DATA constants<>+1880(SB)/8, $0xbf0f2167dbdc0000
+DATA constants<>+1888(SB)/8, $0x3f41daf1a70db000
+DATA constants<>+1896(SB)/8, $0x3f41daf1a70db000
+DATA constants<>+1904(SB)/8, $0x3f41daf1a70db000
+DATA constants<>+1912(SB)/8, $0x3f41daf1a70db000
+DATA constants<>+1920(SB)/8, $0xbf4a250309ad6000
+DATA constants<>+1928(SB)/8, $0xbf4a250309ad6000
+DATA constants<>+1936(SB)/8, $0xbf4a250309ad6000
+DATA constants<>+1944(SB)/8, $0xbf4a250309ad6000
+DATA constants<>+1952(SB)/8, $0xbf688590ea650100
+DATA constants<>+1960(SB)/8, $0xbf688590ea650100
+DATA constants<>+1968(SB)/8, $0xbf688590ea650100
+DATA constants<>+1976(SB)/8, $0xbf688590ea650100
+DATA constants<>+1984(SB)/8, $0x3f954b4d4ed4fb20
+DATA constants<>+1992(SB)/8, $0x3f954b4d4ed4fb20
+DATA constants<>+2000(SB)/8, $0x3f954b4d4ed4fb20
+DATA constants<>+2008(SB)/8, $0x3f954b4d4ed4fb20
+DATA constants<>+2016(SB)/8, $0xbfb1b1c254c86c52
+DATA constants<>+2024(SB)/8, $0xbfb1b1c254c86c52
+DATA constants<>+2032(SB)/8, $0xbfb1b1c254c86c52
+DATA constants<>+2040(SB)/8, $0xbfb1b1c254c86c52
+DATA constants<>+2048(SB)/8, $0x3fc51f6329f11848
+DATA constants<>+2056(SB)/8, $0x3fc51f6329f11848
+DATA constants<>+2064(SB)/8, $0x3fc51f6329f11848
+DATA constants<>+2072(SB)/8, $0x3fc51f6329f11848
+DATA constants<>+2080(SB)/8, $0xbfd410ed5f876340
+DATA constants<>+2088(SB)/8, $0xbfd410ed5f876340
+DATA constants<>+2096(SB)/8, $0xbfd410ed5f876340
+DATA constants<>+2104(SB)/8, $0xbfd410ed5f876340
+DATA constants<>+2112(SB)/8, $0x3fdfb31653876c69
+DATA constants<>+2120(SB)/8, $0x3fdfb31653876c69
+DATA constants<>+2128(SB)/8, $0x3fdfb31653876c69
+DATA constants<>+2136(SB)/8, $0x3fdfb31653876c69
+DATA constants<>+2144(SB)/8, $0xbfe54ad03f27c9f5
+DATA constants<>+2152(SB)/8, $0xbfe54ad03f27c9f5
+DATA constants<>+2160(SB)/8, $0xbfe54ad03f27c9f5
+DATA constants<>+2168(SB)/8, $0xbfe54ad03f27c9f5
+DATA constants<>+2176(SB)/8, $0x3fe89d3abe1f95ae
+DATA constants<>+2184(SB)/8, $0x3fe89d3abe1f95ae
+DATA constants<>+2192(SB)/8, $0x3fe89d3abe1f95ae
+DATA constants<>+2200(SB)/8, $0x3fe89d3abe1f95ae
+DATA constants<>+2208(SB)/8, $0xbfe0000000000000
+DATA constants<>+2216(SB)/8, $0xbfe0000000000000
+DATA constants<>+2224(SB)/8, $0xbfe0000000000000
+DATA constants<>+2232(SB)/8, $0xbfe0000000000000
+DATA constants<>+2240(SB)/8, $0x3fefffffffffffff
+DATA constants<>+2248(SB)/8, $0x3fefffffffffffff
+DATA constants<>+2256(SB)/8, $0x3fefffffffffffff
+DATA constants<>+2264(SB)/8, $0x3fefffffffffffff
+DATA constants<>+2272(SB)/8, $0xc000000000000000
+DATA constants<>+2280(SB)/8, $0xc000000000000000
+DATA constants<>+2288(SB)/8, $0xc000000000000000
+DATA constants<>+2296(SB)/8, $0xc000000000000000
+DATA constants<>+2304(SB)/8, $0x3ff8000000000000
+DATA constants<>+2312(SB)/8, $0x3ff8000000000000
+DATA constants<>+2320(SB)/8, $0x3ff8000000000000
+DATA constants<>+2328(SB)/8, $0x3ff8000000000000
+DATA constants<>+2336(SB)/8, $0x3ff921fb54442d18
+DATA constants<>+2344(SB)/8, $0x3ff921fb54442d18
+DATA constants<>+2352(SB)/8, $0x3ff921fb54442d18
+DATA constants<>+2360(SB)/8, $0x3ff921fb54442d18
+DATA constants<>+2368(SB)/8, $0xbd6ae7f3e733b81f
+DATA constants<>+2376(SB)/8, $0xbd6ae7f3e733b81f
+DATA constants<>+2384(SB)/8, $0xbd6ae7f3e733b81f
+DATA constants<>+2392(SB)/8, $0xbd6ae7f3e733b81f
+DATA constants<>+2400(SB)/8, $0xbe5ae64567f544e4
+DATA constants<>+2408(SB)/8, $0xbe5ae64567f544e4
+DATA constants<>+2416(SB)/8, $0xbe5ae64567f544e4
+DATA constants<>+2424(SB)/8, $0xbe5ae64567f544e4
+DATA constants<>+2432(SB)/8, $0xbf2a01a01a01a01a
+DATA constants<>+2440(SB)/8, $0xbf2a01a01a01a01a
+DATA constants<>+2448(SB)/8, $0xbf2a01a01a01a01a
+DATA constants<>+2456(SB)/8, $0xbf2a01a01a01a01a
+DATA constants<>+2464(SB)/8, $0xbfc5555555555555
+DATA constants<>+2472(SB)/8, $0xbfc5555555555555
+DATA constants<>+2480(SB)/8, $0xbfc5555555555555
+DATA constants<>+2488(SB)/8, $0xbfc5555555555555
+DATA constants<>+2496(SB)/8, $0x3d2ae7f3e733b81f
+DATA constants<>+2504(SB)/8, $0x3d2ae7f3e733b81f
+DATA constants<>+2512(SB)/8, $0x3d2ae7f3e733b81f
+DATA constants<>+2520(SB)/8, $0x3d2ae7f3e733b81f
+DATA constants<>+2528(SB)/8, $0xbda93974a8c07c9d
+DATA constants<>+2536(SB)/8, $0xbda93974a8c07c9d
+DATA constants<>+2544(SB)/8, $0xbda93974a8c07c9d
+DATA constants<>+2552(SB)/8, $0xbda93974a8c07c9d
+DATA constants<>+2560(SB)/8, $0xbe927e4fb7789f5c
+DATA constants<>+2568(SB)/8, $0xbe927e4fb7789f5c
+DATA constants<>+2576(SB)/8, $0xbe927e4fb7789f5c
+DATA constants<>+2584(SB)/8, $0xbe927e4fb7789f5c
+DATA constants<>+2592(SB)/8, $0xbf56c16c16c16c17
+DATA constants<>+2600(SB)/8, $0xbf56c16c16c16c17
+DATA constants<>+2608(SB)/8, $0xbf56c16c16c16c17
+DATA constants<>+2616(SB)/8, $0xbf56c16c16c16c17
+GLOBL constants<>(SB), RODATA|NOPTR, $2624

@@ -9,6 +9,7 @@ func main() {
 	arithmetic()
 	selections()
 	elementary()
+	tails()
 	normals()
 	recursions()
 	dense()
