@@ -1737,9 +1737,10 @@ type Result struct {
 
 	// SensitivityMethod How `sensitivity` was estimated: by `reweighting` the samples that are kept for what-if questions,
 	// from the `design_points` to the first order, from the `curves` as if their logarithms added up, or by rough `sampling`.
+	// It is `exact` if only one parameter keeps the bounds apart.
 	//
 	//
-	// Examples: reweighting, design_points, curves, sampling
+	// Examples: reweighting, design_points, curves, sampling, exact
 	SensitivityMethod *string `json:"sensitivity_method,omitempty"`
 
 	// Upper The greatest. With no interval and no undefined samples, it equals `lower`.
