@@ -57,12 +57,10 @@ func checkCDFs(t *testing.T, r *solve.Result, names ...string) {
 }
 
 func TestTheKindsOfBoundNest(t *testing.T) {
+	long(t)
 	t.Parallel()
-	random, count := rand.New(rand.NewPCG(11, 12)), 8
-	if testing.Short() {
-		count = 1
-	}
-	for range count {
+	random := rand.New(rand.NewPCG(11, 12))
+	for range 8 {
 		parametric, free := randomBoxes(random)
 		family, edges := run(t, prepare(t, parametric)), run(t, prepare(t, with(free, object{"method": "vertex"})))
 		auto, set := run(t, prepare(t, free)), run(t, prepare(t, with(free, object{"method": "random_set"})))
@@ -89,9 +87,7 @@ var lag = object{
 // The edges only shift the road, which changes nothing. Its steps decide, and a jump adds to those.
 func TestAFieldIsWorseThanItsEdges(t *testing.T) {
 	t.Parallel()
-	if testing.Short() {
-		t.Skip("too slow for -short")
-	}
+	long(t)
 	edges, auto, set := run(t, prepare(t, with(lag, object{"method": "vertex"}))), run(t, prepare(t, lag)), run(t, prepare(t, with(lag, object{"method": "random_set"})))
 	if auto.Upper.PF < 1.3*edges.Upper.PF || auto.Lower.PF > 0.7*edges.Lower.PF || !holds(set.Lower, set.Upper, auto.Lower, auto.Upper) {
 		t.Errorf("the bounds are %v, %v and %v", [2]float64{edges.Lower.PF, edges.Upper.PF}, [2]float64{auto.Lower.PF, auto.Upper.PF}, [2]float64{set.Lower.PF, set.Upper.PF})
@@ -145,6 +141,7 @@ func TestAlphaCutsNestAndAreRight(t *testing.T) {
 }
 
 func TestMomentsAgainstClosedForms(t *testing.T) {
+	long(t)
 	t.Parallel()
 	evidence := object{"distribution": "evidence", "focal": []object{{"interval": []int{-1, 1}, "mass": "1/2"}, {"interval": []int{2, 3}, "mass": 0.5}}}
 	outlier := object{"distribution": "evidence", "focal": []object{{"interval": []float64{-1e-3, 1e-3}, "mass": 1}, {"interval": []int{-1000, 1000}, "mass": 1e-6}}}

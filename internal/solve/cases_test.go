@@ -14,6 +14,7 @@ import (
 
 // slowCases take seconds, and minutes under the race detector.
 var slowCases = []string{
+	"noise-hidden-resonance", "thirty-series", "noise-circle", "parallel-six",
 	"sphere-means", "moving-band", "named-double_loop-monte_carlo", "named-vertex-monte_carlo", "named-auto-monte_carlo",
 	"thirteen-intervals", "imprecise-stiffness", "imprecise-stiffness-augmented", "imprecise-load-and-stiffness", "oscillator-linear-rule",
 	"blow-up", "duffing", "soil-two-layers", "field-weibull",

@@ -81,6 +81,7 @@ func cell(format string, scale float64, numbers []float64) string {
 }
 
 func TestCoverage(t *testing.T) {
+	long(t)
 	if *seeds > 0 {
 		eachCase(t, func(t *testing.T, v verification) { t.Log(measure(t, v, *seeds, asWritten).judge(t)) })
 		return

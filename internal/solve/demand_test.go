@@ -19,6 +19,7 @@ func demanding(t *testing.T, document string) *solve.Task {
 
 // The peaks are the resident memory of pfbound solve, with GOMAXPROCS at 2 and at 8.
 func TestTheMemoryEstimateErrsHighByAtMostTwice(t *testing.T) {
+	long(t)
 	oscillator := func(step float64, estimator string) string {
 		return fmt.Sprintf(`{"processes": {"q": {"type": "clough_penzien", "s0": 0.04, "soil": "firm"}}, "failure": "abs(displacement) >= 0.1",
 			"model": {"type": "oscillator", "mass": 1, "stiffness": 225, "damping_ratio": 0.05, "ground_acceleration": "q", "time": {"duration": 20, "step": %g}},

@@ -267,9 +267,7 @@ func TestATableIsAsGoodAtABoundAsOnItsOwn(t *testing.T) {
 }
 
 func TestAConditionThatIsNotLinearFindsANarrowResonance(t *testing.T) {
-	if testing.Short() {
-		t.Skip("too slow for -short")
-	}
+	long(t)
 	t.Parallel()
 	upper := func(failure string) solve.Bound {
 		return run(t, prepare(t, changed(brief, object{

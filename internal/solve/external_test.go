@@ -194,9 +194,7 @@ func TestAnOutputThatIsNotUsedMayHaveNoValue(t *testing.T) {
 }
 
 func TestSamplesThatNeedNoRunComeToAnEnd(t *testing.T) {
-	if testing.Short() {
-		t.Skip("too slow for -short")
-	}
+	long(t)
 	t.Parallel()
 	problem := object{"variables": object{"r": normal(10, 1)}, "model": umbridge([]string{"z"}, "1", "1"), "failure": "z > r"}
 	r := run(t, (&program{compute: sum}).prepare(t, with(problem, object{"estimator": "monte_carlo"})))

@@ -154,6 +154,7 @@ func TestDesignPoints(t *testing.T) {
 }
 
 func TestFrugalCurvesMeetModesThatSleepAtTheCentre(t *testing.T) {
+	long(t)
 	t.Parallel()
 	for name, test := range map[string]struct {
 		problem object

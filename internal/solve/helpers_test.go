@@ -55,3 +55,11 @@ func codes(r *solve.Result) (codes []string) {
 	}
 	return codes
 }
+
+// long skips a test under -short, which is for the race detector.
+func long(t *testing.T) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("too slow for -short")
+	}
+}

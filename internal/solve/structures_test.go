@@ -37,6 +37,7 @@ func TestTheModesAreHeldAgainstTheOutputsThatFailureUses(t *testing.T) {
 
 // Each of 199 springs in a row has its own factor, and two loads need more shapes than there may be.
 func TestABasisThatIsTooSmallSaysSo(t *testing.T) {
+	long(t)
 	t.Parallel()
 	const terms, size = 199, 2 * 199
 	variables, springs := object{}, []object{}

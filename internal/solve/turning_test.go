@@ -48,6 +48,7 @@ func (l levers) extremes() (lower, upper float64) {
 }
 
 func TestParametersThatTurnTheLimitSurface(t *testing.T) {
+	long(t)
 	t.Parallel()
 	all := []levers{
 		{[][2]float64{{-0.17, 0.21}}, []float64{-2.9}},                     // the centre's slope points to the lesser end

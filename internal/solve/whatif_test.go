@@ -70,6 +70,7 @@ func TestWhatIfAgreesWithFreshRunsAtTheCornersAndTheCentre(t *testing.T) {
 }
 
 func TestWhatIfIntervalsHoldTheTruth(t *testing.T) {
+	long(t)
 	t.Parallel()
 	n, held := max(100, *seeds), [3]float64{}
 	for seed := range n {
