@@ -75,8 +75,7 @@ func axleCorner(samples int) (object, error) {
 	if err != nil {
 		return nil, err
 	}
-	variables, _ := problem["variables"].(object)
-	fix(variables, object{"a": 13, "t": 15})
+	fix(problem, object{"a": 13, "t": 15})
 	problem["analysis"] = object{"estimator": "monte_carlo", "samples": samples}
 	return problem, nil
 }

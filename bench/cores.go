@@ -18,8 +18,7 @@ func cores(ctx context.Context, p program) (rows []row, err error) {
 	if err != nil {
 		return nil, err
 	}
-	variables, _ := car["variables"].(object)
-	fix(variables, object{"ks": 400, "cs": 1600})
+	fix(car, object{"ks": 400, "cs": 1600})
 	car["analysis"] = object{"estimator": "monte_carlo", "samples": 150_000}
 	quake := oscillator(0.01)
 	quake["analysis"] = object{"samples": 150_000}

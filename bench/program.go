@@ -27,8 +27,9 @@ func example(name string) (problem object, err error) {
 	return problem, err
 }
 
-// fix sets the means of some variables.
-func fix(variables, means object) {
+// fix sets the means of some of a problem's variables.
+func fix(problem, means object) {
+	variables, _ := problem["variables"].(object)
 	for name, mean := range means {
 		variable, _ := variables[name].(object)
 		variable["mean"] = mean

@@ -103,7 +103,7 @@ func (s *study) spread(mix *reweight.Mix, room int, found Result) *reweight.Pool
 func (s *study) place(theta []float64) []float64 {
 	x := make([]float64, len(s.free))
 	for i, j := range s.free {
-		x[i] = min(1, max(0, (theta[j]-s.Parameters[j].Lower)/(s.Parameters[j].Upper-s.Parameters[j].Lower)))
+		x[i] = s.Parameters[j].Share(theta[j])
 	}
 	return x
 }

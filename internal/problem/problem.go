@@ -192,3 +192,8 @@ func (p Parameter) At(share float64) float64 {
 	}
 	return p.Lower + share*(p.Upper-p.Lower)
 }
+
+// Share inverts At, for an interval that has a width.
+func (p Parameter) Share(value float64) float64 {
+	return min(1, max(0, (value-p.Lower)/(p.Upper-p.Lower)))
+}

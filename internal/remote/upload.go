@@ -42,7 +42,7 @@ func (u *upload) announce(_ context.Context, request *http.Request) error {
 	return nil
 }
 
-// stop waits until the files are no longer read, and returns any error in reading them.
+// stop waits for the reading of the files to end, and returns any error in it.
 func (u *upload) stop(ctx context.Context) error {
 	u.Close()
 	select {

@@ -72,7 +72,7 @@ func (f *Function) Climb(b Box, from []float64, greatest bool) []float64 {
 	const most = 400 // evaluations
 	start, count := make([]float64, len(b.free)), 0
 	for i, j := range b.free {
-		start[i] = (from[j] - b.Parameters[j].Lower) / (b.Parameters[j].Upper - b.Parameters[j].Lower)
+		start[i] = b.Parameters[j].Share(from[j])
 	}
 	x, _ := optimize.Minimize(optimize.Objective{Step: 0.01, Func: func(x []float64) float64 {
 		if count++; count > most {

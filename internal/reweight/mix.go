@@ -5,8 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/pfbound/pfbound/internal/estimate"
 	"github.com/pfbound/pfbound/internal/joint"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
@@ -113,15 +111,13 @@ func (m *Mix) Pool() *Pool {
 		terms[k] = slices.Repeat(m.logSizes[k:k+1], n)
 		_ = f.addDensity(terms[k], theta) // Add has had each law
 		copy(terms[k], f.weights)
-		for i, term := range terms[k] {
-			largest[i] = max(largest[i], term)
-		}
+		vec.Max(largest, largest, terms[k])
 	}
 	sum := make([]float64, n)
 	for _, term := range terms {
 		vec.Sub(term, term, largest)
 		vec.Exp(term, term)
-		floats.Add(sum, term)
+		vec.Add(sum, sum, term)
 	}
 	pool := m.raw
 	pool.LogScale, pool.Samples = math.Log(float64(pool.Units)), make([]Sample, 0, n)

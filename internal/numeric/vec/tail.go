@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/pfbound/pfbound/internal/numeric/gauss"
+	"github.com/pfbound/pfbound/internal/numeric/logspace"
 )
 
 // LogTails sets small to log Φ(−|z|) and large to log Φ(|z|). Only small may be z.
@@ -15,6 +16,6 @@ func LogTails(small, large, z []float64) {
 	}
 	for i := range small {
 		small[i] = gauss.LogCDF(-math.Abs(z[i]))
-		large[i] = math.Log1p(-math.Exp(small[i]))
+		large[i] = logspace.Complement(small[i])
 	}
 }
