@@ -1504,6 +1504,12 @@ components:
           description: The value of each parameter where the bound is reached.
           additionalProperties: {type: number, format: double}
         estimator: {type: string, description: What estimated this bound.}
+        estimated:
+          type: boolean
+          description: |
+            Present, and false, only if the budget ended before this bound was estimated. The bound is then the one that
+            is surely true: `pf` is 0 for `lower` and 1 for `upper`, `cov` is null, and `ci95` is [0, 1]. An older stored
+            result lacks this field; there a `ci95` of [0, 1] says the same, and its `pf` means nothing.
         design_points:
           type: array
           description: 'Those that were found at `at`, the nearest first: at most 20, and none with under a thousandth of its probability.'
@@ -1638,7 +1644,9 @@ components:
 
     Curve:
       type: object
-      description: The failure probability along one parameter. Samples without a value count as failed.
+      description: |
+        The failure probability along one parameter. Samples without a value count as failed. With a free p-box or
+        evidence the probability at each value is a range: `pf` and `cov` are then those of its upper bound.
       required: [parameter, fixed, values, pf, cov]
       properties:
         parameter: {type: string, description: The parameter that varies.}
@@ -1658,6 +1666,21 @@ components:
         norm:
           type: array
           description: Under `operator_norm`, the norm at each value; null where a limit is not positive, or the time ran out.
+          items: {type: [number, 'null'], format: double, minimum: 0}
+        lower: {$ref: '#/components/schemas/CurveSide', description: 'The curve of the lower bound. Present only with a free p-box or evidence; an older stored result may lack it.'}
+
+    CurveSide:
+      type: object
+      description: The lower bound of the failure probability at each of a curve's `values`.
+      required: [pf, cov]
+      properties:
+        pf:
+          type: array
+          description: The probability at each value; null where the budget ran out first.
+          items: {type: [number, 'null'], format: double, minimum: 0, maximum: 1}
+        cov:
+          type: array
+          description: The coefficient of variation at each value; null where there is none.
           items: {type: [number, 'null'], format: double, minimum: 0}
 
     Warning:

@@ -52,6 +52,8 @@ type Bound struct {
 	Beta      *float64           `json:"beta"`
 	At        map[string]float64 `json:"at"`
 	Estimator string             `json:"estimator"`
+	// Estimated is false if the budget ended before the bound was estimated, and otherwise nil.
+	Estimated *bool `json:"estimated,omitempty"`
 
 	DesignPoints []DesignPoint  `json:"design_points,omitempty"`
 	CDFs         map[string]CDF `json:"cdfs,omitempty"`
@@ -70,6 +72,14 @@ type Curve struct {
 	PF        []*float64         `json:"pf"`
 	Cov       []*float64         `json:"cov"`
 	Norm      []*float64         `json:"norm,omitempty"`
+	// Lower is present only with free p-boxes or evidence. PF and Cov are then the upper bound's.
+	Lower *CurveSide `json:"lower,omitempty"`
+}
+
+// CurveSide is the lower bound of the failure probability at each of a curve's values.
+type CurveSide struct {
+	PF  []*float64 `json:"pf"`
+	Cov []*float64 `json:"cov"`
 }
 
 func (t *Task) report(r *Result, found bound.Result, settings bound.Settings) {
