@@ -1,4 +1,4 @@
-// Package budget counts a job's model runs and time, hands out shares of both,
+// Package budget counts a job's model runs and time, hands out shares of the runs,
 // and shows how far the job has come.
 //
 // Solvers do not pass errors for an empty budget or a cancellation: Take says
@@ -129,12 +129,11 @@ func (m *Meter) Starve() {
 // Starved reports whether work on this meter or a share of it was left undone.
 func (m *Meter) Starved() bool { return m.starved.Load() }
 
-// Share returns a meter for a fraction of the evaluations and the time that are
-// left. What it does not use stays with m.
+// Share returns a meter for a fraction of the evaluations that are left. What it does not use
+// stays with m. Time is not shared out: a job has one deadline, so that the clock changes no
+// number before that deadline has passed.
 func (m *Meter) Share(fraction float64) *Meter {
-	share := m.Capped(int64(fraction * float64(m.Left())))
-	share.deadline = time.Now().Add(time.Duration(fraction * float64(time.Until(m.deadline))))
-	return share
+	return m.Capped(int64(fraction * float64(m.Left())))
 }
 
 // Optional is Share for work that can be done without: m does not count as
