@@ -45,6 +45,12 @@ func AugmentedSpace(settings Settings) Result {
 	}
 	pool.LogScale = a.plan.LogScale
 	for towards, bound := range result.bounds() {
+		// The extremes are those of the pool, so a pool that is too small misplaces them too.
+		if bound.Short && bound.Degenerate && s.varies() {
+			bound.Search = Unfinished
+		} else if (bound.Short || s.Meter.Stopped()) && s.varies() {
+			bound.Search = Unchecked
+		}
 		if check, ok := a.check(bound.Estimate, towards); ok {
 			bound.reconcile(check)
 			bound.Degenerate = bound.Degenerate || bound.Dispute != nil
@@ -75,7 +81,7 @@ func (a *augmentedRun) check(e estimate.Estimate, towards sense) (estimate.Estim
 	if towards == highest {
 		check = a.audit.Upper.Estimate
 	}
-	return check, !a.audit.SearchCut || float64(towards)*check.Excess(e) >= 0
+	return check, !a.audit.SearchCut() || float64(towards)*check.Excess(e) >= 0
 }
 
 // disputed reports whether the audit contradicts the tally of a bound.

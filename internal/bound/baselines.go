@@ -22,25 +22,45 @@ func Sobol(settings Settings) Result {
 	return s.searchThenConfirm(enumerate(sobol.Points(len(s.free), s.Points)), false)
 }
 
+// enumerate returns the search that measures every point. The budget may leave the estimates rough.
+// Only a point that it leaves unknown makes the search unfinished.
 func enumerate(points [][]float64) searcher {
-	return func(v view, m *budget.Meter) search {
+	return func(v view, look *budget.Meter) search {
 		const chunk = 1024 // a measured site is large, so only contenders are kept
 		var sites []site
-		g, done := v.innerGauge(), 0
+		g, m, done := v.innerGauge(), look.Optional(1).Within(look, 0, 1), 0
+		unknown := 0.0 // the most that a point without an estimate may have
 		for some := range slices.Chunk(points, chunk) {
 			part := m.Capped(int64(float64(m.Left()) * float64(len(some)) / float64(len(points)-done)))
 			part.Within(m, float64(done)/float64(len(points)), float64(done+len(some))/float64(len(points)))
-			sites, done = ranked(append(sites, g.measureAll(part, sitesAt(some, estimate.Modes{}))...), highest), done+len(some)
+			measured := g.measureAll(part, sitesAt(some, estimate.Modes{}))
+			for _, at := range measured {
+				if at.estimate.Unknown() {
+					unknown = max(unknown, at.estimate.High)
+				} else if !(Bound{Estimate: at.estimate}).Estimated() {
+					unknown = 1
+				}
+			}
+			sites, done = ranked(append(sites, measured...), highest), done+len(some)
 			sites = slices.DeleteFunc(sites, func(at site) bool { return at.plan == nil })
 			if len(sites) > 2*maxContenders {
 				sites = slices.Delete(sites, maxContenders, len(sites)-maxContenders)
 			}
 			if m.Stopped() && done < len(points) {
-				m.Starve()
+				look.Starve()
 				break
 			}
 		}
-		return func(m *budget.Meter, towards sense) site { return g.best(m, sites, towards) }
+		return func(part *budget.Meter, towards sense) site {
+			best := g.best(part, sites, towards)
+			if m.Starved() {
+				best.search = Unchecked
+			}
+			if unknown > 0 && (towards == lowest || !(unknown < best.estimate.P())) {
+				best.search = Unfinished
+			}
+			return best
+		}
 	}
 }
 

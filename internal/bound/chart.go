@@ -1,6 +1,7 @@
 package bound
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"sync"
@@ -38,7 +39,7 @@ func newChart(v view, m *budget.Meter) *chart {
 		return nil
 	}
 	c.known = c.centre.modes
-	c.points = sobol.Survey(len(v.free), m.Afford(v.Ration/5+4*len(v.free), 0.1))
+	c.points = unlike(slices.Concat(sobol.Survey(len(v.free), m.Afford(v.Ration/5+4*len(v.free), 0.1)), v.landmarks()))
 	for i, x := range c.points[1:] {
 		// A mode that is far at the centre may govern elsewhere, so each point has a few probes.
 		part := m.Optional(min(1, 4/float64(len(c.points)-i)))
@@ -74,28 +75,44 @@ func (c *chart) rouse(m *budget.Meter) {
 // unmask looks for the place where each dormant surface is nearest to changing sides, and
 // sketches there if it can matter. It may do so only in a corner that no scan would try.
 func (c *chart) unmask(m *budget.Meter) {
-	var starts []site
+	type lead struct {
+		site
+		// towards is highest for a surface that is safe at the centre, and lowest for a side of an and
+		// that holds there.
+		towards sense
+	}
+	var leads []lead
 	for _, surface := range c.centre.modes.Dormant() {
-		// The sign is kept as a sense, and the index is made the distance that is left.
 		towards := sense(math.Copysign(1, surface.Index()))
 		start := byIndex(c.scan(m, surface), towards)[0]
-		start.index *= float64(towards)
-		starts = append(starts, start)
-	}
-	if len(starts) == 0 {
-		return
-	}
-	for _, start := range byIndex(starts, highest)[:min(len(starts), 2+c.Ration/20)] {
-		towards := sense(math.Copysign(1, start.modes.Index()))
-		at := c.aim(m, start.modes, start.x, towards)
-		limit := 3.0 // past this a side of an and holds nearly always
 		if towards == highest {
-			limit = max(0, c.index(m, c.known, at.x)) + 1
+			start = c.anchored(m, start)
 		}
-		if float64(towards)*at.index < limit && !slices.ContainsFunc(c.masked, at.near(0.1)) && !m.Starved() {
+		if start.located {
+			leads = append(leads, lead{start, towards})
+		}
+	}
+	slices.SortStableFunc(leads, func(a, b lead) int { return cmp.Compare(float64(a.towards)*a.index, float64(b.towards)*b.index) })
+	for _, l := range leads[:min(len(leads), 2+c.Ration/20)] {
+		at := c.aim(m, l.modes, l.x, l.towards)
+		limit := 3.0 // past this a side of an and holds nearly always
+		if l.towards == highest {
+			at, limit = c.anchored(m, at), max(0, c.index(m, c.known, at.x))+1
+		}
+		if float64(l.towards)*at.index < limit && !slices.ContainsFunc(c.masked, at.near(0.1)) && !m.Starved() {
 			c.masked = append(c.masked, c.visit(m, site{x: at.x, modes: c.known}))
 		}
 	}
+}
+
+// anchored returns a site of one dormant surface with its plane measured anew, as far out as a mode
+// begins to matter. A parameter that multiplies a variable changes the slope, and the plane from
+// the centre would then put the surface much too far away.
+func (c *chart) anchored(m *budget.Meter, at site) site {
+	at.modes = at.modes.Anchored(c.event(at.x), m, max(0, c.centre.index)+1)
+	at.index = at.modes.Index()
+	at.located = !m.Starved() && !math.IsNaN(at.index)
+	return at
 }
 
 // scan returns the points of the scan, with the index that some planes give them.
@@ -238,6 +255,12 @@ func (c *chart) extreme(m *budget.Meter, towards sense) site {
 			visited = byIndex(append(visited, c.ascend(m, hill, towards)), towards)
 		}
 	}
+	if donors := distinct(byIndex(slices.Concat(visited, c.masked), towards), 0.1); len(donors) > 1 {
+		joined := crossed(visited[0], donors, towards, func(at site) float64 { return c.index(m, c.known, at.x) })
+		if !joined.near(0.01)(visited[0]) {
+			visited = byIndex(append(visited, c.ascend(m, site{x: joined.x, modes: c.known}, towards)), towards)
+		}
+	}
 	best := visited[0]
 	if !c.Estimator.Analytic && !m.Starved() {
 		best = c.doublecheck(m, visited, towards)
@@ -252,7 +275,7 @@ func (c *chart) doublecheck(m *budget.Meter, visited []site, towards sense) site
 	spare := m.Optional(1)
 	best := c.measure(spare.Share(0.6), visited[0])
 	if best.estimate.Unknown() {
-		m.Starve() // nothing has confirmed the first order
+		visited[0].search = Unchecked // nothing has confirmed the first order
 		return visited[0]
 	}
 	if c.centre.plan == nil {
@@ -271,7 +294,7 @@ func (c *chart) doublecheck(m *budget.Meter, visited []site, towards sense) site
 	best = c.best(spare, append(rivals, best), towards)
 	if !best.modes.Planar() {
 		if best = c.climb(spare, best, towards); spare.Starved() && best.estimate.P() < 0.5 {
-			m.Starve()
+			best.search = Unchecked
 		}
 		return best
 	}
@@ -280,7 +303,7 @@ func (c *chart) doublecheck(m *budget.Meter, visited []site, towards sense) site
 		return best
 	}
 	if best = c.climbWithin(spare, best, towards, low, high); spare.Starved() && bias > 0.15 {
-		m.Starve()
+		best.search = Unchecked
 	}
 	return best
 }

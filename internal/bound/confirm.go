@@ -13,6 +13,7 @@ import (
 // searcher does the work that both bounds share, and returns the search for either.
 type searcher func(v view, m *budget.Meter) search
 
+// search returns the extreme. If it starves its meter, it counts as Unfinished.
 type search func(m *budget.Meter, towards sense) site
 
 // searchThenConfirm is the frame of every method that confirms its bounds. With
@@ -26,9 +27,8 @@ func (s *study) searchThenConfirm(start searcher, mend bool) Result {
 		if s.Ration > 0 { // lines take fewer runs than their design points
 			searched = 0.7
 		}
-		m := s.Meter.Share(searched)
-		low, high = s.searchBoth(m, start)
-		result.SearchCut, result.spans = m.Starved(), *s.spans
+		low, high = s.searchBoth(s.Meter.Share(searched), start)
+		result.spans = *s.spans
 	}
 
 	confirmed, m := 1.0, s.Meter
@@ -44,29 +44,37 @@ func (s *study) searchThenConfirm(start searcher, mend bool) Result {
 		result.SearchBlind = low.blind(result.Lower) || high.blind(result.Upper)
 	}
 
-	var samples []site
-	s.shapes, result.modes = result.Upper.At[len(s.Parameters):], low.modes.With(high.modes)
+	result.modes = low.modes.With(high.modes)
 	hints := result.modes
 	if s.Ration > 0 {
 		hints = hints.Wary(high.modes)
 	}
-	result.Curves, samples = s.curves(s.Meter.Share(1).Phase("curves", confirmed, 1), result.Upper, hints)
+	samples := s.addCurves(s.Meter.Share(1).Phase("curves", confirmed, 1), &result, hints)
 	for towards, bound := range result.bounds() {
-		outlier, found := outside(samples, *bound, towards)
+		outlier, found := outside(samples[towards], *bound, towards)
 		if found && mend {
-			m := s.Meter.Share(0.5)
-			better := s.confirm(m, s.view(towards).searchGauge(Automatic).improve(m.Share(0.5), outlier, towards), towards)
-			if !better.Short && float64(towards)*better.Excess(bound.Estimate) > 0 {
-				*bound = better
-			}
-			outlier, found = outside(samples, *bound, towards)
+			shaped := s.with(bound.At[len(s.Parameters):])
+			shaped.mend(bound, outlier, towards)
+			outlier, found = outside(samples[towards], *bound, towards)
 		}
 		if found {
-			result.Outliers = append(result.Outliers, Bound{Estimate: outlier.estimate, At: s.theta(outlier.x)})
+			at := s.with(bound.At[len(s.Parameters):]).theta(outlier.x)
+			result.Outliers = append(result.Outliers, Bound{Estimate: outlier.estimate, At: at})
 		}
 	}
 	result.order()
 	return result
+}
+
+// mend searches for a bound again, from a point that lies beyond it.
+func (s *study) mend(bound *Bound, outlier site, towards sense) {
+	m := s.Meter.Share(0.5)
+	summit := s.view(towards).searchGauge(Automatic).improve(m.Share(0.5), outlier, towards)
+	summit.search = bound.Search
+	better := s.confirm(m, summit, towards)
+	if !better.Short && float64(towards)*better.Excess(bound.Estimate) > 0 {
+		*bound = better
+	}
 }
 
 // bounds yields each bound with the direction in which it is extreme.
@@ -79,11 +87,12 @@ func (r *Result) bounds() iter.Seq2[sense, *Bound] {
 // each search has ended at the better point for the other.
 func (r *Result) order() {
 	lower, upper := &r.Lower.Estimate, &r.Upper.Estimate
-	if lower.LogP <= upper.LogP {
+	if lower.LogP <= upper.LogP || !r.Estimated() {
 		return
 	}
-	if !upper.Unknown() && lower.Excess(*upper) > disagreement {
+	if lower.Excess(*upper) > disagreement {
 		r.Lower, r.Upper = r.Upper, r.Lower
+		r.Lower.Search, r.Upper.Search = r.Upper.Search, r.Lower.Search
 		return
 	}
 	lower.Low, lower.High = min(lower.Low, upper.Low), max(lower.High, upper.High)
@@ -105,18 +114,32 @@ func (s *study) searchBoth(m *budget.Meter, start searcher) (low, high site) {
 	if hasLow && hasHigh {
 		return low, high
 	}
-	find := start(s.view(highest), m.Share(0.5).Phase("searching", 0, 0.3))
+	look := m.Share(0.5).Phase("searching", 0, 0.3)
+	find := start(s.view(highest), look)
 	if !hasHigh {
-		high = find(m.Share(0.45).Phase("searching", 0.3, 0.4), highest)
+		high = find.run(look, m.Share(0.45).Phase("searching", 0.3, 0.4), highest)
 	}
 	apart := func() bool { return s.sawUndefined.Load() || s.LowerModel != nil }
 	if !hasLow && !apart() {
-		low = find(m.Share(0.9).Phase("searching", 0.4, 0.5), lowest)
+		low = find.run(look, m.Share(0.9).Phase("searching", 0.4, 0.5), lowest)
 	}
 	if !hasLow && apart() {
-		low = start(s.view(lowest), m.Share(0.6))(m, lowest)
+		look = m.Share(0.6)
+		find = start(s.view(lowest), look)
+		low = find.run(look, m.Share(1), lowest)
 	}
 	return low, high
+}
+
+// run searches on the meter m, and notes whether that or the meter of the first look ran out.
+func (find search) run(look, m *budget.Meter, towards sense) site {
+	at := find(m, towards)
+	if look.Starved() || m.Starved() {
+		at.search = Unfinished
+	} else if m.Stopped() { // time may have run out in work that is otherwise optional
+		at.search = max(at.search, Unchecked)
+	}
+	return at
 }
 
 // searchGauge can tell sites apart about as finely as the goal, within what is
@@ -134,7 +157,7 @@ func (s *study) confirm(m *budget.Meter, at site, towards sense) Bound {
 	if bound, ok := s.inherited(towards); ok && len(at.x) == len(s.free) && at.plan == nil {
 		return bound
 	}
-	g, bound := gauge{s.view(towards), s.Estimator, s.keeping(s.Goal), s.Seed.For("confirm")}, Bound{At: s.theta(at.x)}
+	g, bound := gauge{s.view(towards), s.Estimator, s.keeping(s.Goal), s.Seed.For("confirm")}, Bound{At: s.theta(at.x), Search: at.search}
 	// On a small budget, lines are what the check would run too.
 	checked, own := s.Estimator.Unguarded && (s.Ration == 0 || s.Estimator.Name != estimate.NameLines), m
 	if checked {
@@ -152,7 +175,7 @@ func (s *study) confirm(m *budget.Meter, at site, towards sense) Bound {
 }
 
 // guess returns what the search thought of a site that there was no budget to confirm. It claims no
-// error, but is of more use than a probability of 0.
+// error, so the bound does not count as estimated, but a warning can give it as a hint.
 func guess(unknown estimate.Estimate, searched, measured site) estimate.Estimate {
 	switch unknown.Low, unknown.High = 0, 1; {
 	case searched.plan != nil && !searched.estimate.Zero():

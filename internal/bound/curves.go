@@ -8,7 +8,7 @@ import (
 )
 
 // Curve is the probability along one parameter, with the others at their
-// centres. Samples without a value count as failed.
+// centres. Samples without a value count as failed, except on a lower bound's curve.
 type Curve struct {
 	Values    []float64
 	Estimates []estimate.Estimate
@@ -56,27 +56,45 @@ func (p curvePlan) filled(at func(point int) estimate.Estimate) []Curve {
 	return p.curves
 }
 
-// curves estimates every point of the curves, and returns those points too.
-// crisp is the answer if there is nothing to vary.
-func (s *study) curves(m *budget.Meter, crisp Bound, hints estimate.Modes) ([]Curve, []site) {
-	plan := s.planCurves()
-	if len(s.free) == 0 || plan.curves == nil {
-		return plan.filled(func(int) estimate.Estimate { return crisp.Estimate }), nil
+// addCurves gives a result its curves, and returns for each bound the points that may not lie
+// beyond it. With p-boxes or evidence each bound has curves of its own, for the CDFs that reach it.
+func (s *study) addCurves(m *budget.Meter, r *Result, hints estimate.Modes) map[sense][]site {
+	samples := map[sense][]site{}
+	upper := s.with(r.Upper.At[len(s.Parameters):]).view(highest)
+	if len(s.Boxes) == 0 && s.LowerModel == nil {
+		r.Curves, samples[highest] = upper.curves(m, r.Upper, hints)
+		samples[lowest] = samples[highest]
+		return samples
 	}
-	estimateAll := s.separately
-	if s.Ration > 0 {
-		estimateAll = s.outwards
+	lower := s.with(r.Lower.At[len(s.Parameters):]).view(lowest)
+	r.Curves, samples[highest] = upper.curves(m.Share(0.5).Within(m, 0, 0.5), r.Upper, hints)
+	r.LowerCurves, samples[lowest] = lower.curves(m.Share(1).Within(m, 0.5, 1), r.Lower, hints)
+	return samples
+}
+
+// curves estimates every point of the curves of a bound, and returns those points too.
+func (v view) curves(m *budget.Meter, bound Bound, hints estimate.Modes) ([]Curve, []site) {
+	plan := v.planCurves()
+	if !bound.Estimated() && (len(v.free) == 0 || len(v.Boxes) > 0) { // its value or its CDFs are not known
+		return plan.filled(func(int) estimate.Estimate { return unmeasured }), nil
+	}
+	if len(v.free) == 0 || plan.curves == nil {
+		return plan.filled(func(int) estimate.Estimate { return bound.Estimate }), nil
+	}
+	estimateAll := v.separately
+	if v.Ration > 0 {
+		estimateAll = v.outwards
 	}
 	sites := estimateAll(m, plan, hints)
 	return plan.filled(func(point int) estimate.Estimate { return sites[point].estimate }), sites
 }
 
 // separately estimates every point of the curves on its own.
-func (s *study) separately(m *budget.Meter, plan curvePlan, hints estimate.Modes) []site {
+func (v view) separately(m *budget.Meter, plan curvePlan, hints estimate.Modes) []site {
 	// A curve is for the eye, and has many points: it is not taken to a very
 	// tight goal, and stops short of a very large fixed count.
-	goal := estimate.Goal{Cov: max(0.02, s.Goal.Cov), Samples: s.Goal.Samples, Rough: true}
-	g := gauge{s.view(highest), s.Estimator, goal, s.Seed.For("curves")}
+	goal := estimate.Goal{Cov: max(0.02, v.Goal.Cov), Samples: v.Goal.Samples, Rough: true}
+	g := gauge{v, v.Estimator, goal, v.Seed.For("curves")}
 	return eachSite(m, sitesAt(plan.points, hints), func(m *budget.Meter, at site) site {
 		return site{x: at.x, estimate: g.measure(m, at).estimate} // a plan is too large to keep for each
 	})
@@ -84,8 +102,8 @@ func (s *study) separately(m *budget.Meter, plan curvePlan, hints estimate.Modes
 
 // outwards estimates the points of the curves from the centre, each on the lines
 // of its neighbour. The lines are those of the bounds.
-func (s *study) outwards(m *budget.Meter, plan curvePlan, hints estimate.Modes) []site {
-	g := gauge{s.view(highest), s.Estimator, estimate.Goal{Cov: 2 * s.Goal.Cov, Samples: s.Goal.Samples, Rough: true}, s.Seed.For("confirm")}
+func (v view) outwards(m *budget.Meter, plan curvePlan, hints estimate.Modes) []site {
+	g := gauge{v, v.Estimator, estimate.Goal{Cov: 2 * v.Goal.Cov, Samples: v.Goal.Samples, Rough: true}, v.Seed.For("confirm")}
 	sites, left := sitesAt(plan.points, hints), len(plan.points)
 	visit := func(point int, from site) {
 		parts := 1.2 // few points need more than their part, but for one that has no lines to follow

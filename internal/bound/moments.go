@@ -122,7 +122,7 @@ func (s *momentSearch) starts() (points [][]float64) {
 		kinds = append(kinds, func(int) pbox.Shape { return shape })
 	}
 	count := min(int64(min(64+16*len(s.free), 256)), max(8, s.within(extraSeconds)/int64(s.samples*len(kinds))))
-	for _, x := range sobol.Survey(len(s.free), int(count)) {
+	for _, x := range slices.Concat(sobol.Survey(len(s.free), int(count)), s.landmarks()) {
 		for _, kind := range kinds {
 			points = append(points, s.shapedAlike(x, kind))
 		}

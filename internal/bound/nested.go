@@ -3,6 +3,7 @@ package bound
 import (
 	"slices"
 
+	"github.com/pfbound/pfbound/internal/pbox"
 	"github.com/pfbound/pfbound/internal/problem"
 )
 
@@ -24,25 +25,36 @@ func Nested(method Method, settings Settings, levels []float64) []Result {
 		}
 		count := float64(len(levels))
 		settings.Meter = whole.Meter.Share(min(1, 1.5/(count-float64(i)))).Phase("alpha_cuts", float64(i)/count, float64(i+1)/count).Quiet()
-		if results[i] = method(settings); whole.Meter.Cancelled() {
-			return results
+		if i > 0 && whole.Meter.Cancelled() {
+			results[i] = newStudy(settings).unsearched()
+		} else {
+			results[i] = method(settings)
 		}
 	}
 	for i := len(levels) - 2; i >= 0; i-- {
-		outer, inner := &results[i], results[i+1]
-		if inner.Upper.LogP > outer.Upper.LogP {
-			outer.Upper = inner.Upper
-		}
-		if inner.Lower.LogP < outer.Lower.LogP && !inner.Lower.Unknown() {
-			outer.Lower = inner.Lower
-		}
+		results[i].Upper.widen(results[i+1].Upper, highest)
+		results[i].Lower.widen(results[i+1].Lower, lowest)
 	}
 	return results
 }
 
+// unsearched returns the result of a study that the budget did not reach.
+func (s *study) unsearched() Result {
+	bound := Bound{Estimate: unmeasured, At: s.theta(s.shapedAlike(s.centre(), func(int) pbox.Shape { return pbox.Shape{} })), Search: Unfinished}
+	return Result{Lower: bound, Upper: bound}
+}
+
+// widen takes over the bound of a narrower cut, if that lies further out.
+func (b *Bound) widen(inner Bound, towards sense) {
+	if b.Estimated() && inner.Estimated() && float64(towards)*(inner.LogP-b.LogP) > 0 {
+		inner.Search = b.Search
+		*b = inner
+	}
+}
+
 // inherited returns the bound of the Wider result, if that is reached within this box.
 func (s *study) inherited(towards sense) (Bound, bool) {
-	if s.Wider == nil || s.Wider.SearchCut {
+	if s.Wider == nil || s.Wider.SearchCut() {
 		return Bound{}, false
 	}
 	bound := s.Wider.Upper

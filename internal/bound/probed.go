@@ -46,6 +46,7 @@ const (
 type scan struct {
 	gauge
 	sites    []site // if there are design points: the centre first, and each with its own
+	marked   []site // those of them where a surface or a term is extreme
 	unitCost int64  // evaluations that the design points of the centre took
 
 	indexed bool // the model has design points
@@ -70,15 +71,18 @@ func newScan(v view, m *budget.Meter) *scan {
 		s.measureCost = 500
 	}
 	if !s.indexed {
-		s.sites = slices.Concat(v.resonances(m.Optional(0.1)), sitesAt(sobol.Survey(dim, s.measurable(m)), estimate.Modes{}))
+		s.sites = slices.Concat(v.resonances(m.Optional(0.1)), sitesAt(slices.Concat(v.landmarks(), sobol.Survey(dim, s.measurable(m))), estimate.Modes{}))
 		s.sites = distinct(s.sites, 1e-3)
 		return s
 	}
 	centre := v.probe(m, site{x: v.centre(), modes: v.hints()})
 	s.unitCost = max(1, m.Used())
 	count := min(int64(min(64+16*dim, 512)), 1+m.Left()/(3*s.unitCost), max(12, v.within(scanSeconds)/s.unitCost))
-	others := eachSite(m.Optional(1).Within(m, 0, 1), sitesAt(sobol.Survey(dim, int(count))[1:], centre.modes), v.probe)
-	s.sites = slices.Concat([]site{centre}, s.unmask(m.Optional(0.7).Capped(v.within(extraSeconds)), centre, others), others)
+	points := slices.Concat(v.landmarks(), sobol.Survey(dim, int(count))[1:])
+	others := eachSite(m.Optional(1).Within(m, 0, 1), sitesAt(points, centre.modes), v.probe)
+	masked := s.unmask(m.Optional(0.7).Capped(v.within(extraSeconds)), centre, others)
+	s.sites = slices.Concat([]site{centre}, masked, others)
+	s.marked = s.sites[1 : 1+len(masked)+len(v.landmarks())]
 	return s
 }
 
@@ -135,7 +139,24 @@ func (s *scan) summits(m *budget.Meter, towards sense) []site {
 	hills := min(6, max(2, 128/int64(len(s.free))), max(1, m.Left()/each), max(2, 4*s.within(extraSeconds)/each))
 	starts := peaks(byIndex(s.sites, towards), int(hills))
 	summits := eachSite(m, starts, func(m *budget.Meter, start site) site { return s.descend(m, start, towards) })
-	return distinct(byIndex(summits, towards), 0.01)
+	summits = distinct(byIndex(summits, towards), 0.01)
+	return distinct(byIndex(append(summits, s.cross(m.Optional(0.5), summits, towards)), towards), 0.01)
+}
+
+// cross returns the best summit, or a better one that joins it with the others and the marked sites.
+func (s *scan) cross(m *budget.Meter, summits []site, towards sense) site {
+	m = m.Capped(s.within(extraSeconds))
+	donors := distinct(byIndex(slices.Concat(summits, s.marked), towards), 0.01)
+	joined := crossed(summits[0], donors, towards, func(at site) float64 {
+		if index := estimate.Locate(s.event(at.x), m, 0, at.modes, 0).Index(); !m.Starved() {
+			return index
+		}
+		return math.NaN()
+	})
+	if joined.near(0)(summits[0]) {
+		return summits[0]
+	}
+	return s.descend(m.Capped(m.Left()), s.probe(m, joined), towards)
 }
 
 func (s *scan) extreme(m *budget.Meter, towards sense) site {
@@ -148,7 +169,7 @@ func (s *scan) extreme(m *budget.Meter, towards sense) site {
 	}
 	if m.Left() < 4*s.measureCost*int64(len(summits)+1) {
 		if summits[0].modes.Rough() {
-			m.Starve() // only sampling could have told
+			summits[0].search = Unchecked // only sampling could have told
 		}
 		return summits[0]
 	}

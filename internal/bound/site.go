@@ -19,6 +19,8 @@ type site struct {
 	// is then their first-order reliability index.
 	located bool
 	index   float64
+	// search is how far the search that ended here has come.
+	search Progress
 
 	// These are set once it is measured.
 	plan     estimate.Plan

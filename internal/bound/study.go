@@ -8,6 +8,7 @@ package bound
 
 import (
 	"math"
+	"sync"
 	"sync/atomic"
 
 	"github.com/pfbound/pfbound/internal/budget"
@@ -50,6 +51,8 @@ type Settings struct {
 	// LowerModel, if it is not nil, takes its place for the lower bound.
 	LowerModel Model
 	Parameters []problem.Parameter
+	// Terms are the parts of the Model that parameters alone enter.
+	Terms []Term
 	// Boxes are those whose CDF is to be searched too.
 	Boxes []problem.Box
 	// Strata, if there are any, divide the samples.
@@ -80,9 +83,9 @@ type Settings struct {
 type Result struct {
 	Lower, Upper Bound
 	Curves       []Curve
+	// LowerCurves are those of the lower bound, if its model or its CDFs are not the upper's.
+	LowerCurves []Curve
 
-	// SearchCut is set if the budget ended the search early.
-	SearchCut bool
 	// SearchBlind is set if the search saw no failure at a point that has some.
 	SearchBlind bool
 	// Outliers are points, at most one for each bound, that clearly lie outside it.
@@ -98,6 +101,8 @@ type Bound struct {
 	estimate.Estimate
 	At    []float64 // theta, with the shapes of any Boxes
 	Modes estimate.Modes
+
+	Search Progress
 
 	// Dispute is an independent estimate at the same point that disagrees.
 	Dispute *estimate.Estimate
@@ -124,6 +129,7 @@ type study struct {
 	shapes       []float64 // the slots of a point that has none
 	sawUndefined *atomic.Bool
 	spans        *[]float64 // for the Result
+	landmarks    func() [][]float64
 }
 
 func newStudy(settings Settings) *study {
@@ -133,6 +139,7 @@ func newStudy(settings Settings) *study {
 			s.free = append(s.free, j)
 		}
 	}
+	s.landmarks = sync.OnceValue(s.findLandmarks)
 	return s
 }
 

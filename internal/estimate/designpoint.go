@@ -25,6 +25,9 @@ type DesignPoint struct {
 	surface int
 	rough   bool // found at a kink or a jump, and only approximate
 
+	walls [][]float64 // of a corner: the normals of the planes that meet there
+	band  []float64   // of a corner in a thin band: the wall along which depth is measured, in place of alpha
+
 	anchor []float64 // where alpha and slope were measured
 	loose  bool      // the anchor is that of another mode, which lies close by
 }
@@ -57,10 +60,21 @@ func (p DesignPoint) thin() bool { return 0 < p.depth && p.depth < math.Inf(1) }
 // a thin mode it must be near the plane.
 func (p DesignPoint) holds(u []float64, slack float64) bool {
 	past := floats.Dot(p.alpha, u) - p.Beta
-	if p.thin() {
+	switch {
+	case p.band != nil:
+		return past >= -slack && math.Abs(floats.Dot(p.band, u)-floats.Dot(p.band, p.U)) < 3*p.depth
+	case p.thin():
 		return math.Abs(past) < 3*p.depth
 	}
 	return past >= -slack
+}
+
+// thinAlong returns the direction in which a thin mode is thin.
+func (p DesignPoint) thinAlong() []float64 {
+	if p.band != nil {
+		return p.band
+	}
+	return p.alpha
 }
 
 // logP returns the log of the mode's probability to the first order.
@@ -103,7 +117,11 @@ func (f face) at(u []float64) float64 {
 // normal returns the direction in which the face falls fastest at u, where its
 // value is g, and the slope. ok is false if there is no such direction.
 func (f face) normal(u []float64, g float64) (alpha []float64, slope float64, ok bool) {
-	step := f.event.precision().step
+	return f.normalWithin(u, g, f.event.precision().step)
+}
+
+// normalWithin is normal from differences with the given step.
+func (f face) normalWithin(u []float64, g, step float64) (alpha []float64, slope float64, ok bool) {
 	alpha = make([]float64, 0, len(u))
 	for from := 0; from < len(u) && !math.IsNaN(g); from += vec.BlockSize {
 		block := f.points(min(vec.BlockSize, len(u)-from))
@@ -233,53 +251,4 @@ func (f face) lineSearch(u []float64, g float64, step, alpha []float64, slope fl
 		length /= 3
 	}
 	return nil, 0, false
-}
-
-// cornerPoint looks for a design point at a kink, such as that of two conditions
-// that must both hold. It collects tangent planes, and goes to the nearest point
-// that is past all of them until that point is past the face too.
-func (f face) cornerPoint(u []float64) (DesignPoint, bool) {
-	var planes []plane
-	within := f.event.precision()
-	inset := max(2e-3, 2*within.step)
-	for range min(within.iterations, 30+min(len(u), 30)) {
-		g := f.at(u)
-		if g <= 0 && planes != nil {
-			return roughPoint(f.surface, u), true
-		}
-		alpha, slope, ok := f.normal(u, g)
-		if !ok {
-			break
-		}
-		planes = slices.DeleteFunc(planes, func(p plane) bool { return floats.Dot(p.normal, alpha) > 0.999 })
-		planes = append(planes, plane{alpha, floats.Dot(alpha, u) + g/slope + inset})
-		if u, ok = nearestPast(planes); !ok {
-			break
-		}
-	}
-	return DesignPoint{}, false
-}
-
-// plane bounds the half-space normal·u ≥ offset.
-type plane struct {
-	normal []float64
-	offset float64
-}
-
-// nearestPast returns the point of least length in all the half-spaces, by
-// Hildreth's method, or false if none is within the horizon.
-func nearestPast(planes []plane) ([]float64, bool) {
-	u, pull := make([]float64, len(planes[0].normal)), make([]float64, len(planes))
-	for range 500 {
-		largest := 0.0
-		for k, p := range planes {
-			change := max(-pull[k], p.offset-floats.Dot(p.normal, u))
-			floats.AddScaled(u, change, p.normal)
-			pull[k], largest = pull[k]+change, max(largest, math.Abs(change))
-		}
-		if largest < 1e-6 {
-			return u, floats.Norm(u, 2) < Horizon
-		}
-	}
-	return nil, false
 }

@@ -42,14 +42,26 @@ func firstOrder(e Event, s Setting) approximation {
 	f := approximation{name: NameFORM, modes: Locate(e, s.Meter, s.Seed, s.Hints, s.Meter.Afford(96, 0.25))}
 	f.index, f.inexact = f.modes.Index(), f.modes.Rough() || f.modes.crowded
 	// Is it failure that begins at a design point, or only the lack of a value?
-	look := scout{event: e, meter: s.Meter}
+	look := scout{event: e, meter: s.Meter, modes: Modes{OriginFails: f.modes.OriginFails}}
 	for _, point := range f.modes.Relevant() {
 		if slices.ContainsFunc(look.along(point.U, point.alpha, []float64{-1e-3, 1e-6}), IsUndefined) {
 			f.undefined = min(1, f.undefined+gauss.CDF(-point.Beta))
 		}
 	}
+	for _, point := range f.modes.within(0.01) {
+		f.inexact = f.inexact || !look.fills(point)
+	}
 	f.short = s.Meter.Starved()
 	return f
+}
+
+// fills reports whether the region behind a design point goes on as far as the half-space has its
+// probability. That of a band or a wedge ends sooner, and the plane then overrates it.
+func (s *scout) fills(point DesignPoint) bool {
+	// The density falls by about a factor e for each such distance behind the plane.
+	decay := 1 / max(1, point.Beta)
+	margins := s.along(point.U, point.alpha, []float64{0.1 * decay, 0.5 * decay, decay, 2 * decay, 3 * decay})
+	return !slices.ContainsFunc(margins, func(g float64) bool { return !s.beyond(g) })
 }
 
 // approximation is the Plan of FORM and SORM.

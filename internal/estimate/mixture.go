@@ -70,7 +70,8 @@ func newMixture(dim int, points []DesignPoint, logShares []float64, stay, wide, 
 		c := component{point.U, 1, first[k], nil}
 		if point.thin() { // a unit spread would hardly ever hit it
 			c.share /= 2
-			m.components = append(m.components, component{stepped(point.U, point.depth/4, point.alpha), 1, c.share, []axis{{point.alpha, point.depth / 2}}})
+			inwards := point.thinAlong()
+			m.components = append(m.components, component{stepped(point.U, point.depth/4, inwards), 1, c.share, []axis{{inwards, point.depth / 2}}})
 		}
 		m.components = append(m.components, c)
 	}

@@ -4,8 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/pfbound/pfbound/internal/budget"
 	"github.com/pfbound/pfbound/internal/numeric/random"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
@@ -50,6 +48,7 @@ type scout struct {
 func (s *scout) search(surfaces int, hints Modes, afresh bool) {
 	origin := make([]float64, s.event.Dim())
 	if s.meter.Left() < int64(10*(surfaces+1)*(len(origin)+2)) {
+		s.modes.unprobed = surfaces > 0
 		surfaces = 0 // they would leave nothing for the probes
 	}
 	for surface := 0; surface <= surfaces; surface++ {
@@ -223,22 +222,4 @@ func (s *scout) governing() float64 {
 		return s.index
 	}
 	return max(s.index, s.modes.Points[0].Beta)
-}
-
-// sound measures how deep the failure region is behind each new design point.
-func (s *scout) sound() {
-	steps := make([]float64, 16)
-	floats.LogSpan(steps, 1e-9, 0.25)
-	for k, point := range s.modes.Points {
-		if point.depth != 0 {
-			continue
-		}
-		s.modes.Points[k].depth = math.Inf(1)
-		margins := s.along(point.U, point.alpha, steps)
-		if entry := slices.IndexFunc(margins, s.beyond); entry >= 0 {
-			if inside := slices.IndexFunc(margins[entry:], func(g float64) bool { return !s.beyond(g) }); inside > 0 {
-				s.modes.Points[k].depth = steps[entry+inside]
-			}
-		}
-	}
 }

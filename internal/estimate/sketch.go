@@ -101,6 +101,21 @@ func (m Modes) Dormant() (surfaces []Modes) {
 	return surfaces
 }
 
+// Anchored returns a surface from Dormant with the index that two runs give it for an event: one at
+// the origin, and one at some distance along its normal. The second is its anchor from then on.
+func (m Modes) Anchored(e Event, meter *budget.Meter, distance float64) Modes {
+	plane := m.Points[0]
+	f, anchor := face{&scout{event: e, meter: meter}, plane.surface, 1}, scaled(distance, plane.alpha)
+	atOrigin, there := f.at(make([]float64, len(anchor))), f.at(anchor)
+	if slope := (atOrigin - there) / distance; slope > 0 {
+		plane.anchor, plane.slope, plane.Beta = anchor, slope, atOrigin/slope
+	} else if !math.IsNaN(atOrigin) {
+		plane.Beta = atOrigin / plane.slope
+	}
+	plane.U = scaled(plane.Beta, plane.alpha)
+	return Modes{Points: []DesignPoint{plane}}
+}
+
 // Planar reports whether the tangent planes of a sketch stand for the limit state.
 func (m Modes) Planar() bool {
 	return !m.Rough() && !m.crowded && !m.borrowed && !m.OriginFails && m.branches == nil
@@ -259,7 +274,7 @@ func (s *sketcher) trace(surface int, start []float64) (isNew, found bool) {
 		return false, true
 	case ok && (point.Beta > 0) == (s.atOrigin > 0):
 		point.U = scaled(point.Beta, point.alpha)
-	case s.atOrigin > 0 && surface == Whole:
+	case s.atOrigin > 0:
 		if point, ok = f.cornerPoint(start); !ok {
 			return false, false
 		}
@@ -281,7 +296,7 @@ func (s *sketcher) keep(point DesignPoint) bool {
 		}
 		return false
 	}
-	if point.surface != Whole {
+	if point.surface != Whole && !point.rough {
 		past := stepped(point.U, 0.3, point.alpha)
 		if s.whole(past) > 0 && !(face{&s.scout, point.surface, 1}.at(past) > 0) {
 			// Failure may begin in a thin band there, or in a wedge further on.
@@ -289,7 +304,7 @@ func (s *sketcher) keep(point DesignPoint) bool {
 			return false
 		}
 	}
-	if slices.ContainsFunc(s.modes.Points, point.repeats) {
+	if point.surface != Whole && point.rough && s.whole(point.U) > 0 || slices.ContainsFunc(s.modes.Points, point.repeats) {
 		return false
 	}
 	s.modes.Points, s.modes.starts = append(s.modes.Points, point), append(slices.Clip(s.modes.starts), point)

@@ -71,17 +71,24 @@ func (s *sketcher) probe(seed random.Seed, n int, extra ...[]float64) (anyNew bo
 	return anyNew
 }
 
-// awakened returns a point behind each dormant plane that has come near.
+// awakened returns a point behind each dormant plane that has come near. A plane's old slope misjudges
+// that where a parameter multiplies a variable, so one that has come clearly nearer is tried too.
 func (s *sketcher) awakened() (points [][]float64) {
-	planes := slices.Clone(s.modes.dormant)
-	for i, plane := range planes {
+	const most, nearer = 4, 0.9
+	reach := horizon(s.modes.Points)
+	var planes []DesignPoint
+	for _, plane := range s.modes.dormant {
+		before := plane.Beta
 		if plane.surface != Whole { // the run at the origin tells where a surface is
-			planes[i].anchor = s.origin
+			plane.anchor = s.origin
+		}
+		if plane = s.moved([]DesignPoint{plane})[0]; 0 < plane.Beta && plane.Beta < max(reach, nearer*before) {
+			planes = append(planes, plane)
 		}
 	}
-	reach := horizon(s.modes.Points)
-	for _, plane := range s.moved(planes) {
-		if u := scaled(reach, plane.alpha); 0 < plane.Beta && plane.Beta < reach && len(points) < 4 && !s.explains(u) {
+	slices.SortStableFunc(planes, func(a, b DesignPoint) int { return cmp.Compare(a.Beta, b.Beta) })
+	for _, plane := range planes {
+		if u := scaled(reach, plane.alpha); len(points) < most && !s.explains(u) {
 			points = append(points, u)
 		}
 	}

@@ -44,7 +44,7 @@ func study(e Event, s Setting) findings {
 	scout.probeAll(s.Seed.For("probes"), probes)
 
 	// With so few probes, a study finds little but what the slope leads to.
-	scout.modes.unprobed = e.frugal() && (probes < 24 || m.Starved())
+	scout.modes.unprobed = scout.modes.unprobed || e.frugal() && (probes < 24 || m.Starved())
 
 	var f findings
 	logP := 0.0

@@ -14,7 +14,8 @@ const (
 // Surfaces returns smoother functions on whose zeros the boundary of a
 // condition may lie: the condition with one branch of each or, min, max, abs,
 // floor, ceil and if in place of the choice; the tests of if and sign; the sides of and; and the edges past
-// which a root or a logarithm has no value.
+// which a root or a logarithm has no value. Each branch of if and sign is also
+// given together with the tests that lead to it.
 //
 // They are candidates for failure modes that a search on the whole margin would
 // not see. Some bound nothing, and a very large formula gets only a part of them.
@@ -44,7 +45,7 @@ func (g *Graph) Surfaces(condition *Node) (surfaces []*Node, poles int) {
 		}
 		return added
 	}
-	list(slices.Concat(s.branches[condition], edges))
+	list(slices.Concat(s.branches[condition], edges, g.guardedBranches(condition)))
 	poles = list(denominators)
 	return surfaces, poles
 }

@@ -43,10 +43,12 @@ type Correlation struct {
 type Factor struct {
 	Variables  []int // ascending indices into the problem's variables
 	Parameters []int // ascending indices of the parameters that it depends on
+	// Formulas are every member's fields and cuts, and then every rho.
+	Formulas []*formula.Node
 
 	members      []Variable
 	correlations []Correlation    // A and B index members
-	program      *formula.Program // every member's fields and cuts, then every rho
+	program      *formula.Program // of the Formulas
 	latest       atomic.Pointer[Law]
 }
 
@@ -71,6 +73,7 @@ func Factors(variables []Variable, correlations []Correlation) []*Factor {
 			}
 		}
 		f.Parameters, f.program = formula.Inputs(formula.OnParameters, nodes...), formula.Compile(nodes...)
+		f.Formulas = nodes
 		factors = append(factors, f)
 	}
 	return factors

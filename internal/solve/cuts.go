@@ -37,7 +37,8 @@ func (t *Task) reportCuts(r *Result, levels []float64, cuts []bound.Result, goal
 	for i, alpha := range levels {
 		cut := AlphaCut{0, r.Lower, r.Upper}
 		if i > 0 {
-			cut = AlphaCut{alpha, t.bound(cuts[i].Lower), t.bound(cuts[i].Upper)}
+			cut.Alpha = alpha
+			cut.Lower, cut.Upper = t.bounds(cuts[i])
 			// What a wider cut is warned of needs no saying for each one within it.
 			for _, warning := range t.warnings(cuts[i], goal) {
 				if !slices.ContainsFunc(*w, func(known Warning) bool { return known.Code == warning.Code }) {

@@ -95,7 +95,7 @@ func (t *Task) explain(b *Bound, found bound.Bound, m *model.Structure, settings
 
 // shares returns each condition's at a bound, or nil if they are not known.
 func (t *Task) shares(found bound.Bound, settings bound.Settings) []float64 {
-	if found.Zero() {
+	if found.Zero() || !found.Estimated() {
 		return nil
 	}
 	if len(t.Conditions) == 1 {

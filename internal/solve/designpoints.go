@@ -25,7 +25,7 @@ type interpreter interface {
 func (t *Task) designPoints(b bound.Bound, model bound.Model) (points []DesignPoint) {
 	const most = 20
 	m, ok := model.(interpreter)
-	if !ok || t.RandomSet() || m.Dim() == 0 || b.Zero() {
+	if !ok || t.RandomSet() || m.Dim() == 0 || b.Zero() || !b.Estimated() {
 		return nil
 	}
 	for _, found := range b.Modes.Found(m.Dim()) {

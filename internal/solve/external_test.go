@@ -214,7 +214,11 @@ func TestTheTimeIsSharedOutAsRuns(t *testing.T) {
 				time.Sleep(time.Minute)
 				return sum(input)
 			}}).prepare(t, problem))
-			if r.Lower.PF < 1e-3 || r.Upper.PF > 5e-3 || r.Seconds > 60*(minutes+1) || slices.Contains(codes(r), "target_not_met") == (minutes == 600) {
+			// The bounds are 1.35e-3 and 4.0e-3. An hour is enough for an estimate of each.
+			if estimated := r.Lower.Estimated == nil && r.Upper.Estimated == nil; minutes >= 60 && !estimated {
+				t.Errorf("%g minutes give no estimate: %s", minutes, encode(t, r))
+			}
+			if r.Lower.Estimated == nil && r.Lower.PF < 1e-3 || r.Upper.Estimated == nil && r.Upper.PF > 5e-3 || r.Seconds > 60*(minutes+1) || slices.Contains(codes(r), "target_not_met") == (minutes == 600) {
 				t.Errorf("%g minutes give %s", minutes, encode(t, r))
 			}
 		})

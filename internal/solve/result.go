@@ -1,6 +1,7 @@
 package solve
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/pfbound/pfbound/internal/bound"
@@ -83,20 +84,46 @@ type CurveSide struct {
 }
 
 func (t *Task) report(r *Result, found bound.Result, settings bound.Settings) {
-	r.Estimator, r.Lower, r.Upper, r.Warnings = found.Lower.Estimator, t.bound(found.Lower), t.bound(found.Upper), t.warnings(found, settings.Goal)
+	r.Lower, r.Upper = t.bounds(found)
+	r.Estimator, r.Warnings = r.Lower.Estimator, t.warnings(found, settings.Goal)
 	r.Lower.DesignPoints, r.Upper.DesignPoints = t.designPoints(found.Lower, settings.Model), t.designPoints(found.Upper, settings.Model)
-	if found.Upper.Estimator != r.Estimator {
-		r.Estimator += "+" + found.Upper.Estimator
+	if r.Upper.Estimator != r.Estimator {
+		r.Estimator += "+" + r.Upper.Estimator
 	}
 	for j, curve := range found.Curves {
 		r.Curves = append(r.Curves, t.curve(j, curve))
+		if found.LowerCurves != nil {
+			r.Curves[j].Lower = new(curveSide(found.LowerCurves[j]))
+		}
 	}
+}
+
+// bounds returns the two ends of a range. What is not known must not look safe: an end that was not
+// estimated is 0 or 1, and the interval of one that may lie further out is open on that side.
+func (t *Task) bounds(found bound.Result) (lower, upper Bound) {
+	lower, upper = t.bound(found.Lower), t.bound(found.Upper)
+	if !found.Lower.Estimated() {
+		lower = unestimated(lower, 0)
+	} else if found.Lower.Search == bound.Unchecked && lower.CI95 != nil {
+		lower.CI95[0] = 0
+	}
+	if b := found.Upper; !b.Estimated() {
+		upper = unestimated(upper, 1)
+	} else if (b.Search == bound.Unchecked || b.Unprobed) && upper.CI95 != nil {
+		upper.CI95[1] = 1
+	}
+	return lower, upper
+}
+
+// unestimated returns the bound that is surely true, at the point where the work on b stopped.
+func unestimated(b Bound, pf float64) Bound {
+	return Bound{PF: pf, Log10PF: number(math.Log10(pf)), CI95: &[2]float64{0, 1}, At: b.At, Estimator: b.Estimator, Estimated: new(false)}
 }
 
 func (t *Task) bound(b bound.Bound) Bound {
 	result := Bound{
 		PF: b.P(), Log10PF: number(b.LogP / math.Ln10), Cov: number(b.Cov), Beta: number(-gauss.Quantile(b.LogP)),
-		At: map[string]float64{}, Estimator: b.Estimator,
+		At: map[string]float64{}, Estimator: cmp.Or(b.Estimator, t.Estimator()),
 	}
 	if !math.IsNaN(b.Low + b.High) {
 		result.CI95 = &[2]float64{min(b.Low, b.P()), max(b.High, b.P())}
@@ -104,21 +131,28 @@ func (t *Task) bound(b bound.Bound) Bound {
 	for j, parameter := range t.Parameters {
 		result.At[parameter.Name] = b.At[j]
 	}
-	result.CDFs = t.cdfs(b)
+	if b.Estimated() {
+		result.CDFs = t.cdfs(b)
+	}
 	return result
 }
 
 func (t *Task) curve(varied int, c bound.Curve) Curve {
-	result := Curve{Parameter: t.Parameters[varied].Name, Fixed: map[string]float64{}, Values: c.Values}
+	side := curveSide(c)
+	result := Curve{Parameter: t.Parameters[varied].Name, Fixed: map[string]float64{}, Values: c.Values, PF: side.PF, Cov: side.Cov}
 	for j, parameter := range t.Parameters {
 		if j != varied {
 			result.Fixed[parameter.Name] = parameter.At(0.5)
 		}
 	}
-	for _, e := range c.Estimates {
-		result.PF, result.Cov = append(result.PF, probability(e)), append(result.Cov, number(e.Cov))
-	}
 	return result
+}
+
+func curveSide(c bound.Curve) (side CurveSide) {
+	for _, e := range c.Estimates {
+		side.PF, side.Cov = append(side.PF, probability(e)), append(side.Cov, number(e.Cov))
+	}
+	return side
 }
 
 // probability is nil for a point of a curve that the budget did not reach.

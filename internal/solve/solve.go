@@ -213,6 +213,7 @@ func (r solving) probabilities(result *Result, m *budget.Meter) {
 // question returns the settings for a problem of the task, with its structure if it has one.
 func (r solving) question(p *problem.Problem, m *budget.Meter) (s bound.Settings, structure *model.Structure) {
 	s = r.settings()
+	s.Terms = terms(p)
 	if s.Meter, s.Abort, s.Strata = m, func(err error) { r.end(invalid(err)) }, p.Strata(); p.Structural() {
 		structure = model.NewStructure(r.work, r.assembly.For(p))
 	}

@@ -49,16 +49,13 @@ const undefinedRule = "Such samples count as safe for the lower bound and as fai
 
 func (t *Task) warnings(found bound.Result, goal estimate.Goal) []Warning {
 	w := warnings{}
-	if found.Lower.LogP == found.Upper.LogP && found.Lower.High == found.Upper.High {
+	if found.Lower.LogP == found.Upper.LogP && found.Lower.High == found.Upper.High && !found.SearchCut() {
 		w.aboutBound("the probability", found.Upper, goal)
 	} else {
 		w.aboutBound("the lower bound", found.Lower, goal)
 		w.aboutBound("the upper bound", found.Upper, goal)
 	}
-	if found.SearchCut {
-		w.add(targetNotMet, "The budget ended the search over the parameters early, so the true bounds may be wider.")
-	}
-	for _, curve := range found.Curves {
+	for _, curve := range slices.Concat(found.Curves, found.LowerCurves) {
 		for _, e := range curve.Estimates {
 			if e.Short {
 				w.add(targetNotMet, "The budget ran out on the curves; each point's cov says how good it is.")
@@ -92,13 +89,33 @@ func (t *Task) aboutOutliers(w *warnings, outliers []bound.Bound) {
 	}
 }
 
+// aboutUnestimated says that a bound is not known, and passes on what little was learnt of it.
+func (w *warnings) aboutUnestimated(what string, b bound.Bound) {
+	w.add(targetNotMet, "The budget ran out before %s was estimated, so it is only known to lie between 0 and 1.", what)
+	where := "Where the search for " + what + " stopped, the probability"
+	if b.Search == bound.Finished {
+		where = "As far as the work came, " + what
+	}
+	switch {
+	case b.Zero() && b.High < 1:
+		w.add(targetNotMet, "%s seems to be below %.2g, since no failure was found.", where, b.High)
+	case !b.Zero():
+		w.add(targetNotMet, "%s seems to be about %.2g.", where, b.P())
+	}
+}
+
 func (w *warnings) aboutBound(what string, b bound.Bound, goal estimate.Goal) {
+	if !b.Estimated() {
+		w.aboutUnestimated(what, b)
+		return
+	}
+	if b.Search == bound.Unchecked {
+		w.add(targetNotMet, "The budget ended the search for %s early, so the true one may lie further out.", what)
+	}
 	switch {
 	case !b.Short:
 	case goal.Samples > 0:
 		w.add(targetNotMet, "The budget ran out after %d of %d samples for %s.", b.Units, goal.Samples, what)
-	case math.IsNaN(b.Cov):
-		w.add(targetNotMet, "The budget ran out before %s was known.", what)
 	default:
 		w.add(targetNotMet, "The budget ran out before %s was surely within the target; its cov is %.2g.", what, b.Cov)
 	}
@@ -125,6 +142,6 @@ func (w *warnings) aboutBound(what string, b bound.Bound, goal estimate.Goal) {
 		w.add(estimatesDisagree, "Leave method and estimator at auto to settle it.")
 	}
 	if b.Inexact && !b.Zero() {
-		w.add(formInexact, "%s met a kink or a jump at %s, or found no design point or too many, and may be far off; use the estimator auto.", strings.ToUpper(b.Estimator), what)
+		w.add(formInexact, "%s met a kink, a jump or a band at %s, or found no design point or too many, and may be far off; use the estimator auto.", strings.ToUpper(b.Estimator), what)
 	}
 }

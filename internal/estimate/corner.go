@@ -1,0 +1,108 @@
+package estimate
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// sameWall is the cosine above which two tangent planes are taken for one, or with a minus sign for
+// the two sides of a band.
+const sameWall = 0.999
+
+// cornerPoint looks for a design point at a kink, such as that of two conditions
+// that must both hold. It collects tangent planes, and goes to the nearest point
+// that is past all of them until that point is past the face too.
+func (f face) cornerPoint(u []float64) (DesignPoint, bool) {
+	var planes []plane
+	within := f.event.precision()
+	inset := max(2e-3, 2*within.step)
+	for range within.iterations {
+		g := f.at(u)
+		if g <= 0 && planes != nil {
+			point := roughPoint(f.surface, u)
+			for _, p := range planes {
+				point.walls = append(point.walls, p.normal)
+			}
+			return point, true
+		}
+		alpha, slope, ok := f.normalWithin(u, g, min(within.step, inset/2))
+		if !ok {
+			break
+		}
+		wall := plane{alpha, floats.Dot(alpha, u) + g/slope}
+		planes = slices.DeleteFunc(planes, func(p plane) bool { return floats.Dot(p.normal, alpha) > sameWall })
+		for _, other := range planes { // in a thin band, the usual inset would pass the other side
+			if width := -other.offset - wall.offset; floats.Dot(other.normal, alpha) < -sameWall && width > 0 && within == exact {
+				inset = min(inset, width/3)
+			}
+		}
+		planes = append(planes, wall)
+		if u, ok = nearestPast(planes, inset); !ok {
+			break
+		}
+	}
+	return DesignPoint{}, false
+}
+
+// plane bounds the half-space normal·u ≥ offset.
+type plane struct {
+	normal []float64
+	offset float64
+}
+
+// nearestPast returns the point of least length that is so far inside all the half-spaces, by
+// Hildreth's method, or false if none is within the horizon.
+func nearestPast(planes []plane, inset float64) ([]float64, bool) {
+	u, pull := make([]float64, len(planes[0].normal)), make([]float64, len(planes))
+	for range 500 {
+		largest := 0.0
+		for k, p := range planes {
+			change := max(-pull[k], p.offset+inset-floats.Dot(p.normal, u))
+			floats.AddScaled(u, change, p.normal)
+			pull[k], largest = pull[k]+change, max(largest, math.Abs(change))
+		}
+		if largest < inset/2000 {
+			return u, floats.Norm(u, 2) < Horizon
+		}
+	}
+	return nil, false
+}
+
+// sound measures how deep the failure region is behind each new design point.
+func (s *scout) sound() {
+	for k := range s.modes.Points {
+		point := &s.modes.Points[k]
+		if point.depth != 0 {
+			continue
+		}
+		point.depth = s.depth(point.U, point.alpha)
+		// At a corner, the sides of a band need not face the origin.
+		for _, wall := range point.walls {
+			if depth := s.depth(point.U, wall); !math.IsInf(depth, 1) && s.facing(*point, wall, depth) {
+				point.depth, point.band = depth, wall
+			}
+		}
+	}
+}
+
+// depth returns how far the failure that begins at u goes on in a direction, or +∞ if it is not thin.
+func (s *scout) depth(u, direction []float64) float64 {
+	steps := make([]float64, 16)
+	floats.LogSpan(steps, 1e-9, 0.25)
+	margins := s.along(u, direction, steps)
+	if entry := slices.IndexFunc(margins, s.beyond); entry >= 0 {
+		if inside := slices.IndexFunc(margins[entry:], func(g float64) bool { return !s.beyond(g) }); inside > 0 {
+			return steps[entry+inside]
+		}
+	}
+	return math.Inf(1)
+}
+
+// facing reports whether the side that lies at some depth behind a wall of a corner is parallel to it.
+func (s *scout) facing(point DesignPoint, wall []float64, depth float64) bool {
+	f, u := face{s, point.surface, 1}, stepped(point.U, depth, wall)
+	alpha, _, ok := f.normalWithin(u, f.at(u), min(s.event.precision().step, depth/10))
+	return ok && floats.Dot(alpha, wall) < -sameWall
+}
