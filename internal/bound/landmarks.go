@@ -23,8 +23,8 @@ const (
 	mostLandmarks = 32
 	// A term is cheap, so its scan is dense enough to see the foot of a narrow peak, and several
 	// hills are climbed.
-	termScan  = 1024
-	termHills = 6
+	termScan  = 256 // points for each parameter, up to four
+	termHills = 8
 )
 
 // findLandmarks returns the points of the cube at which a Term is extreme, where a scan may miss
@@ -74,10 +74,22 @@ func (s *study) extremesOf(term Term) (points [][]float64) {
 		}
 		return term.Value(theta)
 	}
-	scan := sobol.Survey(len(axes), min(termScan, 128*len(axes)))
+	count := termScan * min(4, len(axes))
+	scan := slices.Concat(sobol.Survey(len(axes), count), onFaces(sobol.Points(len(axes), count)))
 	for _, towards := range []sense{lowest, highest} {
 		if y := globalMinimum(func(y []float64) float64 { return -float64(towards) * value(y) }, scan); y != nil {
 			points = append(points, inCube(y))
+		}
+	}
+	return points
+}
+
+// onFaces stretches points of the cube so that half of their coordinates lie at an end. Most extremes
+// are on an edge or a face, where an even scan has no points.
+func onFaces(points [][]float64) [][]float64 {
+	for _, x := range points {
+		for j := range x {
+			x[j] = min(1, max(0, 2*x[j]-0.5))
 		}
 	}
 	return points

@@ -27,11 +27,11 @@ func (f face) cornerPoint(u []float64) (DesignPoint, bool) {
 			}
 			return point, true
 		}
-		alpha, slope, ok := f.normalWithin(u, g, min(within.step, inset/2))
+		wall, ok := f.wallAt(u, g, inset)
 		if !ok {
 			break
 		}
-		wall := plane{alpha, floats.Dot(alpha, u) + g/slope}
+		alpha := wall.normal
 		planes = slices.DeleteFunc(planes, func(p plane) bool { return floats.Dot(p.normal, alpha) > sameWall })
 		for _, other := range planes { // in a thin band, the usual inset would pass the other side
 			if width := -other.offset - wall.offset; floats.Dot(other.normal, alpha) < -sameWall && width > 0 && within == exact {
@@ -44,6 +44,26 @@ func (f face) cornerPoint(u []float64) (DesignPoint, bool) {
 		}
 	}
 	return DesignPoint{}, false
+}
+
+// wallAt returns the tangent plane of one of the conditions that are not met at u, where the face has
+// the value g. Equal members tie there, and differences would mix their slopes. So if the margins have
+// the digits for it, the plane is taken at an irregular point within the inset.
+func (f face) wallAt(u []float64, g, inset float64) (plane, bool) {
+	step := f.event.precision().step
+	if f.event.precision() == exact {
+		u, step = slices.Clone(u), min(step, inset/200)
+		for j := range u {
+			_, irregular := math.Modf(float64((j+1)*(j+1)) * math.Phi)
+			u[j] += inset * (irregular - 0.5)
+		}
+		g = f.at(u)
+	}
+	alpha, slope, ok := f.normalWithin(u, g, step)
+	if !ok {
+		return plane{}, false
+	}
+	return plane{alpha, floats.Dot(alpha, u) + g/slope}, true
 }
 
 // plane bounds the half-space normal·u ≥ offset.

@@ -23,10 +23,11 @@ func newScale(planes []DesignPoint) *scale {
 }
 
 // read returns a margin with the sign of whole, the event's at u, in the unit of the first plane.
-// It takes no budget, since one run gives every surface.
+// It takes no budget, since one run gives every surface. The conditions of a structure need no
+// scale: their margins are relative already.
 func (s *scale) read(e Event, u []float64, whole float64) float64 {
 	const noSlope = 1e100
-	if _, paths := e.LimitState.(Paths); s == nil || paths || !hasSlope(whole) {
+	if _, structure := e.LimitState.(Itemised); s == nil || structure || !hasSlope(whole) {
 		return whole
 	}
 	nearest, g := math.Inf(1), []float64{0}

@@ -111,8 +111,10 @@ func (s *scout) follow(f face, hints Modes, origin []float64, afresh, alone bool
 		return
 	}
 	point, ok := f.newOrKnown(origin)
-	if !ok {
-		point, ok = f.cornerPoint(origin)
+	if !ok || point.rough { // the iteration may stall on a ridge, short of the corner
+		if corner, found := f.cornerPoint(origin); found && (!ok || corner.Beta < point.Beta+0.01) {
+			point, ok = corner, true
+		}
 	}
 	if ok {
 		s.add(point)

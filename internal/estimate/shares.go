@@ -1,9 +1,15 @@
 package estimate
 
 import (
+	"cmp"
+	"math"
+	"slices"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/pfbound/pfbound/internal/budget"
+	"github.com/pfbound/pfbound/internal/numeric/gauss"
+	"github.com/pfbound/pfbound/internal/numeric/random"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
 )
 
@@ -20,6 +26,8 @@ func Shares(e Event, s Setting, conditions int) []float64 {
 		plan = p.sampling(arena)
 	case *Sampling:
 		plan = p
+	default:
+		return nil
 	}
 	itemised, _ := e.LimitState.(Itemised)
 	observer := func() Observer[[]float64] {
@@ -41,6 +49,33 @@ func Shares(e Event, s Setting, conditions int) []float64 {
 		sums[i] /= total
 	}
 	return sums
+}
+
+// Shares is the function Shares to the first order, and runs no model: each condition is replaced by
+// its tangent planes. It returns nil unless each design point is that of one condition.
+func (m Modes) Shares(conditions int, seed random.Seed) []float64 {
+	const samples = 1024 // behind each plane
+	if !m.Planar() || slices.ContainsFunc(m.Points, func(p DesignPoint) bool { return p.surface == Whole || p.rough }) {
+		return nil
+	}
+	shares, stream, u := make([]float64, conditions), seed.Stream(), make([]float64, len(m.Points[0].alpha))
+	byMargin := func(a, b DesignPoint) int {
+		return cmp.Compare(a.slope*(a.Beta-floats.Dot(a.alpha, u)), b.slope*(b.Beta-floats.Dot(b.alpha, u)))
+	}
+	for _, plane := range m.Points {
+		logP := gauss.LogCDF(-plane.Beta)
+		weight := math.Exp(logP - gauss.LogCDF(-m.Points[0].Beta))
+		for range samples {
+			stream.Normals(u)
+			distance := -gauss.Quantile(logP + math.Log(stream.Uniform()))
+			floats.AddScaled(u, distance-floats.Dot(plane.alpha, u), plane.alpha)
+			if byMargin(plane, slices.MinFunc(m.Points, byMargin)) == 0 {
+				shares[plane.surface-1] += weight
+			}
+		}
+	}
+	floats.Scale(1/floats.Sum(shares), shares)
+	return shares
 }
 
 // attributor is the Observer that sums the failures by their cause.

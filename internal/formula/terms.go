@@ -11,7 +11,7 @@ type Term struct {
 // the choices within those parts. A bare parameter is a term only in a choice.
 //
 // A load case that governs in one corner of the box, or a resonance, is an extreme of such a term.
-func Terms(roots ...*Node) (terms []Term) {
+func (g *Graph) Terms(roots ...*Node) (terms []Term) {
 	places := map[*Node]int{}
 	add := func(n *Node, chosen bool) {
 		if n.dependence != OnParameters || n.axis != nil || n.elements != nil || n.op == nil && !chosen {
@@ -26,6 +26,9 @@ func Terms(roots ...*Node) (terms []Term) {
 		add(root, false)
 	}
 	for _, n := range walk(roots...) {
+		if n.dependence > OnParameters {
+			add(g.gathered(n), false)
+		}
 		for i, operand := range n.operands() {
 			// A choice among variables is a kink in the limit state, and has its Surfaces.
 			chosen := n.isChoice() && (n.dependence == OnParameters || n.op == opIf && i == 0 || operand.condition)
@@ -35,6 +38,36 @@ func Terms(roots ...*Node) (terms []Term) {
 		}
 	}
 	return terms
+}
+
+// gathered returns the product of those factors of n that only parameters enter, or the sum of such
+// summands. In F*a/b they do not form a node, since the formula is read from the left. It returns
+// n if there are none.
+func (g *Graph) gathered(n *Node) *Node {
+	const deepest = 16 // operations that are looked through
+	join, invert, result := opMul, opDiv, g.Constant(1)
+	if n.op == opAdd || n.op == opSub {
+		join, invert, result = opAdd, opSub, g.Constant(0)
+	}
+	parts := 0
+	var gather func(part *Node, with, against *op, depth int)
+	gather = func(part *Node, with, against *op, depth int) {
+		switch {
+		case part.dependence == OnParameters:
+			result, parts = g.apply(with, result, part), parts+1
+		case part.dependence == OnNothing || depth == 0:
+		case part.op == join:
+			gather(part.args[0], with, against, depth-1)
+			gather(part.args[1], with, against, depth/2)
+		case part.op == invert:
+			gather(part.args[0], with, against, depth-1)
+			gather(part.args[1], against, with, depth/2)
+		}
+	}
+	if gather(n, join, invert, deepest); parts < 2 {
+		return n
+	}
+	return result
 }
 
 func (n *Node) isChoice() bool {

@@ -61,7 +61,24 @@ func (p *paths) Surfaces() (count, unlikely int) {
 }
 
 func (p *paths) Margins(surface int, dst []float64, u vec.Block) {
+	p.each(u, func(i int, margins []float64) { dst[i] = marginOf(surface, margins) })
+}
+
+// marginOf returns the margin of a surface, given those of the conditions.
+func marginOf(surface int, margins []float64) float64 {
+	if surface != estimate.Whole {
+		return margins[surface-1]
+	}
+	whole, _ := least(margins)
+	return whole
+}
+
+// each solves the points of a block, and passes on the margins of the conditions at each.
+func (p *paths) each(u vec.Block, use func(point int, margins []float64)) {
 	const line = 8 // samples that share a cache line of the block
+	if u.Len == 0 {
+		return
+	}
 	arena := vec.NewArena()
 	defer arena.Close()
 	lanes := min(u.Len, p.mechanics.lanes())
@@ -88,9 +105,7 @@ func (p *paths) Margins(surface int, dst []float64, u vec.Block) {
 				samples[i] = in.sample(point[p.variables:], arena)
 			}
 			for i, margins := range p.run(samples, arena) {
-				if dst[from+first+i], _ = least(margins); surface != estimate.Whole {
-					dst[from+first+i] = margins[surface-1]
-				}
+				use(from+first+i, margins)
 			}
 		}
 	}

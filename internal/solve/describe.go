@@ -101,6 +101,9 @@ func (t *Task) shares(found bound.Bound, settings bound.Settings) []float64 {
 	if len(t.Conditions) == 1 {
 		return []float64{1}
 	}
+	if settings.Ration > 0 && t.HasDesignPoints() { // sampling for shares would take more runs than the bounds did
+		return found.Modes.Shares(len(t.Conditions), settings.Seed.For("shares"))
+	}
 	state, err := settings.Model.At(found.At)
 	if err != nil || settings.LowerModel != nil || settings.Strata != nil || settings.Meter.Stopped() {
 		return nil

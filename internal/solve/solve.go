@@ -225,6 +225,8 @@ func (r solving) question(p *problem.Problem, m *budget.Meter) (s bound.Settings
 		s.Model, s.LowerModel = model.NewEnclosed(structure)
 	case p.RandomSet():
 		s.Model, s.LowerModel = model.NewRanged(p, false), model.NewRanged(p, true)
+	case structure != nil && s.Ration > 0:
+		s.Model, s.Boxes = model.NewRememberedStructure(structure), p.FreeBoxes()
 	case structure != nil:
 		s.Model, s.Boxes = structure, p.FreeBoxes()
 	case p.IsExternal():

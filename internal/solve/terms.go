@@ -15,7 +15,7 @@ func terms(p *problem.Problem) (terms []bound.Term) {
 	for _, factor := range p.FactorsOf(roots...) {
 		roots = append(roots, factor.Formulas...)
 	}
-	found := formula.Terms(roots...)
+	found := p.Graph.Terms(roots...)
 	for _, term := range found[:min(len(found), mostTerms)] {
 		program := formula.Compile(term.Node)
 		terms = append(terms, bound.Term{
