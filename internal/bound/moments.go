@@ -20,6 +20,8 @@ import (
 type Moment struct {
 	Value, StdErr float64
 	Scale         float64 // what its error is judged against
+	// Unstable is set if the tails are too heavy for a standard error. StdErr is then NaN.
+	Unstable bool
 }
 
 // Moments are the ranges of those of a quantity.
@@ -61,8 +63,11 @@ func SearchMoments(settings Settings, order int, onlyCorners bool) Moments {
 			i, confirmed = len(confirmed), append(confirmed, s.confirm(s.Meter.Share(1/float64(min(len(best)-goal, 1+4*dim))), x))
 		}
 		moment := confirmed[i].moments[goal]
+		if moment.Unstable {
+			moment.StdErr = math.NaN()
+		}
 		result.Ranges[goal/2][goal%2], result.Undefined = moment, result.Undefined || confirmed[i].undefined
-		result.Short = result.Short || !confirmed[i].undefined && !(moment.StdErr <= s.cov()*moment.Scale)
+		result.Short = result.Short || !confirmed[i].undefined && !moment.Unstable && !(moment.StdErr <= s.cov()*moment.Scale)
 	}
 	for k, ends := range result.Ranges { // noise may cross ends that are as good as equal
 		if ends[0].Value > ends[1].Value {
@@ -193,7 +198,7 @@ func (s *momentSearch) confirm(m *budget.Meter, x []float64) trial {
 
 // try returns the moments of n samples at a point.
 func (s *momentSearch) try(m *budget.Meter, x []float64, seed random.Seed, n int) trial {
-	t := trial{x: x, moments: slices.Repeat([]Moment{{math.NaN(), math.NaN(), math.NaN()}}, 2*(s.order+1))}
+	t := trial{x: x, moments: slices.Repeat([]Moment{{Value: math.NaN(), StdErr: math.NaN(), Scale: math.NaN()}}, 2*(s.order+1))}
 	strata := s.Strata
 	if strata == nil {
 		strata = []problem.Stratum{{Mass: 1}}

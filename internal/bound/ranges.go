@@ -25,7 +25,10 @@ func momentsOf(strata []ranges, order int) (moments []Moment) {
 			// An odd moment may be 0 however large its terms are, so their sizes are its scale.
 			mean, std := stat.MeanStdDev(terms, nil)
 			n := float64(len(terms))
-			moment = Moment{moment.Value + r.mass*mean, math.Hypot(moment.StdErr, r.mass*std/math.Sqrt(n)), moment.Scale + r.mass*floats.Norm(terms, 1)/n}
+			moment.Value += r.mass * mean
+			moment.StdErr = math.Hypot(moment.StdErr, r.mass*std/math.Sqrt(n))
+			moment.Scale += r.mass * floats.Norm(terms, 1) / n
+			moment.Unstable = moment.Unstable || tailIndex(terms, mean) > heaviestTail
 		}
 		return moment
 	}

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/pfbound/pfbound/internal/budget"
+	"github.com/pfbound/pfbound/internal/estimate"
 	"github.com/pfbound/pfbound/internal/pbox"
 	"github.com/pfbound/pfbound/internal/problem"
 )
@@ -20,32 +21,47 @@ type responder struct {
 	at      site
 	box     problem.Box
 	towards sense
+	score   *float64            // if it is not nil, h is that given this score of the variable too
 	worth   map[float64]float64 // log h, signed so that more is better
 }
 
 // never stands for the log of a probability of 0.
 const never = -1000
 
-func (s *shaper) respond(m *budget.Meter, at site, box problem.Box, edges pbox.Box, towards sense) pbox.Shape {
-	r := responder{gauge: s.gauge, at: at, box: box, towards: towards, worth: map[float64]float64{}}
+func (s *shaper) responder(at site, box problem.Box, towards sense) *responder {
+	r := &responder{gauge: s.gauge, at: at, box: box, towards: towards, worth: map[float64]float64{}}
 	// A value at which the model does not exist is a sample without one, and no fault.
 	r.study = s.with(nil)
 	r.Abort, r.sawUndefined = func(error) {}, nil
+	return r
+}
 
+func (s *shaper) respond(m *budget.Meter, at site, box problem.Box, edges pbox.Box, towards sense) pbox.Shape {
+	r := s.responder(at, box, towards)
 	count := min(max(12, 96/len(s.Boxes)), max(9, s.affordable(m, at, extraSeconds/float64(len(s.Boxes)))/2))
-	turns := r.turns(m.Share(0.5), pbox.Ladder(edges, 8*count, at.reach()))
-	r.learn(m.Share(0.6), append(pbox.Ladder(edges, count, at.reach()), turns...))
-	for range min(10, count/3) {
-		r.learn(m.Optional(0.3), r.doubts(count))
-	}
+	r.explore(m, pbox.Ladder(edges, 8*count, at.reach()), pbox.Ladder(edges, count, at.reach()), min(10, count/3))
 	if len(r.worth) == 0 {
 		return box.At(s.theta(at.x)).Shape
 	}
 	return r.merit().Best(edges, r.goal.Cov)
 }
 
+// explore learns h on a coarse ladder of values, and where a margin turns on a fine one. It then
+// settles its doubts in so many rounds.
+func (r *responder) explore(m *budget.Meter, fine, coarse []float64, rounds int) {
+	turns := r.turns(m.Share(0.5), fine)
+	r.learn(m.Share(0.6), slices.Concat(coarse, turns))
+	for range rounds {
+		r.learn(m.Optional(0.3), r.doubts(len(coarse)))
+	}
+}
+
 func (r *responder) pinned(x float64) []float64 {
-	return r.reshaped(r.at.x, r.box, pbox.Shape{Levels: []float64{x}, Pinned: true})
+	shape := pbox.Shape{Levels: []float64{x}, Pinned: true}
+	if r.score != nil {
+		shape.Cuts = []float64{*r.score}
+	}
+	return r.reshaped(r.at.x, r.box, shape)
 }
 
 // learn measures h at some values.
@@ -87,36 +103,54 @@ func (r *responder) doubts(most int) (values []float64) {
 	return values
 }
 
-// turns returns the values at and beside those where the margin turns, with the other
+// turns returns the values at and beside those where a margin turns, with the other
 // variables at their medians or at the nearest design point. A narrow band of failure or
 // of safety lies there, and a ladder would step over it.
+//
+// Each surface is read by itself, since the whole margin shows only the condition in the smallest unit.
 func (r *responder) turns(m *budget.Meter, ladder []float64) (values []float64) {
-	const most = 16
+	const mostSurfaces = 32
 	points := [][]float64{nil}
 	if len(r.at.modes.Points) > 0 {
 		points = append(points, r.at.modes.Points[0].U)
 	}
-	for _, u := range points {
-		margins := make([]float64, len(ladder))
-		for i, x := range ladder {
-			margins[i] = r.event(r.pinned(x)).Margin(m, u)
-		}
-		for _, sign := range []float64{1, -1} {
-			var dips []int
-			for i := 1; i < len(ladder)-1; i++ {
-				if sign*margins[i] < sign*margins[i-1] && sign*margins[i] <= sign*margins[i+1] {
-					dips = append(dips, i)
-				}
-			}
-			slices.SortStableFunc(dips, func(a, b int) int { return cmp.Compare(sign*margins[a], sign*margins[b]) })
-			loss := func(x float64) float64 { return sign * r.event(r.pinned(x)).Margin(m, u) }
-			for _, i := range dips[:min(most, len(dips))] {
-				values = append(values, ladder[i-1], narrow(loss, ladder[i-1], ladder[i], ladder[i+1], sign*margins[i]), ladder[i+1])
-			}
+	surfaces := 0
+	if event := r.event(r.pinned(ladder[0])); !event.IsLinear() {
+		count, unlikely := event.Surfaces()
+		surfaces = min(mostSurfaces, count-unlikely)
+	}
+	for surface := estimate.Whole; surface <= surfaces; surface++ {
+		for _, u := range points {
+			values = append(values, turnsOf(func(x float64) float64 { return r.event(r.pinned(x)).Alone(surface).Margin(m, u) }, ladder)...)
 		}
 	}
 	slices.Sort(values)
-	return slices.Compact(values)
+	// Surfaces that share a term turn at the same value, but for the rounding of the search.
+	same := 1e-6 * (ladder[len(ladder)-1] - ladder[0]) / float64(len(ladder))
+	return slices.CompactFunc(values, func(a, b float64) bool { return math.Abs(a-b) <= same })
+}
+
+// turnsOf returns the deepest dips and the highest peaks of a function, each with the rungs beside it.
+func turnsOf(f func(float64) float64, ladder []float64) (values []float64) {
+	const most = 16
+	readings := make([]float64, len(ladder))
+	for i, x := range ladder {
+		readings[i] = f(x)
+	}
+	for _, sign := range []float64{1, -1} {
+		var dips []int
+		for i := 1; i < len(ladder)-1; i++ {
+			if sign*readings[i] < sign*readings[i-1] && sign*readings[i] <= sign*readings[i+1] {
+				dips = append(dips, i)
+			}
+		}
+		slices.SortStableFunc(dips, func(a, b int) int { return cmp.Compare(sign*readings[a], sign*readings[b]) })
+		loss := func(x float64) float64 { return sign * f(x) }
+		for _, i := range dips[:min(most, len(dips))] {
+			values = append(values, ladder[i-1], narrow(loss, ladder[i-1], ladder[i], ladder[i+1], sign*readings[i]), ladder[i+1])
+		}
+	}
+	return values
 }
 
 // narrow returns a least point of f between low and high, by golden sections from an

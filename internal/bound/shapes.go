@@ -17,9 +17,9 @@ import (
 // parameters (Faes, Broggi, Chen, Phoon and Beer, "Distribution-free P-box processes based
 // on translation theory: definition and simulation", eqs. 22 and 23).
 //
-// It takes the unknowns in turn. A field's CDF comes from a scan of jumps and plateaus, an
-// independent variable's from what each of its values does, and the parameters from
-// Probed. Small changes at many knots then refine all CDFs on common samples.
+// It takes the unknowns in turn. A field's CDF comes from a scan of jumps and plateaus, a
+// variable's from what each of its values does, at each score if it is correlated, and the
+// parameters from Probed. Small changes at many knots then refine all CDFs on common samples.
 func Shaped(settings Settings) Result {
 	return newStudy(settings).searchThenConfirm(func(v view, m *budget.Meter) search { return newShaper(v, m).extreme }, true)
 }
@@ -173,6 +173,11 @@ func (s *shaper) proposals(m *budget.Meter, at site, box problem.Box, towards se
 	edges := box.At(s.theta(at.x)).Box
 	if edges == nil {
 		return nil
+	}
+	if box.Process < 0 && !box.Independent() {
+		if shape, found := s.slope(m.Share(0.5), at, box, edges, towards); found {
+			points = append(points, s.reshaped(at.x, box, shape))
+		}
 	}
 	if box.Process < 0 {
 		points = append(points, s.reshaped(at.x, box, s.respond(m, at, box, edges, towards)))

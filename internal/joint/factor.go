@@ -192,6 +192,9 @@ func (f *Factor) shaped(law *Law, theta []float64) *Law {
 			shaped := *law
 			shaped.Marginals = slices.Clone(law.Marginals)
 			shaped.Marginals[i], law = dist.NewTransform(pbox.Member{Box: box, Shape: shape}), &shaped
+			if shape.Pinned && len(shape.Cuts) > 0 && law.cholesky != nil {
+				law.given = &givenScore{i, shape.Cuts[0]}
+			}
 		}
 	}
 	return law

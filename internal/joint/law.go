@@ -20,6 +20,7 @@ type Law struct {
 	parameters []float64
 	cholesky   *mat.TriDense // of the copula's matrix; nil for a single variable
 	logDet     float64       // of that factor
+	given      *givenScore   // nil unless a p-box is pinned at a score
 }
 
 // Member returns a marginal that is picked from a box. Any other has no Box.
@@ -40,9 +41,31 @@ func (l *Law) Transform(x, u vec.Block) {
 					vec.Accumulate(column, weight, u.Column(j))
 				}
 			}
+			if l.given != nil {
+				l.condition(column, i, u)
+			}
 			z = column
 		}
 		marginal.Apply(column, z)
+	}
+}
+
+// givenScore is the normal score that one variable of a factor is known to have.
+type givenScore struct {
+	place int
+	score float64
+}
+
+// condition gives the scores z of variable i their law at the given score. Correlated normal scores
+// have it once each has moved by its correlation times the given variable's distance to that score.
+func (l *Law) condition(z []float64, i int, u vec.Block) {
+	given, rho := l.given.place, 0.0
+	for j := range min(i, given) + 1 {
+		rho += l.cholesky.At(i, j) * l.cholesky.At(given, j)
+	}
+	vec.Affine(z, z, 1, rho*l.given.score)
+	for j := range given + 1 {
+		vec.Accumulate(z, -rho*l.cholesky.At(given, j), u.Column(j))
 	}
 }
 

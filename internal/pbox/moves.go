@@ -34,6 +34,9 @@ func (s Shape) Neighbours(b Box, knots []float64, step float64) []Shape {
 	if s.Levels == nil {
 		return Scan(b, len(knots), slices.Max(knots))
 	}
+	if s.Sloped {
+		return s.slopeNeighbours(b, step)
+	}
 	here, shapes := Member{b, s}, []Shape{s, Left(), Right()}
 	for i, cut := range s.Cuts {
 		shapes = append(shapes, s.raised(cut-step, s.Levels[i+1]), s.lowered(cut+step, s.Levels[i]))

@@ -9,14 +9,19 @@ import (
 	"github.com/pfbound/pfbound/internal/numeric/vec"
 )
 
-// Shape picks a member of a Box. It is a staircase that rises with z, clipped between
-// the edges, so every one is a CDF within the box. The zero Shape runs halfway between them.
+// Shape picks a member of a Box. It is a staircase or a slope that rises with z, clipped
+// between the edges, so every one is a CDF within the box. The zero Shape runs halfway between them.
 type Shape struct {
 	Levels []float64 // ascending; −∞ follows the left edge, and +∞ the right one
 	Cuts   []float64 // ascending: the scores up to which each level but the last holds
 
+	// Sloped makes it the broken line through each level at its cut. It then has as many cuts
+	// as levels, at least two, and all are finite.
+	Sloped bool
+
 	// Pinned, with one level, is that value for sure, whatever the box says. It is no
-	// member, and serves to study a model.
+	// member, and serves to study a model. If it has a cut, correlated variables
+	// have the law that they have at that score.
 	Pinned bool
 }
 
@@ -37,10 +42,13 @@ func Jump(z float64) Shape {
 
 // Equal reports whether two shapes are written alike.
 func (s Shape) Equal(other Shape) bool {
-	return slices.Equal(s.Levels, other.Levels) && slices.Equal(s.Cuts, other.Cuts) && s.Pinned == other.Pinned
+	return slices.Equal(s.Levels, other.Levels) && slices.Equal(s.Cuts, other.Cuts) && s.Pinned == other.Pinned && s.Sloped == other.Sloped
 }
 
 func (s *Shape) level(z float64) float64 {
+	if s.Sloped {
+		return s.onSlope(z)
+	}
 	for i, cut := range s.Cuts {
 		if z <= cut {
 			return s.Levels[i]
@@ -58,11 +66,25 @@ const (
 	Slots = shapeSlots + 1
 )
 
+// The kinds of Shape, as its second slot has them.
+const (
+	kindStairs = iota
+	kindPinned
+	kindPinnedAtScore
+	kindSloped
+)
+
 // Write puts the shape into its slots.
 func (s Shape) Write(slots []float64) {
 	clear(slots[:shapeSlots])
-	if slots[0] = float64(len(s.Levels)); s.Pinned {
-		slots[1] = 1
+	slots[0] = float64(len(s.Levels))
+	switch {
+	case s.Sloped:
+		slots[1] = kindSloped
+	case s.Pinned && len(s.Cuts) > 0:
+		slots[1] = kindPinnedAtScore
+	case s.Pinned:
+		slots[1] = kindPinned
 	}
 	copy(slots[2:], slices.Concat(s.Levels, s.Cuts))
 }
@@ -74,8 +96,15 @@ func Read(slots []float64, number int) Shape {
 		return Shape{}
 	}
 	slots = slots[number*Slots:]
-	n := int(slots[0])
-	return Shape{Levels: slots[2 : 2+n : 2+n], Cuts: slots[2+n : 1+2*n : 1+2*n], Pinned: slots[1] == 1}
+	n, kind := int(slots[0]), slots[1]
+	end := 2 + 2*n
+	if kind == kindStairs || kind == kindPinned { // the last level has no cut
+		end--
+	}
+	return Shape{
+		Levels: slots[2 : 2+n : 2+n], Cuts: slots[2+n : end : end],
+		Sloped: kind == kindSloped, Pinned: kind == kindPinned || kind == kindPinnedAtScore,
+	}
 }
 
 // tidy returns the same member with each level once, and as an edge if it is one. Past

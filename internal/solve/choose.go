@@ -18,6 +18,8 @@ const (
 	operatorNorm   = "operator_norm"
 	randomSet      = "random_set"
 	vertex         = "vertex"
+	sobolPoints    = "sobol"
+	doubleLoop     = "double_loop"
 
 	// These bound the memory for points of the box.
 	maxCurvePoints = 30_000
@@ -34,9 +36,9 @@ type method struct {
 var methods = map[string]method{
 	auto:           {run: bound.Probed},
 	augmentedSpace: {run: bound.AugmentedSpace, check: checkAugmentedSpace},
-	"double_loop":  {run: bound.DoubleLoop},
+	doubleLoop:     {run: bound.DoubleLoop},
 	operatorNorm:   {run: bound.OperatorNorm, check: checkOperatorNorm},
-	"sobol":        {run: bound.Sobol, check: checkSobol},
+	sobolPoints:    {run: bound.Sobol, check: checkSobol},
 	randomSet:      {run: bound.Probed, check: checkRandomSet},
 	vertex:         {run: bound.Vertex, check: checkVertex},
 }

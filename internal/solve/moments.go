@@ -1,6 +1,8 @@
 package solve
 
 import (
+	"fmt"
+
 	"github.com/pfbound/pfbound/internal/bound"
 	"github.com/pfbound/pfbound/internal/budget"
 	"github.com/pfbound/pfbound/internal/problem"
@@ -41,7 +43,28 @@ func (r solving) moments(result *Result, quantity *problem.Problem, m *budget.Me
 		w.add(undefinedSamples, "In some samples %s has no finite value, so its moments have none.", quantity.Measured)
 	}
 	if found.Short {
-		w.add(targetNotMet, "The moments of %s are not surely within the target: the budget ran out, or a tail is too heavy for them to exist. See their std_error.", quantity.Measured)
+		w.add(targetNotMet, "The moments of %s are not surely within the target, and their true ranges may be wider: the budget ran out. See their std_error.", quantity.Measured)
+	}
+	var unstable []string
+	for k, ends := range found.Ranges {
+		if ends[0].Unstable || ends[1].Unstable {
+			unstable = append(unstable, momentName(k))
+		}
+	}
+	if unstable != nil {
+		w.add(momentUnstable, "The tails of %s are too heavy to trust %s: the value may be far too small, or may not exist, so it has no std_error. "+
+			"Ask for the probability of passing a limit instead, or truncate the variable.", quantity.Measured, some(unstable))
 	}
 	aboutEnclosure(w, settings)
+}
+
+// momentName returns that of an entry of bound.Moments.Ranges.
+func momentName(k int) string {
+	switch k {
+	case 0:
+		return "its variance"
+	case 1:
+		return "its mean"
+	}
+	return fmt.Sprintf("its raw moment of order %d", k)
 }

@@ -173,6 +173,7 @@ func (r solving) result() *Result {
 	if r.assembly != nil {
 		r.describeModel(result, r.assembly)
 	}
+	r.aboutSettings(w)
 	for _, o := range r.Omissions {
 		w.add(emptyCells, "In %s, the column of %s has %d empty cells, which were skipped; %d values are used.", o.File, o.Name, o.Empty, o.Count)
 	}
@@ -204,6 +205,7 @@ func (r solving) probabilities(result *Result, m *budget.Meter) {
 	if r.report(result, cuts[0], settings); structure != nil {
 		r.describe(result, cuts[0], structure, settings)
 	}
+	(*warnings)(&result.Warnings).aboutCertainFailure(cuts[0].Lower)
 	r.reportCuts(result, levels, cuts, settings.Goal)
 	aboutEnclosure((*warnings)(&result.Warnings), settings)
 	m.Phase("ranking", 0.99, 0.99).Quiet()

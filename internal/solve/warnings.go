@@ -43,6 +43,9 @@ const (
 	emptyCells        = "empty_cells"
 	boundEnclosed     = "bound_enclosed"
 	basisInexact      = "basis_inexact"
+	settingUnused     = "setting_unused"
+	momentUnstable    = "moment_unstable"
+	inputSuspect      = "input_suspect"
 )
 
 const undefinedRule = "Such samples count as safe for the lower bound and as failed for the upper; truncate the variable, or guard the formula with if."

@@ -1,0 +1,40 @@
+package solve
+
+import "github.com/pfbound/pfbound/internal/bound"
+
+// aboutSettings warns of each key of the analysis that has no effect on this problem.
+func (t *Task) aboutSettings(w *warnings) {
+	a, method := t.Analysis, t.methodKey()
+	onlyMoments := t.Failure == nil
+	precise := len(intervals(t.Problem)) == 0 && len(t.Boxes) == 0
+	for _, setting := range []struct {
+		key    string
+		unused bool
+		reason string
+	}{
+		{"points", a.Points != nil && (method != sobolPoints || onlyMoments), "it serves only the method sobol, in its search for the failure probability"},
+		{"method", onlyMoments && method != auto && method != vertex && method != randomSet, "moments have a search of their own"},
+		{"method", !onlyMoments && precise && (method == vertex || method == sobolPoints || method == doubleLoop), "there is no interval to search"},
+		{"estimator", onlyMoments && t.estimatorKey() != auto, "moments are found from plain samples"},
+		{"plan", a.Plan == frugal && onlyMoments, "moments have no frugal plan"},
+		{"plan", a.Plan == frugal && !onlyMoments && t.Linear, "a linear structure has a sampler of its own, which needs few runs anyway"},
+		{"curve_points", or(a.CurvePoints, 0) > 0 && onlyMoments, "curves are those of the failure probability, and there is no failure condition"},
+		{"curve_points", or(a.CurvePoints, 0) > 0 && !onlyMoments && len(t.Parameters) == 0, "there is no parameter to draw a curve along"},
+		{"alpha_levels", len(a.AlphaLevels) > 0 && t.alphaLevels() == nil, "no parameter is fuzzy"},
+		{"alpha_levels", len(a.AlphaLevels) > 0 && t.alphaLevels() != nil && onlyMoments, "moments are found for the widest cut alone"},
+		{"moment_order", a.MomentOrder != nil && len(t.Quantities) == 0, "no moments are asked for"},
+	} {
+		if setting.unused {
+			w.add(settingUnused, "/analysis/%s has no effect here: %s.", setting.key, setting.reason)
+		}
+	}
+}
+
+// aboutCertainFailure doubts a structure that fails in every sample, whatever the parameters are.
+func (w *warnings) aboutCertainFailure(lower bound.Bound) {
+	const certain = 1 - 1e-6
+	if lower.Estimated() && lower.P() > certain {
+		w.add(inputSuspect, "Every sample fails. Check that the failure condition says when the structure fails, not when it is safe, "+
+			"and that all inputs are in matching units: a unit is only a label, and converts nothing.")
+	}
+}
