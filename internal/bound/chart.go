@@ -239,6 +239,26 @@ func (c *chart) onward(m *budget.Meter, at site, towards sense) site {
 }
 
 func (c *chart) extreme(m *budget.Meter, towards sense) site {
+	// Once the planes have shown an extreme, the search has a point to report, however it goes on.
+	shown, onward := c.hills(m, towards)[0], m.Optional(1)
+	if m.Starved() {
+		return shown
+	}
+	visited := c.explore(onward, towards)
+	best := visited[0]
+	switch {
+	case onward.Starved():
+		best = byIndex([]site{best, shown}, towards)[0]
+		best.search = Unchecked
+	case !c.Estimator.Analytic:
+		best = c.doublecheck(m, visited, towards)
+	}
+	best.modes = best.modes.Wary(c.known)
+	return best
+}
+
+// explore visits the hills that the planes show, and returns their summits, the best first.
+func (c *chart) explore(m *budget.Meter, towards sense) []site {
 	var visited []site
 	if len(c.masked) > 0 { // planes from elsewhere may not hold there
 		if at := byIndex(c.masked, towards)[0]; gain(at.index, c.index(m, c.centre.modes, at.x), towards) > 0.1 {
@@ -261,12 +281,7 @@ func (c *chart) extreme(m *budget.Meter, towards sense) site {
 			visited = byIndex(append(visited, c.ascend(m, site{x: joined.x, modes: c.known}, towards)), towards)
 		}
 	}
-	best := visited[0]
-	if !c.Estimator.Analytic && !m.Starved() {
-		best = c.doublecheck(m, visited, towards)
-	}
-	best.modes = best.modes.Wary(c.known)
-	return best
+	return visited
 }
 
 // doublecheck samples at the best of the visited sites, and climbs on by sampling in those

@@ -58,7 +58,7 @@ func outside(sites []site, bound Bound, towards sense) (worst site, found bool) 
 			e.Cov = 0.01
 		}
 		// An estimate of 0 is only known to be below the top of its interval.
-		unclear := e.Zero() && !(e.High < bound.Low) || !bound.Estimated()
+		unclear := e.Zero() && !(e.High < bound.Low) || bound.Unknown() || !bound.Estimated()
 		if z := float64(towards) * e.Excess(bound.Estimate); z > excess && !unclear && !e.Degenerate {
 			worst, excess, found = at, z, true
 		}

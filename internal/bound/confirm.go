@@ -90,6 +90,10 @@ func (r *Result) order() {
 	if lower.LogP <= upper.LogP || !r.Estimated() {
 		return
 	}
+	if upper.Unknown() { // the lower bound is no stand-in for an upper one that the budget left unknown
+		r.Upper.Search = Unfinished
+		return
+	}
 	if lower.Excess(*upper) > disagreement {
 		r.Lower, r.Upper = r.Upper, r.Lower
 		r.Lower.Search, r.Upper.Search = r.Upper.Search, r.Lower.Search

@@ -46,7 +46,7 @@ func (s *study) unsearched() Result {
 
 // widen takes over the bound of a narrower cut, if that lies further out.
 func (b *Bound) widen(inner Bound, towards sense) {
-	if b.Estimated() && inner.Estimated() && float64(towards)*(inner.LogP-b.LogP) > 0 {
+	if b.Estimated() && inner.Estimated() && !inner.Unknown() && float64(towards)*(inner.LogP-b.LogP) > 0 {
 		inner.Search = b.Search
 		*b = inner
 	}

@@ -18,8 +18,11 @@ const (
 // Estimated reports whether the Estimate stands for the bound. If it does not, the bound is only
 // known to lie between 0 and 1, and the Estimate is at best that of some point of the box.
 func (b Bound) Estimated() bool {
+	if b.Unknown() { // samples without a failure do give a confidence limit, if they are at the right point
+		return b.Search == Finished && b.High < 1
+	}
 	cutBeforeAnError := b.Short && math.IsNaN(b.Cov)
-	return b.Search != Unfinished && !b.Unknown() && !cutBeforeAnError
+	return b.Search != Unfinished && !cutBeforeAnError
 }
 
 // SearchCut reports whether the budget ended the search for either bound early.

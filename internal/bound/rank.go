@@ -24,7 +24,7 @@ type Ranking struct {
 // Rank takes the best way to a Ranking that the work so far allows. The pool may be nil.
 func Rank(settings Settings, found Result, pool *reweight.Pool) Ranking {
 	r := ranker{newStudy(settings), found, pool}
-	if !found.Estimated() {
+	if !found.Estimated() || found.Lower.Unknown() || found.Upper.Unknown() {
 		return Ranking{}
 	}
 	for _, way := range []struct {

@@ -36,9 +36,11 @@ func (p *program) Run(_ context.Context, input []float64, _ func() bool) (extern
 	return external.Run{Input: input, Output: p.compute(input), Crash: "it diverged", Calls: 1}, nil
 }
 
+func servers(p *program) external.Servers { return external.Servers{"here": p} }
+
 func (p *program) prepare(t testing.TB, problem object) *solve.Task {
 	t.Helper()
-	task, err := solve.Prepare(encode(t, problem), nil, external.Servers{"here": p})
+	task, err := solve.Prepare(encode(t, problem), nil, servers(p))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -8,6 +8,8 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/pfbound/pfbound/internal/solve"
 )
 
@@ -86,11 +88,19 @@ func TestCoverage(t *testing.T) {
 		eachCase(t, func(t *testing.T, v verification) { t.Log(measure(t, v, *seeds, asWritten).judge(t)) })
 		return
 	}
-	for _, name := range []string{"two-failure-modes", "circle", "uniform-corner", "origin-fails"} {
-		t.Run(name, func(t *testing.T) {
-			t.Parallel()
-			measure(t, load(t, name), 60, asWritten).judge(t)
-		})
+	// Some 1,000 intervals are pooled. If 95% of them hold the truth, the share that does has a standard
+	// deviation of 0.7%, so chance alone does not bring it down to 92%.
+	const seedsEach, least = 60, 0.92
+	var coverages []float64
+	for _, name := range []string{
+		"two-failure-modes", "circle", "uniform-corner", "origin-fails", "rp25", "four-branch", "governing-test",
+		"steep-mode", "rare-band", "rare-coincidence", "vote-three-of-seven", "absorber-valley", "evidence-light-middle",
+	} {
+		coverages = append(coverages, measure(t, load(t, name), seedsEach, asWritten).judge(t).coverages...)
+	}
+	pooled := stat.Mean(coverages, nil)
+	if t.Logf("%.1f%% of %d intervals hold the truth", 100*pooled, seedsEach*len(coverages)); pooled < least {
+		t.Errorf("that is less than %.0f%%", 100*least)
 	}
 }
 

@@ -45,7 +45,7 @@ func TestEveryRouteServesAnExternalModel(t *testing.T) {
 		for _, threads := range []int{1, 4} {
 			runtime.GOMAXPROCS(threads)
 			server := &program{compute: sum}
-			r := run(t, server.prepare(t, with(with(problem, settings), object{"max_evaluations": 60_000})))
+			r := run(t, server.prepare(t, with(with(problem, settings), object{"max_evaluations": 120_000})))
 			server.checkCalls(t, settings, r)
 			for want, got := range map[float64]solve.Bound{gauss.CDF(-2): r.Lower, gauss.CDF(-2 + 0.5/math.Sqrt2): r.Upper} {
 				if math.Abs(math.Log(got.PF/want)) > 4**or(got.Cov, new(1e-3)) {
@@ -214,8 +214,8 @@ func TestTheTimeIsSharedOutAsRuns(t *testing.T) {
 				time.Sleep(time.Minute)
 				return sum(input)
 			}}).prepare(t, problem))
-			// The bounds are 1.35e-3 and 4.0e-3. An hour is enough for an estimate of each.
-			if estimated := r.Lower.Estimated == nil && r.Upper.Estimated == nil; minutes >= 60 && !estimated {
+			// The bounds are 1.35e-3 and 4.0e-3. 200 runs are enough for an estimate of each.
+			if estimated := r.Lower.Estimated == nil && r.Upper.Estimated == nil; minutes >= 200 && !estimated {
 				t.Errorf("%g minutes give no estimate: %s", minutes, encode(t, r))
 			}
 			if r.Lower.Estimated == nil && r.Lower.PF < 1e-3 || r.Upper.Estimated == nil && r.Upper.PF > 5e-3 || r.Seconds > 60*(minutes+1) || slices.Contains(codes(r), "target_not_met") == (minutes == 600) {

@@ -109,6 +109,9 @@ func (t *Task) bounds(found bound.Result) (lower, upper Bound) {
 	}
 	if b := found.Upper; !b.Estimated() {
 		upper = unestimated(upper, 1)
+	} else if b.Unknown() { // the budget ended before the first failure, so the bound is the confidence limit
+		b.LogP = math.Log(b.High)
+		upper = t.bound(b)
 	} else if (b.Search == bound.Unchecked || b.Unprobed) && upper.CI95 != nil {
 		upper.CI95[1] = 1
 	}

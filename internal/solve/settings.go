@@ -22,7 +22,6 @@ func (t *Task) aboutSettings(w *warnings) {
 		{"curve_points", or(a.CurvePoints, 0) > 0 && !onlyMoments && len(t.Parameters) == 0, "there is no parameter to draw a curve along"},
 		{"alpha_levels", len(a.AlphaLevels) > 0 && t.alphaLevels() == nil, "no parameter is fuzzy"},
 		{"alpha_levels", len(a.AlphaLevels) > 0 && t.alphaLevels() != nil && onlyMoments, "moments are found for the widest cut alone"},
-		{"moment_order", a.MomentOrder != nil && len(t.Quantities) == 0, "no moments are asked for"},
 	} {
 		if setting.unused {
 			w.add(settingUnused, "/analysis/%s has no effect here: %s.", setting.key, setting.reason)

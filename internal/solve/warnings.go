@@ -119,6 +119,8 @@ func (w *warnings) aboutBound(what string, b bound.Bound, goal estimate.Goal) {
 	case !b.Short:
 	case goal.Samples > 0:
 		w.add(targetNotMet, "The budget ran out after %d of %d samples for %s.", b.Units, goal.Samples, what)
+	case b.Zero():
+		w.add(targetNotMet, "The budget ran out before a sample failed at %s.", what)
 	default:
 		w.add(targetNotMet, "The budget ran out before %s was surely within the target; its cov is %.2g.", what, b.Cov)
 	}
@@ -127,6 +129,8 @@ func (w *warnings) aboutBound(what string, b bound.Bound, goal estimate.Goal) {
 	}
 	if b.Zero() && b.High < 1e-307 {
 		w.add(noFailureFound, "Nothing reaches a limit, so %s is 0.", what)
+	} else if b.Unknown() {
+		w.add(noFailureFound, "No failure was found for %s, which is only known to lie between 0 and %.2g.", what, b.High)
 	} else if b.Zero() {
 		w.add(noFailureFound, "No failure was found for %s: it is given as 0, and is only known to be below %.2g.", what, b.High)
 	}
