@@ -275,13 +275,27 @@ func (c *chart) explore(m *budget.Meter, towards sense) []site {
 			visited = byIndex(append(visited, c.ascend(m, hill, towards)), towards)
 		}
 	}
-	if donors := distinct(byIndex(slices.Concat(visited, c.masked), towards), 0.1); len(donors) > 1 {
+	if donors := distinct(byIndex(slices.Concat(visited, c.masked, c.worstOfEach(m, towards)), towards), 0.1); len(donors) > 1 {
 		joined := crossed(visited[0], donors, towards, func(at site) float64 { return c.index(m, c.known, at.x) })
 		if !joined.near(0.01)(visited[0]) {
 			visited = byIndex(append(visited, c.ascend(m, site{x: joined.x, modes: c.known}, towards)), towards)
 		}
 	}
 	return visited
+}
+
+// worstOfEach returns, for the upper bound of several modes, the point where each is likeliest. In the
+// scan one mode may outweigh another everywhere but near that point.
+func (c *chart) worstOfEach(m *budget.Meter, towards sense) (sites []site) {
+	const most = 4
+	modes := c.known.Apart()
+	if towards == lowest || len(modes) < 2 {
+		return nil
+	}
+	for _, mode := range modes[:min(most, len(modes))] {
+		sites = append(sites, c.aim(m, mode, byIndex(c.scan(m, mode), towards)[0].x, towards))
+	}
+	return sites
 }
 
 // doublecheck samples at the best of the visited sites, and climbs on by sampling in those

@@ -35,6 +35,8 @@ func probedSearch(v view, m *budget.Meter) search {
 
 const (
 	scanProbes = 128 // widened samples at each point of the scan
+	// fewestMeasured is how many points a scan by sampling needs, however costly the model is.
+	fewestMeasured = 12
 
 	// These are about the seconds that a costly model's scan may take, and each
 	// further part of the search that is there for safety.
@@ -49,6 +51,7 @@ type scan struct {
 	marked   []site // those of them where a surface or a term is extreme
 	unitCost int64  // evaluations that the design points of the centre took
 
+	thinned bool // the budget left out a hill, or most of the scan's points
 	indexed bool // the model has design points
 	linear  bool // they are those of its exits
 	// measureCost is about the fewest evaluations with which sampling tells more
@@ -71,13 +74,16 @@ func newScan(v view, m *budget.Meter) *scan {
 		s.measureCost = 500
 	}
 	if !s.indexed {
+		s.thinned = s.measurable(m) < min(fewestMeasured, 1+4*dim)
 		s.sites = slices.Concat(v.resonances(m.Optional(0.1)), sitesAt(slices.Concat(v.landmarks(), sobol.Survey(dim, s.measurable(m))), estimate.Modes{}))
 		s.sites = distinct(s.sites, 1e-3)
 		return s
 	}
 	centre := v.probe(m, site{x: v.centre(), modes: v.hints()})
 	s.unitCost = max(1, m.Used())
-	count := min(int64(min(64+16*dim, 512)), 1+m.Left()/(3*s.unitCost), max(12, v.within(scanSeconds)/s.unitCost))
+	wanted := min(int64(min(64+16*dim, 512)), max(12, v.within(scanSeconds)/s.unitCost))
+	count := min(wanted, 1+m.Left()/(3*s.unitCost))
+	s.thinned = 2*count < wanted
 	points := slices.Concat(v.landmarks(), sobol.Survey(dim, int(count))[1:])
 	others := eachSite(m.Optional(1).Within(m, 0, 1), sitesAt(points, centre.modes), v.probe)
 	masked := s.unmask(m.Optional(0.7).Capped(v.within(extraSeconds)), centre, others)
@@ -89,7 +95,7 @@ func newScan(v view, m *budget.Meter) *scan {
 // measurable returns at how many sites of a scan sampling can be afforded.
 func (s *scan) measurable(m *budget.Meter) int {
 	each := 4 * s.measureCost
-	return int(max(1, min(int64(32+4*len(s.free)), m.Left()/2/each, max(min(12, 1+4*int64(len(s.free))), s.within(2*extraSeconds)/each))))
+	return int(max(1, min(int64(32+4*len(s.free)), m.Left()/2/each, max(min(fewestMeasured, 1+4*int64(len(s.free))), s.within(2*extraSeconds)/each))))
 }
 
 // unmask returns, for each surface of the model, the point at which it comes
@@ -135,10 +141,16 @@ func byIndex(sites []site, towards sense) []site {
 
 // summits returns the extremes of the first order, the best first.
 func (s *scan) summits(m *budget.Meter, towards sense) []site {
-	each := 100 * int64(len(s.free)) * s.unitCost
-	hills := min(6, max(2, 128/int64(len(s.free))), max(1, m.Left()/each), max(2, 4*s.within(extraSeconds)/each))
-	starts := peaks(byIndex(s.sites, towards), int(hills))
-	summits := eachSite(m, starts, func(m *budget.Meter, start site) site { return s.descend(m, start, towards) })
+	each := 100 * int64(len(s.free)) * s.unitCost // the most that a descent is likely to take
+	starts := peaks(byIndex(s.sites, towards), int(min(6, max(2, 128/int64(len(s.free))), max(2, 4*s.within(extraSeconds)/each))))
+	descend := func(m *budget.Meter, start site) site { return s.descend(m, start, towards) }
+	sure := min(len(starts), int(max(1, m.Left()/each)))
+	summits := eachSite(m, starts[:sure], descend)
+	spare := m.Optional(0.7)
+	for _, start := range starts[sure:] {
+		summits = append(summits, descend(spare, start))
+	}
+	s.thinned = s.thinned || spare.Starved()
 	summits = distinct(byIndex(summits, towards), 0.01)
 	return distinct(byIndex(append(summits, s.cross(m.Optional(0.5), summits, towards)), towards), 0.01)
 }
@@ -160,6 +172,14 @@ func (s *scan) cross(m *budget.Meter, summits []site, towards sense) site {
 }
 
 func (s *scan) extreme(m *budget.Meter, towards sense) site {
+	best := s.bestSummit(m, towards)
+	if s.thinned {
+		best.search = Unchecked
+	}
+	return best
+}
+
+func (s *scan) bestSummit(m *budget.Meter, towards sense) site {
 	if !s.indexed {
 		return s.bySampling(m, nil, towards)
 	}

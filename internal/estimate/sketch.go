@@ -101,6 +101,17 @@ func (m Modes) Dormant() (surfaces []Modes) {
 	return surfaces
 }
 
+// Apart returns each mode of a sketch that has a surface of its own, as if it were the only one.
+func (m Modes) Apart() (modes []Modes) {
+	for i, plane := range m.Points {
+		sameSurface := func(other DesignPoint) bool { return other.surface == plane.surface }
+		if plane.surface != Whole && !slices.ContainsFunc(m.Points[:i], sameSurface) {
+			modes = append(modes, Modes{Points: []DesignPoint{plane}})
+		}
+	}
+	return modes
+}
+
 // Anchored returns a surface from Dormant with the index that two runs give it for an event: one at
 // the origin, and one at some distance along its normal. The second is its anchor from then on.
 func (m Modes) Anchored(e Event, meter *budget.Meter, distance float64) Modes {

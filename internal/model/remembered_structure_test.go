@@ -1,0 +1,60 @@
+package model
+
+import (
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/pfbound/pfbound/internal/bound"
+	"github.com/pfbound/pfbound/internal/budget"
+	"github.com/pfbound/pfbound/internal/estimate"
+	"github.com/pfbound/pfbound/internal/numeric/vec"
+	"github.com/pfbound/pfbound/internal/problem"
+)
+
+// counted is mechanics that counts its solves.
+type counted struct {
+	mechanics
+	solves *atomic.Int64
+}
+
+func (c counted) run(samples []sample, arena *vec.Arena) {
+	c.solves.Add(int64(len(samples)))
+	c.mechanics.run(samples, arena)
+}
+
+func TestEverySolveOfAStructureIsCounted(t *testing.T) {
+	p, err := problem.Parse([]byte(`{
+		"variables": {"E": {"distribution": "lognormal", "mean": [2e11, 2.1e11], "cov": 0.1}, "q": {"distribution": "gumbel", "mean": 900, "std": 150}},
+		"model": {"type": "plate", "mesh": {"rectangle": [1, 1], "elements": [2, 2]}, "supports": {"left": "fixed"},
+			"youngs_modulus": "E", "poisson_ratio": 0.3, "thickness": 0.005, "pressure": "q",
+			"outputs": {"tip": {"quantity": "deflection", "at": [1, 0]}, "middle": {"quantity": "deflection", "at": [0.5, 0.5]}}},
+		"failure": ["abs(tip) >= 0.1", "abs(middle) >= 0.035"]}`), nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	assembly, err := Assemble(t.Context(), p)
+	if err != nil {
+		t.Fatal(err)
+	}
+	lines := bound.Estimator{Name: estimate.NameLines, Plan: estimate.Lines, Unguarded: true}
+	for _, c := range []struct {
+		estimator   bound.Estimator
+		ration      int
+		limit, most int64
+	}{{bound.Automatic, 40, 100, 100}, {bound.Automatic, 40, 1e6, 600}, {bound.Automatic, 0, 3000, 3000}, {lines, 0, 20_000, 20_000}} {
+		structure, solves := NewStructure(t.Context(), assembly), new(atomic.Int64)
+		structure.mechanics = counted{structure.mechanics, solves}
+		settings := bound.Settings{
+			Model: structure, Parameters: p.Parameters, Estimator: c.estimator, Goal: estimate.Goal{Cov: 0.05}, Ration: c.ration,
+			Meter: budget.New(t.Context(), c.limit, time.Hour, new(budget.Gauge)).Serial(), Abort: func(err error) { t.Error(err) },
+		}
+		if c.ration > 0 {
+			settings.Model = NewRememberedStructure(structure)
+		}
+		bound.Probed(settings)
+		if used := settings.Meter.Used(); used != solves.Load() || used > c.most {
+			t.Errorf("with the ration %d and the limit %d, %d solves are counted as %d", c.ration, c.limit, solves.Load(), used)
+		}
+	}
+}
