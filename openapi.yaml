@@ -1497,7 +1497,9 @@ components:
           minItems: 2
           maxItems: 2
           items: {type: number, format: double, minimum: 0, maximum: 1}
-          description: A 95% confidence interval for the probability at `at`; null for `form` and `sorm`.
+          description: |
+            A 95% confidence interval for the probability at `at`; null for `form` and `sorm`. If the budget cut the search
+            for the bound short, it is open outwards: it starts at 0 for `lower`, and ends at 1 for `upper`.
         beta: {type: [number, 'null'], format: double, description: 'The reliability index, −Φ⁻¹(pf); null if no failure was found, or `pf` is 1.'}
         at:
           type: object
@@ -1694,17 +1696,19 @@ components:
             | Code | When |
             |---|---|
             | `target_not_met` | A budget ran out first, or was too small to look for other failure modes. |
-            | `no_failure_found` | `pf` is 0, and `ci95[1]` says how small it is known to be. |
+            | `no_failure_found` | No sample failed, and `ci95[1]` says how small `pf` is known to be. `pf` is 0; if the budget cut the sampling short, that of `upper` is `ci95[1]`. |
             | `undefined_samples` | The model has no value for some samples. They count as safe for the lower bound and as failed for the upper. |
             | `weights_degenerate` | Too few samples carry the weight for the estimate or its `cov` to be trusted. |
             | `estimates_disagree` | An independent check contradicts a bound, whose `ci95` is widened to cover both. |
             | `bound_not_extreme` | A curve leaves the bounds, or the search saw too few failures; the true bounds may be wider. |
-            | `form_inexact` | FORM or SORM met a kink or a jump, or found no design point or too many. |
+            | `form_inexact` | FORM or SORM met a kink, a jump or a band, or found no design point or too many. |
             | `norm_not_extreme` | `operator_norm` was asked for, and a point outside its bounds is known. |
             | `step_too_coarse` | The time step is too long for a load or for the structure. The message names a better one. |
             | `modes_truncated` | The kept modes carry under 90% of a load, or of an output's static response. |
             | `basis_inexact` | The factors of the matrices vary too much for the reduced basis. The message gives the error. |
             | `bound_enclosed` | The range of a random set could only be enclosed, so the bounds may be too wide. |
+            | `setting_unused` | A key of `analysis` has no effect on this problem. |
+            | `moment_unstable` | The tails are too heavy for a moment to have a standard error; it may not exist. |
             | `empty_cells` | Empty cells in a file of data were skipped. |
         message: {type: string, description: 'The details, for people.'}
       examples:
