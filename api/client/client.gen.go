@@ -681,6 +681,11 @@ type Bound struct {
 	// DesignPoints Those that were found at `at`, the nearest first: at most 20, and none with under a thousandth of its probability.
 	DesignPoints []DesignPoint `json:"design_points,omitempty"`
 
+	// Estimated Present, and false, only if the budget ended before this bound was estimated. The bound is then the one that
+	// is surely true: `pf` is 0 for `lower` and 1 for `upper`, `cov` is null, and `ci95` is [0, 1]. An older stored
+	// result lacks this field; there a `ci95` of [0, 1] says the same, and its `pf` means nothing.
+	Estimated *bool `json:"estimated,omitempty"`
+
 	// Estimator What estimated this bound.
 	Estimator string `json:"estimator"`
 
@@ -726,13 +731,17 @@ type Correlation struct {
 	Rho Quantity `json:"rho"`
 }
 
-// Curve The failure probability along one parameter. Samples without a value count as failed.
+// Curve The failure probability along one parameter. Samples without a value count as failed. With a free p-box or
+// evidence the probability at each value is a range: `pf` and `cov` are then those of its upper bound.
 type Curve struct {
 	// Cov The coefficient of variation at each value; null where there is none.
 	Cov []*float64 `json:"cov"`
 
 	// Fixed The other parameters, at their centres.
 	Fixed map[string]float64 `json:"fixed"`
+
+	// Lower The curve of the lower bound. Present only with a free p-box or evidence; an older stored result may lack it.
+	Lower *CurveSide `json:"lower,omitempty"`
 
 	// Norm Under `operator_norm`, the norm at each value; null where a limit is not positive, or the time ran out.
 	Norm []*float64 `json:"norm,omitempty"`
@@ -745,6 +754,15 @@ type Curve struct {
 
 	// Values Evenly spaced over the interval, ends included.
 	Values []float64 `json:"values"`
+}
+
+// CurveSide The lower bound of the failure probability at each of a curve's `values`.
+type CurveSide struct {
+	// Cov The coefficient of variation at each value; null where there is none.
+	Cov []*float64 `json:"cov"`
+
+	// PF The probability at each value; null where the budget ran out first.
+	PF []*float64 `json:"pf"`
 }
 
 // DataFile A column of a CSV file, in any usual encoding and with any usual delimiter.
