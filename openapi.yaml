@@ -31,6 +31,7 @@ paths:
       description: Checks the problem and its files, stores them and queues the job.
       parameters:
         - $ref: '#/components/parameters/Wait'
+        - $ref: '#/components/parameters/FilesFrom'
         - name: Idempotency-Key
           in: header
           description: |
@@ -62,6 +63,7 @@ paths:
         '400': {$ref: '#/components/responses/BadRequest'}
         '401': {$ref: '#/components/responses/Unauthorized'}
         '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
         '408': {$ref: '#/components/responses/TooSlow'}
         '413': {$ref: '#/components/responses/TooLarge'}
         '422': {$ref: '#/components/responses/WrongProblem'}
@@ -177,6 +179,55 @@ paths:
         '500': {$ref: '#/components/responses/ServerError'}
         '503': {$ref: '#/components/responses/Unavailable'}
 
+  /jobs/{id}/files:
+    parameters:
+      - $ref: '#/components/parameters/JobID'
+    get:
+      operationId: listFiles
+      tags: [jobs]
+      summary: List a job's files
+      description: The files that its problem names, in the order of their names.
+      responses:
+        '200':
+          description: The files.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/StoredFiles'}
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '500': {$ref: '#/components/responses/ServerError'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
+  /jobs/{id}/files/{name}:
+    parameters:
+      - $ref: '#/components/parameters/JobID'
+    get:
+      operationId: getFile
+      tags: [jobs]
+      summary: Get a job's file
+      description: The bytes that were submitted, as a download. A name that the job does not have gets a 404.
+      parameters:
+        - name: name
+          in: path
+          required: true
+          description: The name as the problem writes it, with its slashes escaped or not. The folders may be left out if only one file has the rest.
+          schema: {type: string}
+          example: concrete/cores.csv
+      responses:
+        '200':
+          description: The file.
+          content:
+            application/octet-stream:
+              schema: {type: string, format: binary}
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '500': {$ref: '#/components/responses/ServerError'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
   /jobs/{id}/what-if:
     parameters:
       - $ref: '#/components/parameters/JobID'
@@ -264,6 +315,8 @@ paths:
       tags: [jobs]
       summary: Check a problem
       description: Makes the checks of `POST /jobs` and says what would run. Nothing is stored.
+      parameters:
+        - $ref: '#/components/parameters/FilesFrom'
       requestBody:
         $ref: '#/components/requestBodies/Problem'
       responses:
@@ -275,9 +328,12 @@ paths:
         '400': {$ref: '#/components/responses/BadRequest'}
         '401': {$ref: '#/components/responses/Unauthorized'}
         '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
         '408': {$ref: '#/components/responses/TooSlow'}
         '413': {$ref: '#/components/responses/TooLarge'}
         '422': {$ref: '#/components/responses/WrongProblem'}
+        '500': {$ref: '#/components/responses/ServerError'}
+        '503': {$ref: '#/components/responses/Unavailable'}
 
   /healthz:
     get:
@@ -391,6 +447,8 @@ paths:
       tags: [page]
       summary: Check a problem as it is typed
       description: It is `POST /validate`, but gives a problem's faults with the status 200, which a browser does not log as an error.
+      parameters:
+        - $ref: '#/components/parameters/FilesFrom'
       requestBody:
         $ref: '#/components/requestBodies/Problem'
       responses:
@@ -405,8 +463,11 @@ paths:
         '400': {$ref: '#/components/responses/BadRequest'}
         '401': {$ref: '#/components/responses/Unauthorized'}
         '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
         '408': {$ref: '#/components/responses/TooSlow'}
         '413': {$ref: '#/components/responses/TooLarge'}
+        '500': {$ref: '#/components/responses/ServerError'}
+        '503': {$ref: '#/components/responses/Unavailable'}
 
   /page/results/{id}:
     parameters:
@@ -443,6 +504,14 @@ components:
       in: path
       required: true
       description: The job's `id`.
+      schema: {type: string}
+      example: 01a1c39e-5b7a-7c41-9d0e-3f6a1b2c4d5e
+    FilesFrom:
+      name: files_from
+      in: query
+      description: |
+        The `id` of one of your jobs. A file that the problem names and the request lacks is taken from that job, if
+        the job has a file of that very name. A new job gets copies of its own. An unknown `id` gets a 404.
       schema: {type: string}
       example: 01a1c39e-5b7a-7c41-9d0e-3f6a1b2c4d5e
     Wait:
@@ -1298,6 +1367,26 @@ components:
           description: The interval of each parameter, by the name that results give it.
           additionalProperties: {$ref: '#/components/schemas/Range'}
           examples: [{strength.mean: [280, 320], wear: [0.9, 1]}]
+        unused_files:
+          type: array
+          description: The files of the request that the problem does not name. Absent if there are none.
+          items: {type: string}
+
+    StoredFiles:
+      type: object
+      description: The files of a job.
+      required: [files]
+      properties:
+        files: {type: array, description: In the order of their names., items: {$ref: '#/components/schemas/StoredFile'}}
+
+    StoredFile:
+      type: object
+      description: A file that a job's problem names.
+      required: [name, size, sha256]
+      properties:
+        name: {type: string, description: As the problem writes it., examples: [concrete/cores.csv]}
+        size: {type: integer, format: int64, description: In bytes.}
+        sha256: {type: string, description: 'The SHA-256 digest of its content, in hexadecimal.'}
 
     Range:
       type: array

@@ -69,6 +69,8 @@ func New(jobs *job.Service, db *store.Store, config Config) http.Handler {
 		router.Delete("/jobs/{id}", s.handle(brief(s.withJob(s.delete))))
 		router.Post("/jobs/{id}/cancel", s.handle(brief(s.withJob(s.cancel))))
 		router.Get("/jobs/{id}/problem", s.handle(brief(s.withJob(s.problem))))
+		router.Get("/jobs/{id}/files", s.handle(brief(s.withJob(s.listFiles))))
+		router.Get("/jobs/{id}/files/{name}", s.handle(s.withJob(s.file)))
 		router.Post("/jobs/{id}/what-if", s.handle(s.withJob(s.whatIf)))
 		router.Get("/jobs/{id}/report", s.handle(brief(s.withJob(s.report))))
 		router.Get("/jobs/{id}/curves.csv", s.handle(brief(s.withJob(s.curves))))
@@ -87,7 +89,7 @@ func New(jobs *job.Service, db *store.Store, config Config) http.Handler {
 // router returns one without routes.
 func (s *server) router() chi.Router {
 	router := chi.NewRouter()
-	router.Use(s.observed(), s.paced, middleware.GetHead, middleware.SetHeader("X-Content-Type-Options", "nosniff"))
+	router.Use(s.observed(), s.paced, routeFileNames, middleware.GetHead, middleware.SetHeader("X-Content-Type-Options", "nosniff"))
 	router.Use(middleware.SetHeader("Content-Security-Policy", web.Policy), middleware.SetHeader("Referrer-Policy", "no-referrer"))
 	router.NotFound(s.handle(func(http.ResponseWriter, *http.Request) error {
 		return refuse(http.StatusNotFound, "not_found", "there is no such route; /openapi.yaml lists them")
@@ -95,7 +97,7 @@ func (s *server) router() chi.Router {
 	router.MethodNotAllowed(s.handle(func(w http.ResponseWriter, r *http.Request) error {
 		var allowed []string
 		for _, method := range []string{http.MethodGet, http.MethodPost, http.MethodDelete} {
-			if router.Match(chi.NewRouteContext(), method, r.URL.Path) {
+			if router.Match(chi.NewRouteContext(), method, cmp.Or(chi.RouteContext(r.Context()).RoutePath, r.URL.Path)) {
 				allowed = append(allowed, method)
 			}
 		}

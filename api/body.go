@@ -12,26 +12,34 @@ import (
 
 	"github.com/dustin/go-humanize"
 
+	"github.com/pfbound/pfbound/internal/problem"
 	"github.com/pfbound/pfbound/internal/solve"
 	"github.com/pfbound/pfbound/internal/suggest"
 )
 
 const maxFiles = 500
 
-// withTask reads and checks the problem in the body, and passes it on with the files
-// that it names. Those can be read only until use returns.
-func (s *server) withTask(w http.ResponseWriter, r *http.Request, use func(*solve.Task, map[string]io.Reader) error) error {
-	var sent spool
+// withTask reads and checks the problem in the body, and passes it on with its files, which come
+// from the body or from the job in files_from. The files can be read only until use returns.
+func (s *server) withTask(w http.ResponseWriter, r *http.Request, use func(*solve.Task, *spool) error) error {
+	earlier, err := s.readFilesFrom(r)
+	if err != nil {
+		return err
+	}
+	sent := spool{earlier: earlier}
 	defer sent.close()
 	document, err := s.readBody(w, r, &sent)
 	if err != nil {
 		return err
 	}
+	if earlier != nil {
+		sent.named = problem.Sketch(document).Files
+	}
 	task, err := s.jobs.Prepare(document, sent.open)
 	if err != nil {
 		return err
 	}
-	return use(task, sent.opened())
+	return use(task, &sent)
 }
 
 // readBody returns the problem, and puts any files in the spool. curl labels a plain

@@ -1,7 +1,6 @@
 package api
 
 import (
-	"io"
 	"net/http"
 
 	"github.com/pfbound/pfbound/internal/solve"
@@ -9,7 +8,7 @@ import (
 )
 
 func (s *server) submit(w http.ResponseWriter, r *http.Request) error {
-	wait, err := readWait(r)
+	wait, err := readWait(r, filesFrom)
 	if err != nil {
 		return err
 	}
@@ -19,8 +18,8 @@ func (s *server) submit(w http.ResponseWriter, r *http.Request) error {
 	}
 	var job store.Job
 	v := visitOf(r.Context())
-	if err := s.withTask(w, r, func(task *solve.Task, files map[string]io.Reader) (err error) {
-		job, err = s.jobs.Submit(r.Context(), v.owner, task, files, key)
+	if err := s.withTask(w, r, func(task *solve.Task, files *spool) (err error) {
+		job, err = s.jobs.Submit(r.Context(), v.owner, task, files.opened(), key)
 		return err
 	}); err != nil {
 		return err

@@ -20,12 +20,15 @@ const (
 	maxKeyLength = 255
 	defaultLimit = 50
 	maxLimit     = 1000
+
+	// databaseTimeout is how long a statement may take before the database counts as away.
+	databaseTimeout = 10 * time.Second
 )
 
 // brief gives up on a database that hangs, for a request that has nothing else to wait for.
 func brief(h handler) handler {
 	return func(w http.ResponseWriter, r *http.Request) error {
-		ctx, cancel := context.WithTimeout(r.Context(), 10*time.Second)
+		ctx, cancel := context.WithTimeout(r.Context(), databaseTimeout)
 		defer cancel()
 		return h(w, r.WithContext(ctx))
 	}
@@ -36,16 +39,24 @@ func brief(h handler) handler {
 func (s *server) withJob(h func(w http.ResponseWriter, r *http.Request, id string) error) handler {
 	return func(w http.ResponseWriter, r *http.Request) error {
 		id := strings.ToLower(chi.URLParam(r, "id"))
-		if !store.IsID(id) {
-			return store.ErrNotFound
+		if store.IsID(id) {
+			visitOf(r.Context()).job = id
 		}
-		v := visitOf(r.Context())
-		v.job = id
-		if err := brief(func(_ http.ResponseWriter, r *http.Request) error { return s.store.Owns(r.Context(), v.owner, id) })(w, r); err != nil {
+		if err := s.owns(r.Context(), id); err != nil {
 			return err
 		}
 		return h(w, r, id)
 	}
+}
+
+// owns returns store.ErrNotFound unless the text is the id of one of the caller's jobs.
+func (s *server) owns(ctx context.Context, id string) error {
+	if !store.IsID(id) {
+		return store.ErrNotFound
+	}
+	ctx, cancel := context.WithTimeout(ctx, databaseTimeout)
+	defer cancel()
+	return s.store.Owns(ctx, visitOf(ctx).owner, id)
 }
 
 // readQuery returns the query's parameters, and refuses any but the known ones.
@@ -62,9 +73,10 @@ func readQuery(r *http.Request, known ...string) (url.Values, error) {
 	return query, nil
 }
 
-// readWait returns how long the reply may be held. A bare number is seconds.
-func readWait(r *http.Request) (time.Duration, error) {
-	query, err := readQuery(r, "wait")
+// readWait returns how long the reply may be held. A bare number is seconds. The query may also
+// have the other parameters that are named.
+func readWait(r *http.Request, others ...string) (time.Duration, error) {
+	query, err := readQuery(r, append([]string{"wait"}, others...)...)
 	text := strings.ToLower(query.Get("wait"))
 	if err != nil || text == "" {
 		return 0, err

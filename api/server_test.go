@@ -116,7 +116,9 @@ func (c client) checkContract(request *http.Request, response *http.Response, bo
 	if err != nil {
 		c.Fatal(err)
 	}
-	route, parameters, err := router.FindRoute(request)
+	escaped := request.Clone(c.Context())
+	escaped.URL.Path, escaped.URL.RawPath = request.URL.EscapedPath(), "" // an escaped slash does not end a parameter
+	route, parameters, err := router.FindRoute(escaped)
 	if err != nil {
 		if response.StatusCode != http.StatusNotFound && response.StatusCode != http.StatusMethodNotAllowed && request.Method != http.MethodOptions {
 			c.Errorf("%s %s is served but not described", request.Method, request.URL.Path)

@@ -21,6 +21,9 @@ type spool struct {
 	size    int64
 	files   map[string]*io.SectionReader
 	matches map[string]string // the name that was sent, by the one that the problem uses
+
+	earlier *earlierFiles // nil unless the request names a job in files_from
+	named   []string      // the names that the problem uses, if earlier is not nil
 }
 
 func (s *spool) add(name string, content io.Reader) (err error) {
@@ -47,17 +50,27 @@ func (s *spool) close() {
 func base(name string) string { return norm.NFC.String(name[strings.LastIndexAny(name, `/\`)+1:]) }
 
 // open implements problem.Files. It takes the file of that very name, or else the
-// only one that has its base.
+// only one that has its base, or else the earlier job's file of that very name.
 func (s *spool) open(name string) (io.ReadCloser, error) {
 	sent, matches := slices.Sorted(maps.Keys(s.files)), []string{name}
 	if s.files[name] == nil {
 		matches = slices.DeleteFunc(slices.Clone(sent), func(other string) bool { return base(other) != base(name) })
+	}
+	if s.files[name] == nil && s.earlier.has(name) {
+		// A file that the problem names in full was sent for that name, not for a namesake in another folder.
+		matches = slices.DeleteFunc(matches, func(other string) bool { return slices.Contains(s.named, other) })
+		if len(matches) == 0 {
+			return s.borrow(name)
+		}
 	}
 	switch {
 	case len(matches) == 0:
 		advice := "send it as a part named files, as curl -F problem=@FILE -F files=@" + suggest.Excerpt(base(name)) + " and pfbound submit do"
 		if len(sent) > 0 {
 			advice = "the request does not have it" + suggest.Choice(base(name), sent[:min(len(sent), 10)])
+		}
+		if s.earlier != nil {
+			advice = "the job that the other files come from has none of that name; " + advice
 		}
 		return nil, &problem.Missing{Advice: advice}
 	case len(matches) > 1:
@@ -70,6 +83,27 @@ func (s *spool) open(name string) (io.ReadCloser, error) {
 	}
 	s.matches[name] = matches[0]
 	return io.NopCloser(s.reader(matches[0])), nil
+}
+
+// borrow copies one of the earlier job's files into the spool. The new job thus stores the very bytes that
+// were checked, even if the earlier job is deleted meanwhile.
+func (s *spool) borrow(name string) (io.ReadCloser, error) {
+	content, err := s.earlier.open(name)
+	if err == nil {
+		err = s.add(name, content)
+	}
+	if err != nil {
+		delete(s.files, name) // a part of a file must not be read as the whole
+		return nil, err
+	}
+	s.matches[name] = name
+	return io.NopCloser(s.reader(name)), nil
+}
+
+// unused returns the names of the files that were sent, and that the problem does not use.
+func (s *spool) unused() []string {
+	used := slices.Collect(maps.Values(s.matches))
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(s.files)), func(name string) bool { return slices.Contains(used, name) })
 }
 
 func (s *spool) reader(name string) io.Reader { return io.NewSectionReader(s.files[name].Outer()) }

@@ -1,7 +1,6 @@
 package api
 
 import (
-	"io"
 	"net/http"
 
 	"github.com/pfbound/pfbound/internal/solve"
@@ -9,16 +8,17 @@ import (
 
 // validation is the reply for a problem without faults.
 type validation struct {
-	Valid      bool                  `json:"valid"`
-	Method     string                `json:"method"`
-	Estimator  string                `json:"estimator"`
-	Plan       string                `json:"plan"`
-	Parameters map[string][2]float64 `json:"parameters"`
+	Valid       bool                  `json:"valid"`
+	Method      string                `json:"method"`
+	Estimator   string                `json:"estimator"`
+	Plan        string                `json:"plan"`
+	Parameters  map[string][2]float64 `json:"parameters"`
+	UnusedFiles []string              `json:"unused_files,omitempty"`
 }
 
 func (s *server) validate(w http.ResponseWriter, r *http.Request) error {
-	return s.withTask(w, r, func(task *solve.Task, _ map[string]io.Reader) error {
-		reply := validation{true, task.Method(), task.Estimator(), task.Plan(), map[string][2]float64{}}
+	return s.withTask(w, r, func(task *solve.Task, files *spool) error {
+		reply := validation{true, task.Method(), task.Estimator(), task.Plan(), map[string][2]float64{}, files.unused()}
 		for _, p := range task.Parameters {
 			reply.Parameters[p.Name] = [2]float64{p.Lower, p.Upper}
 		}

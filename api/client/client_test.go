@@ -96,6 +96,26 @@ func TestATypedProblemIsSolvedListedAndDeleted(t *testing.T) {
 	}
 }
 
+func TestAJobsFileIsFetchedAndUsedAgain(t *testing.T) {
+	const document = `{"variables": {"x": {"distribution": "pbox", "data": {"file": "lab/x.csv"}, "support": [0, 9]}}, "failure": "x < 1"}`
+	const table = "x\n3\n4\n5\n6\n"
+	const form = "--b\r\nContent-Disposition: form-data; name=problem\r\n\r\n" + document +
+		"\r\n--b\r\nContent-Disposition: form-data; name=files; filename=x.csv\r\n\r\n" + table + "\r\n--b--\r\n"
+	c, ctx := connect(t), t.Context()
+	reply, err := c.SubmitJobWithBodyWithResponse(ctx, nil, "multipart/form-data; boundary=b", strings.NewReader(form))
+	if err != nil || reply.JSON202 == nil {
+		t.Fatalf("%v: %+v", err, reply)
+	}
+	id := reply.JSON202.ID
+	if file, err := c.GetFileWithResponse(ctx, id, "lab/x.csv"); err != nil || string(file.Body) != table {
+		t.Errorf("%v: %+v", err, file)
+	}
+	checked, err := c.ValidateProblemWithBodyWithResponse(ctx, "application/json", strings.NewReader(document), client.WithFilesFrom(id))
+	if err != nil || checked.JSON200 == nil {
+		t.Errorf("%v: %+v", err, checked)
+	}
+}
+
 func TestResultsKeepEveryDigitAndEveryNull(t *testing.T) {
 	const normal = `"variables": {"x": {"distribution": "normal", "mean": [0, 1], "std": 1}}`
 	c := connect(t)

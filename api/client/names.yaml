@@ -69,6 +69,13 @@ actions:
   - target: $.components.schemas.MatrixOutput.properties.dofs
     update: {x-go-name: DOFs}
 
+  # A parameter would add an argument to ValidateProblem, and break its callers. WithFilesFrom sets it.
+  - target: $.paths['/validate'].post.parameters
+    remove: true
+
+  - target: $.components.schemas.StoredFile.properties.sha256
+    update: {x-go-name: SHA256}
+
   # The text is in Body, and callers are spared a YAML parser.
   - target: $.paths['/openapi.yaml'].get.responses['200'].content
     remove: true

@@ -5,6 +5,7 @@ import (
 	"context"
 	"crypto/sha256"
 	"database/sql"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"io"
@@ -50,6 +51,23 @@ func (s *Store) upload(ctx context.Context, name string, content io.Reader) (upl
 		})
 	}
 	return file, err
+}
+
+// File describes one of a job's files.
+type File struct {
+	Name   string `json:"name"` // as the problem writes it
+	Size   int64  `json:"size"`
+	SHA256 string `json:"sha256"` // in hexadecimal
+}
+
+// Files lists a job's files in the order of their names.
+func (s *Store) Files(ctx context.Context, jobID string) ([]File, error) {
+	return collect(ctx, s.reader, func(rows *sql.Rows) (file File, err error) {
+		var digest []byte
+		err = rows.Scan(&file.Name, &file.Size, &digest)
+		file.SHA256 = hex.EncodeToString(digest)
+		return file, err
+	}, "SELECT name, size, sha256 FROM files WHERE job_id = $1 ORDER BY name", jobID)
 }
 
 // OpenFile returns one of a job's files. If it has none of that name, the error is
