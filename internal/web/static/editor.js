@@ -1,14 +1,14 @@
 // The view in which a problem is chosen, edited and submitted.
+import { Attachments } from "./attachments.js";
 import { byId, calm, complain, find, make, messageOf, onClick, pause } from "./dom.js";
 import { baseName, dropped, readProblem, sortOut } from "./files.js";
-import { size } from "./format.js";
 import { recall, remember } from "./memory.js";
-import { callJSON, Refusal } from "./server.js";
+import { call, callJSON, Refusal } from "./server.js";
 import { announce, clearVerdict, repaint, showFaults, showSound } from "./verdict.js";
 
 /**
  * @typedef {{id: string, name: string, text: string, files: Record<string, string>}} Example
- * @typedef {{text: string, files: Map<string, Blob>, example: string}} Draft
+ * @typedef {{text: string, files: Attachments}} Draft
  */
 
 const firstExample = "tie-rod";
@@ -21,59 +21,79 @@ const picker = find("#picker", HTMLInputElement);
 
 /** @type {Example[]} */
 let examples = [];
-/** @type {Omit<Draft, "text">} The text is in the text area. */
-let draft = { files: new Map(), example: "" };
+// These go with the text in the text area.
+let attached = new Attachments();
 /** @type {Draft | undefined} Edits that something else has replaced. */
 let replaced;
-/** @type {Map<string, Map<string, Blob>>} The server gives no files back, so those of this visit's jobs are kept. */
-const sent = new Map();
 let edited = false;
 let checking = new AbortController();
 // It stays the same until a submission is known to have arrived, so that a retry makes no second job.
 let idempotencyKey = "";
 
 /** @param {Example} example */
-const draftOf = ({ id, text, files }) => ({ text, example: id, files: new Map(Object.entries(files).map(([name, content]) => [name, new Blob([content])])) });
+const draftOf = ({ text, files }) => ({ text, files: Attachments.ofExample(files) });
+
+/** Returns the example that the editor holds, with its own text and its own files. */
+function exampleInEditor() {
+  const example = examples.find(({ text }) => text === source.value);
+  const count = attached.files.size;
+  return example && attached.named("example").length === count && Object.keys(example.files).length === count ? example : undefined;
+}
 
 /** @param {Draft} next */
-function load({ text, ...rest }) {
-  if (edited) replaced = { ...draft, text: source.value };
+function load({ text, files }) {
+  if (edited) replaced = { text: source.value, files: attached };
   byId("undo").hidden = !replaced;
-  [draft, edited, source.value, menu.value] = [rest, false, text, rest.example];
-  calm();
+  [attached, edited, source.value] = [files, false, text];
   clearVerdict();
-  listFiles();
+  filesChanged();
+}
+
+function filesChanged() {
+  calm();
+  attached.remember();
+  attached.list((name) => void remove(name).catch(complain));
   changed(0);
 }
 
-function listFiles() {
-  byId("files").replaceChildren(...[...draft.files].map(([name, file]) => {
-    const remove = make("button", "quiet", "×");
-    remove.ariaLabel = remove.title = `Remove ${name}`;
-    remove.addEventListener("click", () => {
-      draft.files.delete(name);
-      listFiles();
-      changed(0);
-      byId("pick").focus();
-    });
-    return make("li", "", make("span", "name", name), make("span", "note", size(file.size)), remove);
-  }));
+/** @param {string} name */
+async function remove(name) {
+  await attached.remove(name);
+  filesChanged();
+  byId("pick").focus();
 }
 
 /** @param {number} delay */
 function changed(delay) {
   idempotencyKey = "";
+  menu.value = exampleInEditor()?.id ?? ""; // so that an example that was changed can be chosen afresh
   remember("problem", source.value);
-  remember("example", draft.example);
   recheck(delay);
 }
 
-/** @param {boolean} withFiles */
-function form(withFiles) {
+/**
+ * Sends the problem. It refuses while a file is lost, since the server could take another file of the same name.
+ * @template T
+ * @param {string} path
+ * @param {boolean} withFiles
+ * @param {RequestInit} options
+ * @returns {Promise<T>}
+ */
+async function send(path, withFiles, options) {
+  const lost = attached.named("lost");
+  if (lost.length > 0) throw new Error(`The page could not keep ${lost.join(", ")} over the reload. Open each file again, or remove it.`);
   const body = new FormData();
   body.append("problem", new Blob([source.value])); // a plain field would get other line ends
-  for (const [name, file] of withFiles ? draft.files : []) body.append("files", file, name);
-  return body;
+  for (const [name, { content }] of withFiles ? attached.files : []) {
+    if (content) body.append("files", content, name);
+  }
+  const query = withFiles ? attached.query : "";
+  try {
+    return await callJSON(path + query, { ...options, method: "POST", body });
+  } catch (error) {
+    if (!(query && error instanceof Refusal && error.reply.status === 404)) throw error;
+    throw new Error(`The job that stored ${attached.named("job").join(", ")} is gone. Open each file again.`, { cause: error });
+  }
 }
 
 /** @param {number} delay */
@@ -100,12 +120,12 @@ async function check(delay, signal) {
     clearVerdict();
     return announce("Nothing to solve yet", "");
   }
-  const withFiles = [...draft.files.values()].reduce((sum, file) => sum + file.size, 0) <= mostChecked;
+  const withFiles = attached.size <= mostChecked;
   /** @type {import("./verdict.js").Validation | import("./server.js").Refused} */
-  const reply = await callJSON("page/check", { method: "POST", body: form(withFiles), signal });
+  const reply = await send("page/check", withFiles, { signal });
   signal.throwIfAborted();
   if ("valid" in reply) return showSound(reply);
-  const heldBack = withFiles ? [] : [...draft.files.keys()].map((name) => `${baseName(name)} is missing`);
+  const heldBack = withFiles ? [] : [...attached.files.keys()].map((name) => `${baseName(name)} is missing`);
   const errors = reply.errors?.filter(({ message }) => !heldBack.some((words) => message.includes(words)));
   if (errors?.length !== 0) return showFaults({ ...reply, errors });
   clearVerdict();
@@ -115,12 +135,11 @@ async function check(delay, signal) {
 async function submit() {
   checking.abort();
   idempotencyKey ||= crypto.getRandomValues(new Uint32Array(4)).join("-");
-  const [text, files] = [source.value, new Map(draft.files)];
+  const text = source.value;
   announce("Sending…", "");
   try {
     /** @type {import("./server.js").Job} */
-    const job = await callJSON("jobs", { method: "POST", body: form(true), headers: { "Idempotency-Key": idempotencyKey } });
-    sent.set(job.id, files);
+    const job = await send("jobs", true, { headers: { "Idempotency-Key": idempotencyKey } });
     idempotencyKey = "";
     location.hash = `#/jobs/${job.id}`;
   } catch (error) {
@@ -134,32 +153,34 @@ async function submit() {
 async function open(all) {
   const { problem, files } = sortOut(all);
   if (problem) {
-    // Files that came first are this problem's, unless they are an example's.
-    load({ text: await readProblem(problem), files: new Map([...(draft.example ? [] : draft.files), ...files]), example: "" });
+    // Another problem's files may have the same names and other data. Only files that wait in an empty editor are this problem's.
+    const text = await readProblem(problem);
+    const own = source.value.trim() || attached.job || attached.named("example").length > 0 ? new Attachments() : attached;
+    await own.add(files, text);
+    load({ text, files: own });
   } else {
-    for (const [name, file] of files) {
-      // It takes the place of the one that has its name within a folder.
-      const namesakes = [...draft.files.keys()].filter((other) => baseName(other) === name);
-      draft.files.set(namesakes.length === 1 ? namesakes.join() : name, file);
-    }
-    calm();
-    listFiles();
-    changed(0);
+    await attached.add(files, source.value);
+    edited = true;
+    filesChanged();
   }
   location.hash = "#/";
 }
 
 /**
- * Puts a job's problem in the editor.
+ * Puts a job's problem in the editor, with the files that the job has stored.
  * @param {string} id
- * @param {string} text
  */
-export function editJob(id, text) {
-  const example = examples.find((each) => each.text === text);
-  const files = sent.get(id);
-  if (text === source.value) edited = false; // there is nothing to restore
-  load(example && !files ? draftOf(example) : { text, files: new Map(files), example: example?.id ?? "" });
+export async function editJob(id) {
+  const [text, files] = await Promise.all([call(`jobs/${id}/problem`).then((reply) => reply.text()), Attachments.ofJob(id)]);
+  if (text === source.value && attached.files.size === 0) edited = false; // there is nothing to restore
+  load({ text, files });
   location.hash = "#/";
+}
+
+/** Removes the problem, its files and any replaced edits from the page and from the tab's storage. */
+export function clearEditor() {
+  [edited, replaced] = [false, undefined];
+  load({ text: "", files: new Attachments() });
 }
 
 export function showEditor() {
@@ -186,7 +207,6 @@ function watchDrops() {
 export async function setUpEditor() {
   source.addEventListener("input", () => {
     edited = true;
-    menu.value = ""; // so that the same example can be chosen afresh
     repaint();
     changed(300);
   });
@@ -208,7 +228,7 @@ export async function setUpEditor() {
     const back = replaced;
     replaced = undefined;
     if (back) load(back);
-    [edited, menu.value] = [true, ""];
+    edited = true;
     source.focus();
   });
   onClick("solve", submit);
@@ -216,9 +236,8 @@ export async function setUpEditor() {
 
   examples = await callJSON("page/assets/examples.json");
   menu.append(...examples.toSorted((a, b) => a.name.localeCompare(b.name)).map(({ id, name }) => new Option(name, id)));
-  const example = examples.find(({ id }) => id === (recall("example") ?? firstExample));
-  const start = example ? draftOf(example) : { text: "", files: new Map(), example: "" };
-  const text = recall("problem") ?? start.text;
-  load({ ...start, text });
-  if (text !== start.text) [edited, menu.value] = [true, ""];
+  const [text, first] = [recall("problem"), examples.find(({ id }) => id === firstExample)];
+  if (text !== null) load({ text, files: Attachments.recalled() });
+  else if (first) load(draftOf(first));
+  edited = source.value !== "" && !exampleInEditor();
 }

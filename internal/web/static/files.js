@@ -73,5 +73,8 @@ export function sortOut(all) {
   return { problem: all.get(path), files };
 }
 
-/** @param {string} name */
-export const baseName = (name) => name.replace(/^.*[/\\]/, "");
+/**
+ * Returns a name without its folders, and with its accents spelt as the server compares them.
+ * @param {string} name
+ */
+export const baseName = (name) => name.replace(/^.*[/\\]/, "").normalize("NFC");

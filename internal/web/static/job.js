@@ -61,16 +61,20 @@ async function follow(id, signal) {
   return shown;
 }
 
-/**
- * @param {string} id
- * @param {AbortSignal} signal
- */
-export async function showJob(id, signal) {
+export function clearJob() {
   shown = undefined;
   for (const part of ["result", "job-state", "job-time"]) byId(part).replaceChildren();
   for (const part of ["job-actions", "working", "ending"]) byId(part).hidden = true;
   byId("job-state").className = "";
   byId("job-name").textContent = byId("job-name").title = "Job";
+}
+
+/**
+ * @param {string} id
+ * @param {AbortSignal} signal
+ */
+export async function showJob(id, signal) {
+  clearJob();
   if (!(await follow(id, signal)).result) return;
   const markup = await (await call(`page/results/${id}`, { signal })).text();
   byId("result").innerHTML = resultPolicy.createHTML(markup);
@@ -96,7 +100,7 @@ export function setUpJob() {
   /** @type {Record<string, (job: Job) => Promise<unknown>>} */
   const actions = {
     "cancel": ({ id }) => call(`jobs/${id}/cancel`, { method: "POST" }),
-    "edit": async ({ id }) => editJob(id, await (await call(`jobs/${id}/problem`)).text()),
+    "edit": ({ id }) => editJob(id),
     "get-report": async (job) => save(job, "report.html", await (await call(`jobs/${job.id}/report`)).blob()),
     "get-curves": async (job) => save(job, "curves.csv", await (await call(`jobs/${job.id}/curves.csv`)).blob()),
     "get-result": async (job) => save(job, "result.json", new Blob([JSON.stringify(job.result, null, 2)], { type: "application/json" })),

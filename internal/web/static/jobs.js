@@ -68,12 +68,16 @@ async function extend() {
   follow(jobs, from, signal).catch(complain);
 }
 
-function restart() {
+export function clearJobs() {
   listing.abort();
   listing = new AbortController();
   cursor = null;
   list.replaceChildren();
   byId("older").hidden = byId("no-jobs").hidden = true;
+}
+
+function restart() {
+  clearJobs();
   return extend();
 }
 

@@ -1,8 +1,8 @@
 // Shows the view that the address names: #/ is the editor, #/jobs the list, and #/jobs/ID a job.
 import { byId, calm, complain } from "./dom.js";
-import { setUpEditor, showEditor } from "./editor.js";
-import { setUpJob, showJob } from "./job.js";
-import { setUpJobs, showJobs } from "./jobs.js";
+import { clearEditor, setUpEditor, showEditor } from "./editor.js";
+import { clearJob, setUpJob, showJob } from "./job.js";
+import { clearJobs, setUpJobs, showJobs } from "./jobs.js";
 import { offerToken } from "./token.js";
 
 let visit = new AbortController();
@@ -29,7 +29,11 @@ const reroute = () => void route(true).catch(complain);
 
 setUpJob();
 setUpJobs();
-offerToken(reroute);
+offerToken(reroute, () => {
+  clearEditor();
+  clearJob();
+  clearJobs();
+});
 await setUpEditor().catch(complain);
 addEventListener("hashchange", reroute);
 route(false).catch(complain);

@@ -10,6 +10,7 @@ export function recall(key) {
 }
 
 /**
+ * Reports whether the value was stored.
  * @param {string} key
  * @param {string} value
  */
@@ -17,7 +18,8 @@ export function remember(key, value) {
   try {
     sessionStorage.removeItem(`pfbound.${key}`); // better none than an old one
     sessionStorage.setItem(`pfbound.${key}`, value);
+    return true;
   } catch {
-    // It is still on the screen.
+    return false; // it is still on the screen
   }
 }

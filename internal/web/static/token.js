@@ -10,6 +10,9 @@ export let token = recall("token") ?? "";
 /** @type {Promise<boolean> | undefined} */
 let asking;
 let declined = false;
+// The token that the server has last refused. Whoever replaces that token is mending a slip, and keeps the editor's text.
+let unknown = "";
+let signedOut = () => {};
 
 /**
  * Reports whether the token was changed. Requests that wait together share one dialog.
@@ -23,7 +26,9 @@ function ask(fault) {
     dialog.returnValue = "";
     dialog.showModal();
     dialog.addEventListener("close", () => {
+      const before = token;
       if (dialog.returnValue) remember("token", (token = dialog.returnValue === "use" ? field.value.trim() : ""));
+      if (dialog.returnValue === "forget" || (before !== "" && before !== unknown && before !== token)) signedOut();
       declined = dialog.returnValue !== "use";
       field.value = "";
       asking = undefined;
@@ -39,12 +44,17 @@ function ask(fault) {
  * @param {string} refused
  */
 export async function renew(refused) {
+  unknown = refused;
   if (token === refused && !declined) await ask(refused ? "The server does not know that token." : "");
   return !declined && token !== "";
 }
 
-/** @param {() => void} changed */
-export function offerToken(changed) {
+/**
+ * @param {() => void} changed
+ * @param {() => void} left Is called when a user forgets the token, or gives another in place of one that works.
+ */
+export function offerToken(changed, left) {
+  signedOut = left;
   const button = byId("token-change");
   button.hidden = !token;
   button.addEventListener("click", () => void ask("").then((other) => other && changed()));

@@ -4,7 +4,7 @@ import { byId, find, make } from "./dom.js";
 import { counted, words } from "./format.js";
 import { lineOf, locateFaults, locateSyntax } from "./locate.js";
 
-/** @typedef {{valid: true, method: string, estimator: string, parameters: Record<string, number[]>}} Validation */
+/** @typedef {{valid: true, method: string, estimator: string, parameters: Record<string, number[]>, unused_files?: string[]}} Validation */
 
 const source = find("#source", HTMLTextAreaElement);
 
@@ -35,6 +35,8 @@ export function clearVerdict() {
 export function showSound(validation) {
   clearVerdict();
   announce("No faults", "sound");
+  const unused = validation.unused_files ?? [];
+  if (unused.length > 0) byId("faults").append(make("li", "warning", `Not used, since the problem names no such file: ${unused.join(", ")}`));
   const facts = { Method: words(validation.method), Estimator: words(validation.estimator), Parameters: String(Object.keys(validation.parameters).length) };
   byId("outlook").append(...Object.entries(facts).flatMap(([name, value]) => [make("dt", "", name), make("dd", "", value)]));
 }
