@@ -295,6 +295,8 @@ paths:
       description: |
         A row for each point, with the columns `parameter`, `value`, `pf`, `cov`, `norm` and `unit`, in UTF-8. A number
         that does not exist is an empty cell. Text that a spreadsheet would take for a formula has a `'` before it.
+        With a free p-box or evidence, `pf` and `cov` are those of the upper bound, and the columns `lower_pf`, `lower_cov`,
+        `upper_pf` and `upper_cov` follow.
       responses:
         '200':
           description: The curves; only the header if the job has none.

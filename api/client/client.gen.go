@@ -3329,6 +3329,8 @@ type ClientInterface interface {
 	//
 	// A row for each point, with the columns `parameter`, `value`, `pf`, `cov`, `norm` and `unit`, in UTF-8. A number
 	// that does not exist is an empty cell. Text that a spreadsheet would take for a formula has a `'` before it.
+	// With a free p-box or evidence, `pf` and `cov` are those of the upper bound, and the columns `lower_pf`, `lower_cov`,
+	// `upper_pf` and `upper_cov` follow.
 	//
 	// Corresponds with GET /jobs/{id}/curves.csv (the `GetCurves` operationId).
 	GetCurves(ctx context.Context, id JobID, reqEditors ...RequestEditorFn) (*http.Response, error)
@@ -3551,6 +3553,8 @@ func (c *Client) CancelJob(ctx context.Context, id JobID, reqEditors ...RequestE
 //
 // A row for each point, with the columns `parameter`, `value`, `pf`, `cov`, `norm` and `unit`, in UTF-8. A number
 // that does not exist is an empty cell. Text that a spreadsheet would take for a formula has a `'` before it.
+// With a free p-box or evidence, `pf` and `cov` are those of the upper bound, and the columns `lower_pf`, `lower_cov`,
+// `upper_pf` and `upper_cov` follow.
 //
 // Corresponds with GET /jobs/{id}/curves.csv (the `GetCurves` operationId).
 func (c *Client) GetCurves(ctx context.Context, id JobID, reqEditors ...RequestEditorFn) (*http.Response, error) {
@@ -4549,6 +4553,8 @@ type ClientWithResponsesInterface interface {
 	//
 	// A row for each point, with the columns `parameter`, `value`, `pf`, `cov`, `norm` and `unit`, in UTF-8. A number
 	// that does not exist is an empty cell. Text that a spreadsheet would take for a formula has a `'` before it.
+	// With a free p-box or evidence, `pf` and `cov` are those of the upper bound, and the columns `lower_pf`, `lower_cov`,
+	// `upper_pf` and `upper_cov` follow.
 	//
 	// Returns a wrapper object for the known response body format(s).
 	//
@@ -5539,6 +5545,8 @@ func (c *ClientWithResponses) CancelJobWithResponse(ctx context.Context, id JobI
 //
 // A row for each point, with the columns `parameter`, `value`, `pf`, `cov`, `norm` and `unit`, in UTF-8. A number
 // that does not exist is an empty cell. Text that a spreadsheet would take for a formula has a `'` before it.
+// With a free p-box or evidence, `pf` and `cov` are those of the upper bound, and the columns `lower_pf`, `lower_cov`,
+// `upper_pf` and `upper_cov` follow.
 //
 // Returns a wrapper object for the known response body format(s).
 //

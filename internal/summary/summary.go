@@ -12,9 +12,9 @@ import (
 	"time"
 	"unicode"
 
+	"github.com/pfbound/pfbound/internal/digits"
 	"github.com/pfbound/pfbound/internal/problem"
 	"github.com/pfbound/pfbound/internal/solve"
-	"github.com/pfbound/pfbound/internal/suggest"
 )
 
 const (
@@ -31,15 +31,12 @@ func Text(p problem.Outline, r *solve.Result) string {
 	if r.Method != "moment_search" {
 		probabilities(&out, p, r)
 	}
-	designPoint(&out, r.Upper)
+	designPoint(&out, solve.Read(r.Upper, true).Bound)
 	ranges(&out, r)
 	if r.Model != nil {
 		fmt.Fprintf(&out, "\nNatural frequencies at the centre: %s rad/s\n", frequencies(r.Model.Omega))
 	}
-	if len(r.Curves) > 0 {
-		out.WriteString("\nAlong each parameter, with the others at their centres:\n")
-		table(&out, curveRows(r.Curves))
-	}
+	curves(&out, r)
 	ranking(&out, r)
 	for _, warning := range r.Warnings {
 		fmt.Fprintf(&out, "\n%s\n", wrap("Warning ("+warning.Code+"): "+warning.Message))
@@ -47,17 +44,6 @@ func Text(p problem.Outline, r *solve.Result) string {
 	elapsed := time.Duration(r.Seconds * float64(time.Second))
 	fmt.Fprintf(&out, "\n%s with %s; %s evaluations in %s; seed %d\n", r.Method, r.Estimator, grouped(r.Evaluations), rounded(elapsed), r.Seed)
 	return Printable(out.String())
-}
-
-func probabilities(out *strings.Builder, p problem.Outline, r *solve.Result) {
-	bounds, header := []solve.Bound{r.Lower, r.Upper}, []string{"", "lower", "upper"}
-	if len(p.Parameters) == 0 && r.Lower.PF == r.Upper.PF {
-		bounds, header = bounds[:1], nil
-		fmt.Fprintf(out, "p_F = %s\n\n", pf(r.Lower))
-	} else {
-		fmt.Fprintf(out, "p_F lies in [%s, %s]%s\n\n", pf(r.Lower), pf(r.Upper), strings.TrimRight(" "+kinds[r.BoundKind], " "))
-	}
-	table(out, boundRows(p, bounds, header))
 }
 
 // ranking shows the parameters that are most worth narrowing.
@@ -93,46 +79,6 @@ func designPoint(out *strings.Builder, b solve.Bound) {
 	table(out, rows)
 }
 
-func boundRows(p problem.Outline, bounds []solve.Bound, header []string) (rows [][]string) {
-	if header != nil {
-		rows = append(rows, header)
-	}
-	add := func(label string, cell func(solve.Bound) string) {
-		row := []string{label}
-		for _, b := range bounds {
-			row = append(row, cell(b))
-		}
-		rows = append(rows, row)
-	}
-	add("p_F", pf)
-	add("95% interval", func(b solve.Bound) string {
-		return optional(b.CI95, func(ci [2]float64) string { return probability(ci[0]) + " to " + probability(ci[1]) })
-	})
-	add("cov", func(b solve.Bound) string { return optional(b.Cov, percent) })
-	add("β", func(b solve.Bound) string {
-		return optional(b.Beta, func(beta float64) string { return fmt.Sprintf("%.2f", beta) })
-	})
-	for _, parameter := range p.Parameters {
-		add("at "+parameter.Name, func(b solve.Bound) string {
-			return fmt.Sprintf("%.5g %s", b.At[parameter.Name], oneLine(parameter.Unit))
-		})
-	}
-	if bounds[0].Norm != nil {
-		add("norm", func(b solve.Bound) string {
-			return optional(b.Norm, func(norm float64) string { return fmt.Sprintf("%.4g", norm) })
-		})
-	}
-	for i := 0; i < len(bounds[0].Conditions) && len(bounds[0].Conditions) > 1; i++ {
-		add("share of "+suggest.Excerpt(oneLine(bounds[0].Conditions[i].Condition)), func(b solve.Bound) string {
-			return optional(b.Conditions[i].Share, func(share float64) string { return fmt.Sprintf("%.0f%%", 100*share) })
-		})
-	}
-	if bounds[0].Response != nil {
-		add("largest std", func(b solve.Bound) string { return optional(b.Response, peak) })
-	}
-	return rows
-}
-
 func peak(r solve.Response) string {
 	k := slices.Index(r.Std, slices.Max(r.Std))
 	return fmt.Sprintf("%s: %.3g at time %.4g", r.Output, r.Std[k], r.Time[k])
@@ -149,45 +95,6 @@ func frequencies(omega []float64) string {
 		words = append(words, "…")
 	}
 	return strings.Join(words, ", ")
-}
-
-// curveRows gives each curve's ends, and the span between if it is not monotone.
-func curveRows(curves []solve.Curve) (rows [][]string) {
-	for _, c := range curves {
-		last := len(c.Values) - 1
-		row := []string{
-			c.Parameter, fmt.Sprintf("%.5g → %.5g", c.Values[0], c.Values[last]),
-			"p_F " + optional(c.PF[0], probability) + " → " + optional(c.PF[last], probability),
-		}
-		if !slices.Contains(c.PF, nil) {
-			row = append(row, turningPoints(c))
-		}
-		rows = append(rows, row)
-	}
-	return rows
-}
-
-// turningPoints names the extremes of a curve that lie clearly past both its ends.
-func turningPoints(c solve.Curve) string {
-	const clearly = 1.3
-	least, most := 0, 0
-	for i, pf := range c.PF {
-		if *pf < *c.PF[least] {
-			least = i
-		}
-		if *pf > *c.PF[most] {
-			most = i
-		}
-	}
-	var notes []string
-	first, last := *c.PF[0], *c.PF[len(c.PF)-1]
-	if *c.PF[least]*clearly < min(first, last) {
-		notes = append(notes, fmt.Sprintf("dips to %s at %.5g", probability(*c.PF[least]), c.Values[least]))
-	}
-	if *c.PF[most] > clearly*max(first, last) {
-		notes = append(notes, fmt.Sprintf("peaks at %s at %.5g", probability(*c.PF[most]), c.Values[most]))
-	}
-	return strings.Join(notes, ", ")
 }
 
 func table(out *strings.Builder, rows [][]string) {
@@ -222,7 +129,7 @@ func probability(p float64) string {
 	case p == 0 || p == 1:
 		return fmt.Sprint(p)
 	case p > 0.999:
-		return fmt.Sprintf("%.6f", p)
+		return fmt.Sprintf("%.*f", digits.NearOne(p), p)
 	case p >= 0.1:
 		return fmt.Sprintf("%.3f", p)
 	}

@@ -60,3 +60,57 @@ func TestTheBarShowsOnlyForLongWork(t *testing.T) {
 		}
 	})
 }
+
+func TestABoundThatIsNotSettledIsSaidSoFirst(t *testing.T) {
+	var (
+		settled  = solve.Bound{PF: 1e-4, Cov: new(0.04), Beta: new(3.72), CI95: &[2]float64{0.9e-4, 1.1e-4}}
+		older    = solve.Bound{CI95: &[2]float64{0, 1}}
+		newer    = solve.Bound{PF: 1, CI95: &[2]float64{0, 1}, Estimated: new(false)}
+		atLeast  = solve.Bound{PF: 2e-3, Cov: new(0.03), Beta: new(2.88), CI95: &[2]float64{1.9e-3, 1}}
+		atMost   = solve.Bound{PF: 1e-4, Cov: new(0.03), Beta: new(3.72), CI95: &[2]float64{0, 1.1e-4}}
+		nearOne  = solve.Bound{PF: 0.97, Cov: new(0.03), CI95: &[2]float64{0.91, 1}}
+		describe = solve.Bound{PF: 1e-4, Conditions: []solve.Share{{Condition: "a"}, {Condition: "b"}}}
+	)
+	for _, c := range []struct {
+		lower, upper   solve.Bound
+		headline, more string
+	}{
+		{older, older, "p_F is not known: the budget ended before it was estimated.", "not known   not known"},
+		{older, newer, "p_F is not known: the budget ended before it was estimated.", "0 to 1"},
+		{describe, older, "The upper bound of p_F is not known, and the lower bound is 1.00e-4.", "may be as high as 1"},
+		{older, describe, "The upper bound of p_F is 1.00e-4, and the lower bound is not known.", "share of b"},
+		{settled, atLeast, "The upper bound of p_F is at least 2.00e-3, and the lower bound is 1.00e-4.", "at most 2.88"},
+		{atMost, atLeast, "The upper bound of p_F is at least 2.00e-3, and the lower bound is at most 1.00e-4.", "at least 3.72"},
+		{settled, nearOne, "p_F lies in [1.00e-4, 0.970]", "0.910 to 1"},
+	} {
+		got := summary.Text(problem.Outline{}, &solve.Result{Lower: c.lower, Upper: c.upper})
+		if headline, _, _ := strings.Cut(got, "\n"); headline != c.headline || !strings.Contains(got, c.more) {
+			t.Errorf("got\n%s\nwant %q and %q", got, c.headline, c.more)
+		}
+	}
+	got := summary.Text(problem.Outline{}, &solve.Result{Lower: settled, Upper: atLeast, AlphaCuts: []solve.AlphaCut{{Alpha: 0.5, Lower: atMost, Upper: older}}})
+	if !strings.Contains(got, "0.5   at most 1.00e-4   not known") {
+		t.Error(got)
+	}
+}
+
+func TestCurvesNameTheirBoundAndNarrowRangesKeepTheirDigits(t *testing.T) {
+	curve := solve.Curve{Parameter: "k", Values: []float64{1000.001, 1000.004}, PF: []*float64{new(0.2), new(0.3)}}
+	r := &solve.Result{BoundKind: "one_cdf", Curves: []solve.Curve{curve}, Moments: map[string]solve.Moments{"x": {
+		MomentRanges: solve.MomentRanges{Mean: [2]*float64{new(102.3100021), new(102.3399987)}},
+		StdError:     solve.MomentRanges{Mean: [2]*float64{new(9.8e-6), new(9.8e-6)}},
+	}}}
+	older := summary.Text(problem.Outline{}, r)
+	r.Curves[0].Lower = &solve.CurveSide{PF: []*float64{new(0.1), nil}}
+	newer := summary.Text(problem.Outline{}, r)
+	for text, parts := range map[string][]string{
+		older: {"1000.001 → 1000.004   upper p_F 0.200 → 0.300", "only the curve of the upper bound", "mean [102.310002 ± 9.8e-06, 102.339999 ± 9.8e-06]"},
+		newer: {"lower p_F 0.100 → –", "upper p_F 0.200 → 0.300"},
+	} {
+		for _, part := range parts {
+			if !strings.Contains(text, part) {
+				t.Errorf("%q is missing from\n%s", part, text)
+			}
+		}
+	}
+}

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -25,7 +26,7 @@ type bounds struct {
 
 // end is a bound. Its logarithms are −∞ for 0, and NaN where there is no interval.
 type end struct {
-	solve.Bound
+	solve.Reading
 	Class, Label   string
 	Log, Low, High float64
 }
@@ -37,8 +38,8 @@ func logOf(b solve.Bound) float64 {
 	return math.Log10(b.PF)
 }
 
-func newEnd(b solve.Bound, class, label string) end {
-	e := end{b, class, label, logOf(b), math.NaN(), math.NaN()}
+func newEnd(b solve.Reading, class, label string) end {
+	e := end{b, class, label, logOf(b.Bound), math.NaN(), math.NaN()}
 	switch {
 	case b.PF == 0 && b.Log10PF != nil: // the interval is too small for floats as well
 		e.Low, e.High = spread(e.Log, value(b.Cov))
@@ -55,13 +56,18 @@ func spread(log, cov float64) (low, high float64) {
 }
 
 func newBounds(r *solve.Result) *bounds {
-	b := &bounds{Ends: []end{newEnd(r.Lower, "lower", "Lower bound"), newEnd(r.Upper, "upper", "Upper bound")}}
-	if logOf(r.Lower) == logOf(r.Upper) && maps.Equal(r.Lower.At, r.Upper.At) {
-		b.Ends = []end{newEnd(r.Upper, "only", "Estimate")}
+	least, greatest := r.Readings()
+	b := &bounds{Ends: []end{newEnd(least, "lower", "Lower bound"), newEnd(greatest, "upper", "Upper bound")}}
+	if b.Settled() && b.Sharp() && maps.Equal(least.At, greatest.At) {
+		b.Ends = []end{newEnd(greatest, "only", "Estimate")}
 	}
 	var logs []float64
 	for _, e := range b.Ends {
 		logs = append(logs, e.Log, e.Low, e.High)
+	}
+	if b.NotKnown() { // the axis has only 0 and 1 to hold, and would show nothing between them
+		const usualLeast = -6
+		logs = append(logs, usualLeast)
 	}
 	upper := b.Upper()
 	b.Axis, b.Unseen = plot.Log(logs), math.IsInf(upper.Log, -1) && upper.High > upper.Log
@@ -70,6 +76,14 @@ func newBounds(r *solve.Result) *bounds {
 
 func (b *bounds) Lower() end { return b.Ends[0] }
 func (b *bounds) Upper() end { return b.Ends[len(b.Ends)-1] }
+
+// Settled reports whether both bounds have ordinary estimates, so that they can be given as a range.
+func (b *bounds) Settled() bool {
+	return b.Lower().Standing == solve.Settled && b.Upper().Standing == solve.Settled
+}
+
+// NotKnown reports whether neither bound was estimated.
+func (b *bounds) NotKnown() bool { return b.Lower().NotKnown() && b.Upper().NotKnown() }
 
 // Sharp reports whether the bounds are one number.
 func (b *bounds) Sharp() bool { return b.Lower().Log == b.Upper().Log }
@@ -91,8 +105,26 @@ func (e end) P() plot.Number    { return plot.Probability(e.Log) }
 func (e end) From() plot.Number { return plot.Probability(e.Low) }
 func (e end) To() plot.Number   { return plot.Probability(e.High) }
 func (e end) HasInterval() bool { return !math.IsNaN(e.Low) && !math.IsNaN(e.High) }
-func (e end) Exact() bool       { return e.Cov != nil && *e.Cov == 0 }
-func (e end) Scatter() float64  { return value(e.Cov) }
+func (e end) Exact() bool       { return e.Standing == solve.Settled && e.Cov != nil && *e.Cov == 0 }
+
+// Scatter is the coefficient of variation. An open bound has none, since its cov is the error at one point only.
+func (e end) Scatter() float64 {
+	if e.Open() {
+		return math.NaN()
+	}
+	return value(e.Cov)
+}
+
+func (e end) NotKnown() bool { return e.Standing == solve.NotKnown }
+func (e end) Open() bool     { return e.Standing == solve.Open }
+
+// Spoken writes the bound for a tooltip or a screen reader.
+func (e end) Spoken() string {
+	if e.NotKnown() {
+		return "not known"
+	}
+	return strings.TrimSpace(e.Qualifier() + " " + spoken(e.Log))
+}
 
 func (e end) Index() plot.Number {
 	if e.Beta == nil {

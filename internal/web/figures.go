@@ -20,57 +20,6 @@ var (
 	upperKey = plot.Key{Class: "upper", Label: "at the upper bound"}
 )
 
-// curveFigures draws the curves in the order of the unknowns, on one scale so that their slopes compare.
-func curveFigures(curves []solve.Curve, unknowns []parameter) (along, norms []*plot.Figure) {
-	type band struct{ logs, low, high []float64 }
-	bands, all := make([]band, len(curves)), [][]float64{}
-	for j, c := range curves {
-		b := &bands[j]
-		for i, pf := range c.PF {
-			log := math.Log10(value(pf))
-			low, high := spread(log, value(c.Cov[i]))
-			b.logs, b.low, b.high = append(b.logs, log), append(b.low, low), append(b.high, high)
-		}
-		all = append(all, b.logs, b.low, b.high)
-	}
-	scale := plot.Log(all...)
-	for _, p := range unknowns {
-		j := slices.IndexFunc(curves, func(c solve.Curve) bool { return c.Parameter == p.Name })
-		if j < 0 || len(curves[j].Values) == 0 {
-			continue
-		}
-		c, b, last := curves[j], bands[j], len(curves[j].Values)-1
-		f := &plot.Figure{Title: p.Name, XLabel: p.Unit, X: plot.Linear(c.Values), Y: scale}
-		f.Summary = fmt.Sprintf("The failure probability goes from %s to %s as %s goes from %s to %s.",
-			spoken(b.logs[0]), spoken(b.logs[last]), p.Name, p.round(c.Values[0]), p.round(c.Values[last]))
-		f.Band("only", c.Values, b.low, c.Values, b.high)
-		f.Line("only", c.Values, mapped(b.logs, withoutZero))
-		for i, log := range b.logs {
-			tip := fmt.Sprintf("%s at %s", spoken(log), p.round(c.Values[i]))
-			if math.IsInf(log, -1) {
-				f.Dot("only hollow", c.Values[i], log, tip)
-			} else if last < mostDots {
-				f.Dot("only", c.Values[i], log, tip)
-			}
-		}
-		along = append(along, f)
-		if norm := mapped(c.Norm, value); len(norm) > 0 {
-			g := &plot.Figure{Title: p.Name, XLabel: p.Unit, Summary: "The operator norm along " + p.Name, X: f.X, Y: plot.Roomy(norm)}
-			g.Line("only", c.Values, norm)
-			norms = append(norms, g)
-		}
-	}
-	return along, norms
-}
-
-// withoutZero leaves a gap, since a line down to 0 would show a slope that nobody has measured.
-func withoutZero(log float64) float64 {
-	if math.IsInf(log, -1) {
-		return math.NaN()
-	}
-	return log
-}
-
 func spoken(log float64) string { return cmp.Or(plot.Probability(log).String(), "an unknown value") }
 
 // boxFigures draws each p-box twice: whole, and on probability paper, which shows the tails where failures are.
@@ -154,8 +103,10 @@ func cutFigures(cuts []solve.AlphaCut) []*plot.Figure {
 		return nil
 	}
 	alpha := mapped(cuts, func(c solve.AlphaCut) float64 { return c.Alpha })
-	lower := mapped(cuts, func(c solve.AlphaCut) float64 { return logOf(c.Lower) })
-	upper := mapped(cuts, func(c solve.AlphaCut) float64 { return logOf(c.Upper) })
+	// A bound that is not known is drawn where it surely holds: at 0 for the lower, and at 1 for the upper.
+	ends := mapped(cuts, cutEnds)
+	lower := mapped(ends, func(both [2]end) float64 { return both[0].Log })
+	upper := mapped(ends, func(both [2]end) float64 { return both[1].Log })
 	f := &plot.Figure{
 		Title: "α", XLabel: "failure probability", Summary: "The bounds at each level; the table has their values.",
 		X: plot.Log(lower, upper), Y: plot.Linear([]float64{0, 1}),
@@ -165,17 +116,29 @@ func cutFigures(cuts []solve.AlphaCut) []*plot.Figure {
 		class := []string{"lower", "upper"}[k]
 		f.Line(class, logs, alpha)
 		for i := 0; i < len(logs) && len(logs) <= mostDots; i++ {
-			f.Dot(class, logs[i], alpha[i], fmt.Sprintf("%s at α = %g", spoken(logs[i]), alpha[i]))
+			dot := class
+			if ends[i][k].Standing != solve.Settled {
+				dot += " hollow"
+			}
+			f.Dot(dot, logs[i], alpha[i], fmt.Sprintf("%s at α = %g", ends[i][k].Spoken(), alpha[i]))
 		}
 	}
 	return []*plot.Figure{f}
 }
 
+func cutEnds(c solve.AlphaCut) [2]end {
+	return [2]end{newEnd(solve.Read(c.Lower, false), "lower", ""), newEnd(solve.Read(c.Upper, true), "upper", "")}
+}
+
+// cutRow is the bounds at one level.
+type cutRow struct {
+	Alpha float64
+	Ends  [2]end
+}
+
 // CutRows lists the bounds at each level.
-func (v *view) CutRows() [][3]plot.Number {
-	return mapped(v.AlphaCuts, func(c solve.AlphaCut) [3]plot.Number {
-		return [3]plot.Number{plot.Round(c.Alpha, 4), plot.Probability(logOf(c.Lower)), plot.Probability(logOf(c.Upper))}
-	})
+func (v *view) CutRows() []cutRow {
+	return mapped(v.AlphaCuts, func(c solve.AlphaCut) cutRow { return cutRow{c.Alpha, cutEnds(c)} })
 }
 
 func processFigures(processes map[string]solve.Process) (figures []*plot.Figure) {

@@ -8,6 +8,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/pfbound/pfbound/internal/digits"
 	"github.com/pfbound/pfbound/internal/problem"
 	"github.com/pfbound/pfbound/internal/solve"
 	"github.com/pfbound/pfbound/internal/web/plot"
@@ -58,11 +59,7 @@ type parameter struct {
 func (p parameter) Show(x float64) template.HTML { return p.round(x).HTML() }
 
 func (p parameter) round(x float64) plot.Number {
-	digits := 5
-	if p.High > p.Low {
-		digits = min(17, max(digits, 3+int(math.Log10(max(-p.Low, p.High)/(p.High-p.Low)))))
-	}
-	return plot.Round(x, digits)
+	return plot.Round(x, digits.Parameter(p.Low, p.High))
 }
 
 func newView(outline problem.Outline, r *solve.Result, live bool) *view {
@@ -70,7 +67,7 @@ func newView(outline problem.Outline, r *solve.Result, live bool) *view {
 	if r.Method != "moment_search" {
 		v.Bounds = newBounds(r)
 	}
-	along, norms := curveFigures(r.Curves, v.Unknowns)
+	along, norms := curveFigures(r, v.Unknowns)
 	v.Along, v.Norms = fold(along, 9, live), fold(norms, 9, live)
 	v.Ranking = fold(mapped(r.Sensitivity, func(s solve.Sensitivity) share { return share{Name: s.Parameter, Share: s.Reduction} }), 10, live)
 	v.Sliders = fold(slices.DeleteFunc(slices.Clone(v.Unknowns), func(p parameter) bool { return !(p.Low < p.High) }), 8, live)
@@ -116,6 +113,11 @@ type moment struct {
 	Ends, Error [2]float64
 }
 
+// End writes the least or the greatest value, with the digits that the range and the error call for.
+func (m moment) End(i int) template.HTML {
+	return plot.Round(m.Ends[i], digits.Moment(m.Ends, m.Error)[i]).HTML()
+}
+
 // MomentRows lists the mean, the variance and any higher raw moments of each quantity.
 func (v *view) MomentRows() (rows []moment) {
 	add := func(of, name string, ends, stdError [2]*float64) {
@@ -138,10 +140,11 @@ func (v *view) MomentRows() (rows []moment) {
 
 // Whole is the answer to the question that narrows nothing, as whatif.js reads one.
 func (v *view) Whole() (string, error) {
-	brief := func(b solve.Bound) solve.Bound {
-		return solve.Bound{PF: b.PF, Log10PF: b.Log10PF, CI95: b.CI95, Beta: b.Beta}
+	brief := func(b solve.Reading) solve.Bound {
+		return solve.Bound{PF: b.PF, Log10PF: b.Log10PF, Cov: b.Cov, CI95: b.CI95, Beta: b.Beta, Estimated: b.Estimated}
 	}
-	text, err := json.Marshal(map[string]any{"lower": brief(v.Lower), "upper": brief(v.Upper), "warnings": []solve.Warning{}})
+	lower, upper := v.Readings()
+	text, err := json.Marshal(map[string]any{"lower": brief(lower), "upper": brief(upper), "warnings": []solve.Warning{}})
 	return string(text), err
 }
 

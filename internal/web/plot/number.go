@@ -6,6 +6,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"github.com/pfbound/pfbound/internal/digits"
 )
 
 // Number is one as people write it. Its parts come only from floats, so they need no escaping.
@@ -15,8 +17,8 @@ type Number struct{ digits, power string }
 const complement = "1−1"
 
 // Round keeps at most so many significant digits.
-func Round(x float64, digits int) Number {
-	mantissa, exponent, finite := strings.Cut(strconv.FormatFloat(x+0, 'e', digits-1, 64), "e")
+func Round(x float64, significant int) Number {
+	mantissa, exponent, finite := strings.Cut(strconv.FormatFloat(x+0, 'e', significant-1, 64), "e")
 	if !finite {
 		return Number{}
 	}
@@ -45,7 +47,7 @@ func Probability(log10 float64) Number {
 	case math.IsInf(log10, -1) || p == 1:
 		return Fixed(p, 0)
 	case p > 0.999:
-		return Fixed(p, 6)
+		return Fixed(p, digits.NearOne(p))
 	case p >= 0.09995:
 		return Fixed(p, 3)
 	}

@@ -9,7 +9,7 @@ import { make } from "./dom.js";
 export function probability(log) {
   const p = 10 ** log;
   if (log === -Infinity || p === 1) return [String(p)];
-  if (p >= 0.09995) return [p.toFixed(p > 0.999 ? 6 : 3)];
+  if (p >= 0.09995) return [p.toFixed(p > 0.999 ? Math.min(16, Math.max(6, 1 - Math.floor(Math.log10(1 - p)))) : 3)];
   const power = Math.floor(log - Math.log10(0.9995));
   return [`${Math.max(1, 10 ** (log - power)).toFixed(2)}×10`, make("sup", "", `−${-power}`)];
 }

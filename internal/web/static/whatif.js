@@ -5,12 +5,27 @@ import { callJSON, Refusal } from "./server.js";
 import { Slider } from "./slider.js";
 
 /**
- * @typedef {{pf: number, log10_pf: number | null, ci95: [number, number] | null, beta: number | null}} Bound
+ * @typedef {{pf: number, log10_pf: number | null, cov: number | null, ci95: [number, number] | null, beta: number | null}} Bound
  * @typedef {{lower: Bound, upper: Bound, warnings: {message: string}[]}} Answer
  */
 
 /** @param {Bound} bound */
 const logOf = (bound) => bound.log10_pf ?? Math.log10(bound.pf);
+
+/**
+ * Returns the words that must stand before a bound, or in its place. It follows solve.Read on the server, which explains the numbers.
+ * @param {Bound} bound
+ * @param {"lower" | "upper"} end
+ */
+function standing({ pf, cov, ci95 }, end) {
+  const [stdErrors, skew] = [3, 1.5];
+  if (!ci95) return "";
+  const [low, high] = ci95;
+  if (low === 0 && high === 1) return "not known";
+  if (end === "lower") return low === 0 && pf > 0 ? "at most" : "";
+  const above = -Math.log(pf);
+  return high === 1 && above > stdErrors * (cov ?? 0) && above > skew * Math.log(pf / low) ? "at least" : "";
+}
 
 /**
  * @param {SVGElement} axis
@@ -28,6 +43,7 @@ function draw(axis, answer) {
     const { pf, ci95, log10_pf } = answer[end];
     const x = at(logOf(answer[end]));
     const [x1 = x, x2 = x] = ci95 && (pf > 0 || log10_pf === null) ? ci95.map((p) => at(Math.log10(p))) : [];
+    find(`.${end}`, SVGElement, axis).classList.toggle("unsettled", standing(answer[end], end) !== "");
     put(`.${end} .stop`, { x1: x, x2: x });
     put(`.${end} .whisker`, { x1, x2 });
   }
@@ -38,18 +54,33 @@ function draw(axis, answer) {
 /**
  * @param {Bound} bound
  * @param {string} label
+ * @param {boolean} settled The reliability index of a bound that is not settled would promise too much.
  */
-function detail({ beta, ci95 }, label) {
+function detail({ beta, ci95 }, label, settled) {
   const interval = ci95 ? ["95% within ", ...probability(Math.log10(ci95[0])), " to ", ...probability(Math.log10(ci95[1]))] : ["no interval"];
-  return make("span", "", label, ...interval, beta === null ? "" : `, β\u00a0${beta.toFixed(2).replace("-", "−")}`);
+  return make("span", "", label, ...interval, beta === null || !settled ? "" : `, β\u00a0${beta.toFixed(2).replace("-", "−")}`);
+}
+
+/**
+ * Writes one line of an answer that cannot be given as a range.
+ * @param {Bound} bound
+ * @param {"lower" | "upper"} end
+ */
+function stated(bound, end) {
+  const words = standing(bound, end);
+  const number = words === "not known" ? [] : [words && " ", ...probability(logOf(bound))];
+  return make("span", `${end} stated`, make("span", "word", end === "lower" ? "Lower bound" : "Upper bound"), " ", words, ...number);
 }
 
 /** @param {Answer} answer */
 function word({ lower, upper, warnings }) {
-  const sharp = logOf(lower) === logOf(upper);
-  const range = [make("span", "lower", ...probability(logOf(lower))), " ", make("span", "word", "to"), " ", make("span", "upper", ...probability(logOf(upper)))];
+  const settled = !standing(lower, "lower") && !standing(upper, "upper");
+  const sharp = settled && logOf(lower) === logOf(upper);
+  const range = settled
+    ? [make("span", "lower", ...probability(logOf(lower))), " ", make("span", "word", "to"), " ", make("span", "upper", ...probability(logOf(upper)))]
+    : [stated(lower, "lower"), " ", stated(upper, "upper")];
   byId("what-if-answer").replaceChildren(...(sharp ? probability(logOf(upper)) : range));
-  byId("what-if-detail").replaceChildren(...(sharp ? [detail(upper, "")] : [detail(lower, "Lower: "), detail(upper, "Upper: ")]));
+  byId("what-if-detail").replaceChildren(...(sharp ? [detail(upper, "", true)] : [detail(lower, "Lower: ", settled), detail(upper, "Upper: ", settled)]));
   byId("what-if-remarks").replaceChildren(...warnings.map(({ message }) => make("p", "warning", message)));
 }
 
