@@ -66,7 +66,7 @@ func TestEachCurveSaysWhichBoundItIs(t *testing.T) {
 func TestANarrowRangeOfAMomentShowsBothEnds(t *testing.T) {
 	const document = `{"variables": {"x": {"distribution": "normal", "mean": [102.31, 102.34], "std": 0.01}}, "analysis": {"moments": ["x"]}}`
 	report, _ := shown(t, document, solved(t, document))
-	if !regexp.MustCompile(`<td>102\.3(1|100\d*|099\d*) <span class="error">.*<td>102\.3(4|400\d*|399\d*) <span`).MatchString(report) {
+	if !regexp.MustCompile(`"Least">102\.3(1|100\d*|099\d*) <span class="error">.*"Greatest">102\.3(4|400\d*|399\d*) <span`).MatchString(report) {
 		t.Error(regexp.MustCompile(`(?s)id="moments".*?</section>`).FindString(report))
 	}
 }

@@ -35,6 +35,45 @@ type Key struct{ Class, Label string }
 // Down returns the place of a value of the vertical axis, from the top.
 func (f *Figure) Down(y float64) float64 { return math.Round(100*(100-f.Y.At(y))) / 100 }
 
+// These are lengths of labels, as Number.String writes them.
+const (
+	// shortLabel fits the usual margins of a figure, as 2.5e-9 does.
+	shortLabel = 6
+	// longLabel fits the wide margin.
+	longLabel = 11
+)
+
+// Anchor returns the class that keeps a long label near an end of the horizontal axis from reaching
+// beyond the figure, where a phone would cut off its digits.
+func (f *Figure) Anchor(t Tick) string {
+	const nearEnd = 20 // percent of the axis
+	switch x := f.X.At(t.Value); {
+	case len(t.Label.String()) <= shortLabel:
+	case x < nearEnd:
+		return "first"
+	case x > 100-nearEnd:
+		return "last"
+	}
+	return ""
+}
+
+// Margin returns the class that makes room for the labels of the vertical axis, if they need more than is usual.
+func (f *Figure) Margin() string {
+	longest := 0
+	for _, t := range f.Y.Ticks {
+		if t.Label.digits != complement { // probability paper is laid out for these
+			longest = max(longest, len(t.Label.String()))
+		}
+	}
+	switch {
+	case longest > longLabel:
+		return "wider"
+	case longest > shortLabel:
+		return "wide"
+	}
+	return ""
+}
+
 // Line joins points, with a gap at each that is NaN.
 func (f *Figure) Line(class string, x, y []float64) {
 	var path strings.Builder

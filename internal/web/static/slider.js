@@ -2,6 +2,18 @@
 import { find } from "./dom.js";
 
 const steps = 100;
+// So many characters fit a field of the usual width.
+const usualLength = 9;
+
+/**
+ * Writes a value for a field, with the fifteen digits that are free of rounding error.
+ * @param {number} value
+ */
+function written(value) {
+  const plain = String(Number(value.toPrecision(15)));
+  const short = Number(plain).toExponential().replace("+", "");
+  return plain.length > 7 && short.length < plain.length ? short : plain;
+}
 
 export class Slider {
   /**
@@ -15,6 +27,8 @@ export class Slider {
     this.low = Number(element.dataset.low);
     this.high = Number(element.dataset.high);
     this.ends = { from: this.low, to: this.high };
+    // The fields have room for every step from the start, so that nothing moves while a thumb is dragged.
+    this.longest = Math.max(...Array.from({ length: steps + 1 }, (_, step) => written(this.valueAt(step)).length));
     this.known = input("[type=checkbox]");
     this.refusal = find(".refusal", HTMLElement, element);
     this.controls = /** @type {const} */ (["from", "to"]).map((end) => ({ end, thumb: input(`.${end}[type=range]`), field: input(`.${end}[type=number]`) }));
@@ -78,10 +92,11 @@ export class Slider {
     for (const { end, thumb, field } of this.controls) {
       const value = this.ends[end];
       thumb.valueAsNumber = Math.round(steps * share(value));
-      const plain = String(Number(value.toPrecision(12)));
-      const short = Number(plain).toExponential().replace("+", "");
-      field.value = thumb.ariaValueText = plain.length > 7 && short.length < plain.length ? short : plain;
+      field.value = thumb.ariaValueText = written(value);
+      this.longest = Math.max(this.longest, field.value.length);
     }
+    this.element.classList.toggle("long", this.longest > usualLength);
+    this.element.style.setProperty("--characters", String(this.longest));
     // At the right end, the lower thumb has to lie on top to be pulled away.
     this.element.classList.toggle("crowded", this.ends.from === this.high);
     this.element.classList.toggle("known", this.known.checked);
