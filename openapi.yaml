@@ -1558,7 +1558,7 @@ components:
 
     WhatIfAnswer:
       type: object
-      description: The range of the failure probability over the narrower intervals. At a point, `lower` equals `upper`.
+      description: The range of the failure probability over the narrower intervals. At a point, `lower` equals `upper`. A bound that the job did not estimate, or whose `ci95` it left open, stays so.
       required: [lower, upper, warnings]
       properties:
         lower: {$ref: '#/components/schemas/Bound', description: The least probability.}

@@ -2202,7 +2202,7 @@ type Warning struct {
 // Examples: {"3635.1":1,"513.1":-1}
 type Weights map[string]Quantity
 
-// WhatIfAnswer The range of the failure probability over the narrower intervals. At a point, `lower` equals `upper`.
+// WhatIfAnswer The range of the failure probability over the narrower intervals. At a point, `lower` equals `upper`. A bound that the job did not estimate, or whose `ci95` it left open, stays so.
 type WhatIfAnswer struct {
 	// Lower The least probability.
 	Lower Bound `json:"lower"`

@@ -38,7 +38,8 @@ func (s *study) keeping(goal estimate.Goal) estimate.Goal {
 }
 
 // Keep returns samples that give the probability all over the box, or nil. They are those of
-// the bounds and, unless runs are dear, more from wherever those tell too little.
+// the bounds and, unless runs are dear, more from wherever those tell too little. Where failure is
+// likely, they include survivals.
 func Keep(settings Settings, found Result) *reweight.Pool {
 	s := newStudy(settings)
 	varied := s.varied()
@@ -53,18 +54,19 @@ func Keep(settings Settings, found Result) *reweight.Pool {
 		} else {
 			mix.Add(found.Upper.anchor, found.Lower.anchor)
 		}
-		pool = s.spread(mix, room, found)
+		pool = s.spread(mix, Automatic, room, found)
 	} else {
 		pool = pool.Head(room)
 	}
 	if len(pool.Samples) == 0 || s.Meter.Cancelled() || s.refutes(found, pool.Function()) {
 		return nil
 	}
+	pool.Survivals = s.survivals(pool, room, found)
 	return pool
 }
 
-// spread adds anchors to a mix, and returns its pool.
-func (s *study) spread(mix *reweight.Mix, room int, found Result) *reweight.Pool {
+// spread adds the anchors that an estimator draws to a mix, and returns the mix's pool.
+func (s *study) spread(mix *reweight.Mix, estimator Estimator, room int, found Result) *reweight.Pool {
 	pool := mix.Pool()
 	if s.Dear {
 		return pool
@@ -85,7 +87,7 @@ func (s *study) spread(mix *reweight.Mix, room int, found Result) *reweight.Pool
 		}
 		estimates := make([]estimate.Estimate, count)
 		m.Each(count, func(i int, part *budget.Meter) {
-			g := gauge{s.view(highest), Automatic, goal, s.Seed.For("pool").At(round).At(i)}
+			g := gauge{s.view(highest), estimator, goal, s.Seed.For("pool").At(round).At(i)}
 			estimates[i] = g.measure(part, site{x: s.place(untried[i]), modes: found.modes}).estimate
 		})
 		before := mix.Len()

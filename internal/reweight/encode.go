@@ -23,18 +23,27 @@ type stored struct {
 	Values, LogWeights []float64
 	Unit               []int64
 	Undefined          []bool
+
+	Survivals *stored // nil if failure is nowhere likely, or an earlier version kept the pool
 }
 
 // Encode returns the pool of a problem as bytes.
 func (p *Pool) Encode(of *problem.Problem) []byte {
-	s := stored{Variables: p.names(of), Parameters: parameterNames(of), Anchors: p.Anchors, Units: p.Units, LogScale: p.LogScale}
+	var encoded bytes.Buffer
+	_ = gob.NewEncoder(&encoded).Encode(p.stored(of)) // numbers and text always encode
+	return encoded.Bytes()
+}
+
+func (p *Pool) stored(of *problem.Problem) *stored {
+	s := &stored{Variables: p.names(of), Parameters: parameterNames(of), Anchors: p.Anchors, Units: p.Units, LogScale: p.LogScale}
 	for _, sample := range p.Samples {
 		s.Values, s.LogWeights = append(s.Values, sample.Values...), append(s.LogWeights, sample.LogWeight)
 		s.Unit, s.Undefined = append(s.Unit, sample.Unit), append(s.Undefined, sample.Undefined)
 	}
-	var encoded bytes.Buffer
-	_ = gob.NewEncoder(&encoded).Encode(s) // numbers and text always encode
-	return encoded.Bytes()
+	if p.Survivals != nil {
+		s.Survivals = p.Survivals.stored(of)
+	}
+	return s
 }
 
 // Decode inverts Encode. Of the problem it needs only the parameters and the distributions.
@@ -43,6 +52,14 @@ func Decode(encoded []byte, of *problem.Problem) (*Pool, error) {
 	if err := gob.NewDecoder(bytes.NewReader(encoded)).Decode(&s); err != nil {
 		return nil, fmt.Errorf("read the kept samples: %w", err)
 	}
+	p, err := s.pool(of)
+	if err == nil && s.Survivals != nil {
+		p.Survivals, err = s.Survivals.pool(of)
+	}
+	return p, err
+}
+
+func (s *stored) pool(of *problem.Problem) (*Pool, error) {
 	p := &Pool{Anchors: s.Anchors, Units: s.Units, LogScale: s.LogScale}
 	for _, name := range s.Variables {
 		for _, factor := range of.Factors {

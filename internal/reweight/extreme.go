@@ -108,10 +108,8 @@ func (f *Function) Gap(theta []float64, undefinedFails bool, least float64) *Gap
 	return &gap
 }
 
-// Extreme returns the greatest or the least probability in a box, and where it is. The search
-// also starts near a hint. A gap anywhere could hide the extreme, so it ends the search, unless
-// no sample fails there and that is known to be possible.
-func (p *Pool) Extreme(b Box, hint []float64, greatest, canBeZero bool) (estimate.Estimate, []float64, *Gap) {
+// extreme is Extreme for the pool's own samples.
+func (p *Pool) extreme(b Box, hint []float64, greatest, canBeZero bool) (estimate.Estimate, []float64, *Gap) {
 	type site struct {
 		theta []float64
 		merit float64

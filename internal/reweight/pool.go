@@ -23,6 +23,8 @@ type Pool struct {
 	// Anchors are the values of the parameters at which the samples were drawn. There are
 	// none if they were drawn all over the box.
 	Anchors [][]float64
+	// Survivals, if it is not nil, is a pool of samples that did not fail.
+	Survivals *Pool
 }
 
 // Sample is a failed one.

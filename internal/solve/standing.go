@@ -41,15 +41,16 @@ func Read(b Bound, isUpper bool) Reading {
 	return r
 }
 
-// openAbove reports whether the ci95 reaches 1 by more than sampling error explains. The interval of a
-// probability near 1 ends there too, but is then no wider above the estimate than below it.
+// openAbove reports whether the ci95 reaches 1 for another reason than that the probability is near 1.
+// In that case the interval is no wider above the estimate than below it, and within its sampling error.
 func (b Bound) openAbove() bool {
 	const (
+		nearOne   = 0.5 // a smaller estimate whose interval reaches 1 limits nothing, whatever the cause
 		stdErrors = 3   // a 95% interval spans two standard errors, and a little more with few samples
 		skew      = 1.5 // room for an interval that is not quite symmetric in logarithms
 	)
 	above, below := -math.Log(b.PF), math.Log(b.PF/b.CI95[0])
-	return b.CI95[1] == 1 && above > stdErrors*or(b.Cov, 0) && above > skew*below
+	return b.CI95[1] == 1 && (b.PF < nearOne || above > stdErrors*or(b.Cov, 0) && above > skew*below)
 }
 
 // Readings returns the lower and the upper bound of a result, as they must be shown.

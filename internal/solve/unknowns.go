@@ -68,8 +68,14 @@ func some(names []string) string {
 
 // weighUnknowns adds to a result its samples for what-if questions, and its ranking of the parameters.
 func (t *Task) weighUnknowns(result *Result, found bound.Result, settings bound.Settings) {
+	_, result.WhatIf = t.reweighted()
+	// A range that is not known can be neither narrowed nor shared out among the parameters.
+	if lower, upper := result.Readings(); lower.Standing == NotKnown || upper.Standing == NotKnown {
+		result.WhatIf = cmp.Or(result.WhatIf, &WhatIf{Reason: "the budget ended before both bounds were estimated; submit a job with a larger budget"})
+		return
+	}
 	var pool *reweight.Pool
-	if _, result.WhatIf = t.reweighted(); result.WhatIf == nil {
+	if result.WhatIf == nil {
 		switch pool = bound.Keep(settings, found); {
 		case pool != nil:
 			result.WhatIf, result.Kept = &WhatIf{Samples: len(pool.Samples)}, pool.Encode(t.Problem)

@@ -76,62 +76,110 @@ type asking struct {
 // end is one bound of an answer, or the reason why there is none.
 type end struct {
 	Bound
-	own       bool // it is the job's
+	job       Reading // the job's bound on the same side
+	own       bool    // it repeats the job's bound
+	beyond    bool    // it lies clearly outside the job's bounds
 	undefined bool
 	gap       *reweight.Gap
 }
 
+const (
+	// clearly is how many standard errors must part two estimates before they count as different.
+	clearly = 3
+	// roughCov is the greatest cov of an answer from the pool. A job's bound with a greater cov is not repeated.
+	roughCov = 0.15
+)
+
 // end returns the pool's bound. The job's own is more precise, and takes its place if it is reached
-// within the box, unless the pool shows it not to be the extreme.
+// within the box, unless the pool shows it not to be the extreme. The pool cannot tell what the job
+// did not look at, so a bound that the job left unknown or open stays so.
 func (a asking) end(greatest bool) end {
-	own, sign := a.result.Lower, -1.0
+	job, upper := a.result.Readings()
+	sign := -1.0
 	if greatest {
-		own, sign = a.result.Upper, 1
+		job, sign = upper, 1
 	}
 	theta := make([]float64, len(a.task.Parameters))
 	for j, p := range a.task.Parameters {
-		theta[j] = own.At[p.Name]
+		theta[j] = job.At[p.Name]
+	}
+	nearest, own := a.box.Nearest(theta), job.Bound
+	own.At, own.DesignPoints, own.Conditions, own.Response = a.task.bound(bound.Bound{At: nearest}).At, nil, nil, nil
+	if job.Standing == NotKnown {
+		return end{Bound: own, job: job, own: true}
 	}
 	e, at, gap := a.pool.Extreme(a.box, theta, greatest, a.result.Lower.Log10PF == nil)
-	nearest := a.box.Nearest(theta)
-	known := estimate.Estimate{LogP: or(own.Log10PF, math.Inf(-1)) * math.Ln10, Cov: or(own.Cov, 0)}
 	switch {
 	case slices.ContainsFunc(a.pool.Box(a.task.Parameters).Free(), func(j int) bool { return nearest[j] != theta[j] }):
-	case own.CI95 == nil || own.CI95[1]-own.CI95[0] == 1 || known.Cov > 0.15:
-	case gap != nil || !(sign*e.Excess(known) > 3):
-		own.At, own.DesignPoints, own.Conditions, own.Response = a.task.bound(bound.Bound{At: nearest}).At, nil, nil, nil
-		return end{Bound: own, own: true}
+	case own.CI95 == nil || or(own.Cov, 0) > roughCov:
+	case gap != nil || !(sign*e.Excess(job.estimate()) > clearly):
+		return end{Bound: own, job: job, own: true}
 	}
 	if gap != nil {
 		return end{gap: gap}
 	}
-	return end{Bound: a.task.bound(bound.Bound{Estimate: e, At: at}), undefined: e.HasUndefined()}
+	e, beyond := a.withinJob(e)
+	if job.Standing == Open && greatest {
+		e.High = 1
+	} else if job.Standing == Open {
+		e.Low = 0
+	}
+	return end{Bound: a.task.bound(bound.Bound{Estimate: e, At: at}), job: job, beyond: beyond, undefined: e.HasUndefined()}
+}
+
+// estimate returns the probability and its error.
+func (r Reading) estimate() estimate.Estimate {
+	interval := or(r.CI95, [2]float64{0, 1})
+	return estimate.Estimate{LogP: or(r.Log10PF, math.Inf(-1)) * math.Ln10, Cov: or(r.Cov, 0), Low: interval[0], High: interval[1]}
+}
+
+// withinJob keeps an estimate within the job's bounds, since narrower intervals cannot give a wider range. Noise
+// is most of the difference where the job's range is narrow or near 1. An estimate that is clearly beyond a bound
+// refutes that bound instead, and is left as it is.
+func (a asking) withinJob(e estimate.Estimate) (within estimate.Estimate, beyond bool) {
+	if a.result.warns(boundNotExtreme, normNotExtreme) {
+		return e, false
+	}
+	lower, upper := a.result.Readings()
+	least, greatest := lower.limit(), upper.limit()
+	if e.High < least.Low && least.Excess(e) > clearly || e.Low > greatest.High && e.Excess(greatest) > clearly {
+		return e, true
+	}
+	moved := min(greatest.LogP, max(least.LogP, e.LogP))
+	if math.IsInf(moved, -1) || e.Zero() {
+		return e, false
+	}
+	// The interval covers both places of the estimate, but not what the job's intervals rule out.
+	shift := math.Exp(moved - e.LogP)
+	e.LogP = moved
+	e.Low = max(least.Low, min(e.Low, e.Low*shift))
+	e.High = min(greatest.High, max(e.High, e.High*shift))
+	return e, false
+}
+
+// limit returns the estimate that an answer may not pass. Only a settled bound with a small error sets one.
+func (r Reading) limit() estimate.Estimate {
+	if r.Standing != Settled || r.CI95 == nil || r.Cov == nil || *r.Cov > roughCov {
+		return Read(Bound{Estimated: new(false)}, r.IsUpper).estimate()
+	}
+	return r.estimate()
 }
 
 func (a asking) answer(lower, upper end) *Answer {
-	w, undefined := warnings{}, lower.undefined || upper.undefined
-	for _, known := range a.result.Warnings {
-		// What is wrong with the model, or with the job's bounds where they are repeated, holds here too.
-		if lower.own || upper.own || slices.Contains([]string{stepTooCoarse, modesTruncated, basisInexact}, known.Code) {
-			w.add(known.Code, "%s", known.Message)
-			undefined = undefined || known.Code == undefinedSamples
-		}
-	}
-	if undefined {
-		w.add(undefinedSamples, undefinedRule)
-	}
 	logP := func(e end) float64 { return or(e.Log10PF, math.Inf(-1)) }
-	// Two estimates from different samples can cross, and a point has only one.
-	switch point := len(a.box.Free()) == 0 && !undefined; {
+	settled := lower.job.Standing == Settled && upper.job.Standing == Settled
+	undefined := lower.undefined || upper.undefined || (lower.own || upper.own) && a.result.warns(undefinedSamples)
+	// Two estimates from different samples can cross, and a point has only one. The warnings follow the estimate that stays.
+	switch point := len(a.box.Free()) == 0 && !undefined && settled; {
 	case point && lower.own:
-		upper = lower
+		return &Answer{lower.Bound, lower.Bound, a.warnings(lower, end{})}
 	case point:
-		lower = upper
+		return &Answer{upper.Bound, upper.Bound, a.warnings(end{}, upper)}
 	case logP(lower) > logP(upper) && lower.CI95 != nil && upper.CI95 != nil:
 		lower.CI95 = &[2]float64{min(lower.CI95[0], upper.CI95[0]), max(lower.CI95[1], upper.CI95[1])}
-		upper = lower
+		upper.Bound = lower.Bound
 	}
-	return &Answer{lower.Bound, upper.Bound, w}
+	return &Answer{lower.Bound, upper.Bound, a.warnings(lower, upper)}
 }
 
 // refusal blames a gap on the parameter that, by itself, could do most to close it.

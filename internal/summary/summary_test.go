@@ -69,6 +69,7 @@ func TestABoundThatIsNotSettledIsSaidSoFirst(t *testing.T) {
 		atLeast  = solve.Bound{PF: 2e-3, Cov: new(0.03), Beta: new(2.88), CI95: &[2]float64{1.9e-3, 1}}
 		atMost   = solve.Bound{PF: 1e-4, Cov: new(0.03), Beta: new(3.72), CI95: &[2]float64{0, 1.1e-4}}
 		nearOne  = solve.Bound{PF: 0.97, Cov: new(0.03), CI95: &[2]float64{0.91, 1}}
+		vague    = solve.Bound{PF: 0.03, Cov: new(1.0), CI95: &[2]float64{6e-9, 1}}
 		describe = solve.Bound{PF: 1e-4, Conditions: []solve.Share{{Condition: "a"}, {Condition: "b"}}}
 	)
 	for _, c := range []struct {
@@ -81,6 +82,7 @@ func TestABoundThatIsNotSettledIsSaidSoFirst(t *testing.T) {
 		{older, describe, "The upper bound of p_F is 1.00e-4, and the lower bound is not known.", "share of b"},
 		{settled, atLeast, "The upper bound of p_F is at least 2.00e-3, and the lower bound is 1.00e-4.", "at most 2.88"},
 		{atMost, atLeast, "The upper bound of p_F is at least 2.00e-3, and the lower bound is at most 1.00e-4.", "at least 3.72"},
+		{settled, vague, "The upper bound of p_F is at least 3.00e-2, and the lower bound is 1.00e-4.", "6.00e-9 to 1"},
 		{settled, nearOne, "p_F lies in [1.00e-4, 0.970]", "0.910 to 1"},
 	} {
 		got := summary.Text(problem.Outline{}, &solve.Result{Lower: c.lower, Upper: c.upper})

@@ -18,13 +18,13 @@ const logOf = (bound) => bound.log10_pf ?? Math.log10(bound.pf);
  * @param {"lower" | "upper"} end
  */
 function standing({ pf, cov, ci95 }, end) {
-  const [stdErrors, skew] = [3, 1.5];
+  const [nearOne, stdErrors, skew] = [0.5, 3, 1.5];
   if (!ci95) return "";
   const [low, high] = ci95;
   if (low === 0 && high === 1) return "not known";
   if (end === "lower") return low === 0 && pf > 0 ? "at most" : "";
   const above = -Math.log(pf);
-  return high === 1 && above > stdErrors * (cov ?? 0) && above > skew * Math.log(pf / low) ? "at least" : "";
+  return high === 1 && (pf < nearOne || (above > stdErrors * (cov ?? 0) && above > skew * Math.log(pf / low))) ? "at least" : "";
 }
 
 /**

@@ -1,0 +1,46 @@
+package bound
+
+import (
+	"math"
+	"slices"
+
+	"github.com/pfbound/pfbound/internal/estimate"
+	"github.com/pfbound/pfbound/internal/numeric/vec"
+	"github.com/pfbound/pfbound/internal/reweight"
+)
+
+// survivals returns a pool of samples that did not fail, or nil if the job has no use for one.
+//
+// Reweighted failures have an error of some percent of the failure probability. Near 1 that is far more than
+// the distance from 1, which decides the reliability index. Reweighted survivals give that distance to some percent.
+func (s *study) survivals(failures *reweight.Pool, room int, found Result) *reweight.Pool {
+	undefined := slices.ContainsFunc(failures.Samples, func(sample reweight.Sample) bool { return sample.Undefined })
+	if s.Dear || undefined || found.Upper.P() <= reweight.Likely {
+		return nil
+	}
+	estimator := Estimator{Plan: func(e estimate.Event, setting estimate.Setting) estimate.Plan {
+		setting.Hints = estimate.Modes{} // the design points are those of failure
+		return Automatic.Plan(estimate.Event{LimitState: survival{e.LimitState}}, setting)
+	}}
+	pool := s.spread(reweight.NewMix(s.Reweighted, s.varied()), estimator, room, found)
+	if len(pool.Samples) == 0 {
+		return nil
+	}
+	return pool
+}
+
+// survival is the limit state that fails exactly where another does not.
+type survival struct{ estimate.LimitState }
+
+// Surfaces offers none, since survival needs all components to hold at once.
+func (survival) Surfaces() (count, unlikely int) { return 0, 0 }
+
+func (s survival) Margins(_ int, dst []float64, u vec.Block) {
+	s.LimitState.Margins(estimate.Whole, dst, u)
+	for i, margin := range dst {
+		dst[i] = -margin
+		if margin == 0 { // a margin of 0 is a failure, and so no survival
+			dst[i] = math.SmallestNonzeroFloat64
+		}
+	}
+}
