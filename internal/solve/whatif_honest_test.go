@@ -96,7 +96,9 @@ func TestWhatIfLeavesAnUnsettledBoundUnsettled(t *testing.T) {
 	}{
 		"older upper": {func(r *solve.Result) { r.Upper = solve.Bound{CI95: &[2]float64{0, 1}, At: r.Upper.At} }, solve.Settled, solve.NotKnown},
 		"lower": {
-			func(r *solve.Result) { r.Lower = solve.Bound{CI95: &[2]float64{0, 1}, At: r.Lower.At, Estimated: new(false)} }, solve.NotKnown, solve.Settled,
+			func(r *solve.Result) {
+				r.Lower = solve.Bound{CI95: &[2]float64{0, 1}, At: r.Lower.At, Estimated: new(false)}
+			}, solve.NotKnown, solve.Settled,
 		},
 		"both open": {func(r *solve.Result) { r.Lower.CI95[0], r.Upper.CI95[1] = 0, 1 }, solve.Open, solve.Open},
 	} {
