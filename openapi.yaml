@@ -31,6 +31,7 @@ paths:
       description: Checks the problem and its files, stores them and queues the job.
       parameters:
         - $ref: '#/components/parameters/Wait'
+        - $ref: '#/components/parameters/FilesFrom'
         - name: Idempotency-Key
           in: header
           description: |
@@ -62,6 +63,7 @@ paths:
         '400': {$ref: '#/components/responses/BadRequest'}
         '401': {$ref: '#/components/responses/Unauthorized'}
         '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
         '408': {$ref: '#/components/responses/TooSlow'}
         '413': {$ref: '#/components/responses/TooLarge'}
         '422': {$ref: '#/components/responses/WrongProblem'}
@@ -177,6 +179,55 @@ paths:
         '500': {$ref: '#/components/responses/ServerError'}
         '503': {$ref: '#/components/responses/Unavailable'}
 
+  /jobs/{id}/files:
+    parameters:
+      - $ref: '#/components/parameters/JobID'
+    get:
+      operationId: listFiles
+      tags: [jobs]
+      summary: List a job's files
+      description: The files that its problem names, in the order of their names.
+      responses:
+        '200':
+          description: The files.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/StoredFiles'}
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '500': {$ref: '#/components/responses/ServerError'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
+  /jobs/{id}/files/{name}:
+    parameters:
+      - $ref: '#/components/parameters/JobID'
+    get:
+      operationId: getFile
+      tags: [jobs]
+      summary: Get a job's file
+      description: The bytes that were submitted, as a download. A name that the job does not have gets a 404.
+      parameters:
+        - name: name
+          in: path
+          required: true
+          description: The name as the problem writes it, with its slashes escaped or not. The folders may be left out if only one file has the rest.
+          schema: {type: string}
+          example: concrete/cores.csv
+      responses:
+        '200':
+          description: The file.
+          content:
+            application/octet-stream:
+              schema: {type: string, format: binary}
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '500': {$ref: '#/components/responses/ServerError'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
   /jobs/{id}/what-if:
     parameters:
       - $ref: '#/components/parameters/JobID'
@@ -244,6 +295,8 @@ paths:
       description: |
         A row for each point, with the columns `parameter`, `value`, `pf`, `cov`, `norm` and `unit`, in UTF-8. A number
         that does not exist is an empty cell. Text that a spreadsheet would take for a formula has a `'` before it.
+        With a free p-box or evidence, `pf` and `cov` are those of the upper bound, and the columns `lower_pf`, `lower_cov`,
+        `upper_pf` and `upper_cov` follow.
       responses:
         '200':
           description: The curves; only the header if the job has none.
@@ -264,6 +317,8 @@ paths:
       tags: [jobs]
       summary: Check a problem
       description: Makes the checks of `POST /jobs` and says what would run. Nothing is stored.
+      parameters:
+        - $ref: '#/components/parameters/FilesFrom'
       requestBody:
         $ref: '#/components/requestBodies/Problem'
       responses:
@@ -275,9 +330,12 @@ paths:
         '400': {$ref: '#/components/responses/BadRequest'}
         '401': {$ref: '#/components/responses/Unauthorized'}
         '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
         '408': {$ref: '#/components/responses/TooSlow'}
         '413': {$ref: '#/components/responses/TooLarge'}
         '422': {$ref: '#/components/responses/WrongProblem'}
+        '500': {$ref: '#/components/responses/ServerError'}
+        '503': {$ref: '#/components/responses/Unavailable'}
 
   /healthz:
     get:
@@ -391,6 +449,8 @@ paths:
       tags: [page]
       summary: Check a problem as it is typed
       description: It is `POST /validate`, but gives a problem's faults with the status 200, which a browser does not log as an error.
+      parameters:
+        - $ref: '#/components/parameters/FilesFrom'
       requestBody:
         $ref: '#/components/requestBodies/Problem'
       responses:
@@ -405,8 +465,11 @@ paths:
         '400': {$ref: '#/components/responses/BadRequest'}
         '401': {$ref: '#/components/responses/Unauthorized'}
         '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
         '408': {$ref: '#/components/responses/TooSlow'}
         '413': {$ref: '#/components/responses/TooLarge'}
+        '500': {$ref: '#/components/responses/ServerError'}
+        '503': {$ref: '#/components/responses/Unavailable'}
 
   /page/results/{id}:
     parameters:
@@ -443,6 +506,14 @@ components:
       in: path
       required: true
       description: The job's `id`.
+      schema: {type: string}
+      example: 01a1c39e-5b7a-7c41-9d0e-3f6a1b2c4d5e
+    FilesFrom:
+      name: files_from
+      in: query
+      description: |
+        The `id` of one of your jobs. A file that the problem names and the request lacks is taken from that job, if
+        the job has a file of that very name. A new job gets copies of its own. An unknown `id` gets a 404.
       schema: {type: string}
       example: 01a1c39e-5b7a-7c41-9d0e-3f6a1b2c4d5e
     Wait:
@@ -1298,6 +1369,26 @@ components:
           description: The interval of each parameter, by the name that results give it.
           additionalProperties: {$ref: '#/components/schemas/Range'}
           examples: [{strength.mean: [280, 320], wear: [0.9, 1]}]
+        unused_files:
+          type: array
+          description: The files of the request that the problem does not name. Absent if there are none.
+          items: {type: string}
+
+    StoredFiles:
+      type: object
+      description: The files of a job.
+      required: [files]
+      properties:
+        files: {type: array, description: In the order of their names., items: {$ref: '#/components/schemas/StoredFile'}}
+
+    StoredFile:
+      type: object
+      description: A file that a job's problem names.
+      required: [name, size, sha256]
+      properties:
+        name: {type: string, description: As the problem writes it., examples: [concrete/cores.csv]}
+        size: {type: integer, format: int64, description: In bytes.}
+        sha256: {type: string, description: 'The SHA-256 digest of its content, in hexadecimal.'}
 
     Range:
       type: array
@@ -1467,7 +1558,7 @@ components:
 
     WhatIfAnswer:
       type: object
-      description: The range of the failure probability over the narrower intervals. At a point, `lower` equals `upper`.
+      description: The range of the failure probability over the narrower intervals. At a point, `lower` equals `upper`. A bound that the job did not estimate, or whose `ci95` it left open, stays so.
       required: [lower, upper, warnings]
       properties:
         lower: {$ref: '#/components/schemas/Bound', description: The least probability.}
