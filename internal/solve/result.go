@@ -104,19 +104,22 @@ func (t *Task) bounds(found bound.Result) (lower, upper Bound) {
 	lower, upper = t.bound(found.Lower), t.bound(found.Upper)
 	if !found.Lower.Estimated() {
 		lower = unestimated(lower, 0)
-	} else if found.Lower.Search == bound.Unchecked && lower.CI95 != nil {
-		lower.CI95[0] = 0
+	} else if found.Lower.Search == bound.Unchecked {
+		lower.CI95 = &[2]float64{0, lower.interval()[1]}
 	}
 	if b := found.Upper; !b.Estimated() {
 		upper = unestimated(upper, 1)
 	} else if b.Unknown() { // the budget ended before the first failure, so the bound is the confidence limit
 		b.LogP = math.Log(b.High)
 		upper = t.bound(b)
-	} else if (b.Search == bound.Unchecked || b.Unprobed) && upper.CI95 != nil {
-		upper.CI95[1] = 1
+	} else if b.Search == bound.Unchecked || b.Unprobed {
+		upper.CI95 = &[2]float64{upper.interval()[0], 1}
 	}
 	return lower, upper
 }
+
+// interval returns the CI95, or for an estimator without an error the probability alone.
+func (b Bound) interval() [2]float64 { return or(b.CI95, [2]float64{b.PF, b.PF}) }
 
 // unestimated returns the bound that is surely true, at the point where the work on b stopped.
 func unestimated(b Bound, pf float64) Bound {
