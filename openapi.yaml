@@ -1414,6 +1414,7 @@ components:
         moments: {type: object, description: By the names in `analysis.moments`., additionalProperties: {$ref: '#/components/schemas/Moments'}}
         processes: {type: object, description: 'Each field whose marginal is a p-box, by name.', additionalProperties: {$ref: '#/components/schemas/SimulatedProcess'}}
         model: {$ref: '#/components/schemas/ModelSummary', description: Present if the problem has a model.}
+        grounds: {type: array, description: Present if a `matrices` model has `ground` loads., items: {$ref: '#/components/schemas/GroundLoad'}}
         warnings: {type: array, description: Each code at most once., items: {$ref: '#/components/schemas/Warning'}}
 
     ParameterSummary:
@@ -1479,6 +1480,15 @@ components:
       description: The structure at the centre of the parameters, with the variables at their medians.
       properties:
         omega: {type: array, description: 'The natural frequencies in rad/s, ascending.', items: {type: number, format: double}}
+
+    GroundLoad:
+      type: object
+      description: What a `ground` load of a `matrices` model moves.
+      required: [load, moving_mass, still_rows]
+      properties:
+        load: {type: integer, minimum: 0, description: 'Its place in the model''s `loads`, from 0.'}
+        moving_mass: {type: [number, 'null'], format: double, description: 'rᵀ·M·r at the centre of the parameters, with the variables at their medians. For a `direction`, it should be near the mass of the structure.'}
+        still_rows: {type: integer, minimum: 0, description: 'The rows whose label has the `direction` but that are no translations, and so do not move with the ground.'}
 
     Bound:
       type: object
@@ -1704,6 +1714,9 @@ components:
             | `step_too_coarse` | The time step is too long for a load or for the structure. The message names a better one. |
             | `modes_truncated` | The kept modes carry under 90% of a load, or of an output's static response. |
             | `basis_inexact` | The factors of the matrices vary too much for the reduced basis. The message gives the error. |
+            | `ground_inexact` | A `ground` load may move rows that are no translations, or lacks the mass beside supports that the export has left out. |
+            | `name_unused` | A variable, parameter or process is declared, and nothing that is asked for depends on it. |
+            | `input_suspect` | An input is valid but looks like a slip, such as a `cov` above 3, an angle in degrees given to `tan`, a decimal comma in a formula, a row of data that may be no test, or surfaces of a mesh that touch without sharing nodes. |
             | `bound_enclosed` | The range of a random set could only be enclosed, so the bounds may be too wide. |
             | `empty_cells` | Empty cells in a file of data were skipped. |
         message: {type: string, description: 'The details, for people.'}

@@ -681,6 +681,11 @@ type Bound struct {
 	// DesignPoints Those that were found at `at`, the nearest first: at most 20, and none with under a thousandth of its probability.
 	DesignPoints []DesignPoint `json:"design_points,omitempty"`
 
+	// Estimated Present, and false, only if the budget ended before this bound was estimated. The bound is then the one that
+	// is surely true: `pf` is 0 for `lower` and 1 for `upper`, `cov` is null, and `ci95` is [0, 1]. An older stored
+	// result lacks this field; there a `ci95` of [0, 1] says the same, and its `pf` means nothing.
+	Estimated *bool `json:"estimated,omitempty"`
+
 	// Estimator What estimated this bound.
 	Estimator string `json:"estimator"`
 
@@ -726,13 +731,17 @@ type Correlation struct {
 	Rho Quantity `json:"rho"`
 }
 
-// Curve The failure probability along one parameter. Samples without a value count as failed.
+// Curve The failure probability along one parameter. Samples without a value count as failed. With a free p-box or
+// evidence the probability at each value is a range: `pf` and `cov` are then those of its upper bound.
 type Curve struct {
 	// Cov The coefficient of variation at each value; null where there is none.
 	Cov []*float64 `json:"cov"`
 
 	// Fixed The other parameters, at their centres.
 	Fixed map[string]float64 `json:"fixed"`
+
+	// Lower The curve of the lower bound. Present only with a free p-box or evidence; an older stored result may lack it.
+	Lower *CurveSide `json:"lower,omitempty"`
 
 	// Norm Under `operator_norm`, the norm at each value; null where a limit is not positive, or the time ran out.
 	Norm []*float64 `json:"norm,omitempty"`
@@ -745,6 +754,15 @@ type Curve struct {
 
 	// Values Evenly spaced over the interval, ends included.
 	Values []float64 `json:"values"`
+}
+
+// CurveSide The lower bound of the failure probability at each of a curve's `values`.
+type CurveSide struct {
+	// Cov The coefficient of variation at each value; null where there is none.
+	Cov []*float64 `json:"cov"`
+
+	// PF The probability at each value; null where the budget ran out first.
+	PF []*float64 `json:"pf"`
 }
 
 // DataFile A column of a CSV file, in any usual encoding and with any usual delimiter.
@@ -895,6 +913,18 @@ type Formula = string
 
 // Formulas A list of formulas.
 type Formulas = []Formula
+
+// GroundLoad What a `ground` load of a `matrices` model moves.
+type GroundLoad struct {
+	// Load Its place in the model's `loads`, from 0.
+	Load int `json:"load"`
+
+	// MovingMass rᵀ·M·r at the centre of the parameters, with the variables at their medians. For a `direction`, it should be near the mass of the structure.
+	MovingMass *float64 `json:"moving_mass"`
+
+	// StillRows The rows whose label has the `direction` but that are no translations, and so do not move with the ground.
+	StillRows int `json:"still_rows"`
+}
 
 // Interval The lower and the upper end, which may be equal. Formulas here use only constants.
 //
@@ -1701,6 +1731,9 @@ type Result struct {
 	// Evaluations Every run of the model, for searches, checks and curves too. Of a `umbridge` model, every call to `/Evaluate`.
 	Evaluations int64 `json:"evaluations"`
 
+	// Grounds Present if a `matrices` model has `ground` loads.
+	Grounds []GroundLoad `json:"grounds,omitempty"`
+
 	// Lower The least probability. It and `upper` are present if the problem has a `failure`.
 	Lower *Bound `json:"lower,omitempty"`
 
@@ -2148,6 +2181,9 @@ type Warning struct {
 	// | `step_too_coarse` | The time step is too long for a load or for the structure. The message names a better one. |
 	// | `modes_truncated` | The kept modes carry under 90% of a load, or of an output's static response. |
 	// | `basis_inexact` | The factors of the matrices vary too much for the reduced basis. The message gives the error. |
+	// | `ground_inexact` | A `ground` load may move rows that are no translations, or lacks the mass beside supports that the export has left out. |
+	// | `name_unused` | A variable, parameter or process is declared, and nothing that is asked for depends on it. |
+	// | `input_suspect` | An input is valid but looks like a slip, such as a `cov` above 3, an angle in degrees given to `tan`, a decimal comma in a formula, a row of data that may be no test, or surfaces of a mesh that touch without sharing nodes. |
 	// | `bound_enclosed` | The range of a random set could only be enclosed, so the bounds may be too wide. |
 	// | `empty_cells` | Empty cells in a file of data were skipped. |
 	Code string `json:"code"`

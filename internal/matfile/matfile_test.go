@@ -104,7 +104,10 @@ func TestLabels(t *testing.T) {
 	if got, err := matfile.ReadLabels(strings.NewReader("513.1\r\n 513.10\n7, 3\n")); err != nil || !slices.Equal(got, []string{"513.1", "513.10", "7.3"}) {
 		t.Errorf("got %v, %v", got, err)
 	}
-	for text, mentions := range map[string]string{"1.1\n01.1\n": "line 2: 1.1 is on line 1 already", "1.1\n2\n": "line 2: expected a node", "1.1\n2.": "line 2: a direction"} {
+	if got, err := matfile.ReadLabels(strings.NewReader("1.3\n1.3\n2.3\n2.3\n")); err != nil || len(got) != 4 {
+		t.Errorf("the labels of a shell give %v, %v", got, err)
+	}
+	for text, mentions := range map[string]string{"1.1\n01.1\n": "line 2: 1.1 is on line 1 already", "1.1\n2.1\n1.1\n2.1\n": "line 3: 1.1 is on line 1 already", "1.1\n2\n": "line 2: expected a node", "1.1\n2.": "line 2: a direction"} {
 		if _, err := matfile.ReadLabels(strings.NewReader(text)); err == nil || !strings.Contains(err.Error(), mentions) {
 			t.Errorf("%q gives %v, want %q", text, err, mentions)
 		}
@@ -129,6 +132,32 @@ func FuzzRead(f *testing.F) {
 		}
 		if a, err := m.Symmetric(); err == nil && (a.Size() != m.Size || len(a.Values) > m.Len()) {
 			t.Errorf("%d entries in %d rows became %d in %d", m.Len(), m.Size, len(a.Values), a.Size())
+		}
+	})
+}
+
+func FuzzKinematics(f *testing.F) {
+	f.Add("1.1\n1.1\n2.1\n2.1\n", "1 1 2\n1 3 1\n1 4 -1\n2 2 2\n3 3 2\n4 4 2\n")
+	f.Add("1.1\n1.2\n1.3\n2.1\n2.2\n2.3\n-1.1\n", "1 1 2\n2 2 2\n3 3 2\n4 4 1\n5 5 3\n6 6 3\n2 6 1\n3 5 -1\n7 7 1\n")
+	f.Fuzz(func(t *testing.T, dofs, entries string) {
+		labels, labelErr := matfile.ReadLabels(strings.NewReader(dofs))
+		m, err := matfile.Read(strings.NewReader(entries))
+		if labelErr != nil || err != nil || m.Size != len(labels) {
+			return
+		}
+		a, err := m.Symmetric()
+		if err != nil {
+			return
+		}
+		k := matfile.NewKinematics(labels, a, a)
+		motion := k.Translation(1)
+		k.Suspect(1)
+		k.LostToSupports(motion)
+		for row, moves := range motion {
+			if averaged, _ := k.Averaged([]int{row}); moves != 0 && !strings.HasSuffix(labels[row], ".1") || len(averaged) != 1 {
+				t.Errorf("%s moves by %g in the direction 1, and is the mean of %v", labels[row], moves, averaged)
+			}
+			k.Held(row)
 		}
 	})
 }

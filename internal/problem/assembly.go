@@ -1,18 +1,13 @@
 package problem
 
 import (
-	"encoding/json"
 	"errors"
-	"fmt"
 	"math"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/pfbound/pfbound/internal/matfile"
 	"github.com/pfbound/pfbound/internal/numeric/parallel"
 	"github.com/pfbound/pfbound/internal/numeric/sparse"
-	"github.com/pfbound/pfbound/internal/reduce"
 	"github.com/pfbound/pfbound/internal/suggest"
 )
 
@@ -39,15 +34,6 @@ func (t term) name() string {
 		return "the matrix"
 	}
 	return suggest.Excerpt(t.file)
-}
-
-// rows are the degrees of freedom of a set of matrices.
-type rows struct {
-	labels   []string // nil if the rows have only their numbers
-	byLabel  map[string]int
-	unknowns []int32 // the number of each among those that are not fixed, or −1
-	free     int
-	masses   []*sparse.Symmetric // with the fixed rows
 }
 
 // assemble reads the matrices, and sets the System's and the rows if they are sound.
@@ -82,7 +68,7 @@ func (m *matricesReader) assemble() {
 		if t.isMass {
 			m.Mass, all.masses = append(m.Mass, free), append(all.masses, whole)
 		} else {
-			m.Stiffness = append(m.Stiffness, free)
+			m.Stiffness, all.stiffnesses = append(m.Stiffness, free), append(all.stiffnesses, whole)
 		}
 	}
 	m.rows, m.Name, m.Modes = all, all.name, min(m.Modes, all.free)
@@ -164,15 +150,14 @@ func (m *matricesReader) number(terms []term, labels []string) *rows {
 		m.faults.Add(child(m.pointer, "stiffness"), "the stiffness has %d rows but only %d entries, so most rows are rigid-body modes that nothing holds", size, entries)
 		return nil
 	}
-	all := &rows{labels: labels, byLabel: map[string]int{}, unknowns: make([]int32, size)}
-	for row, label := range labels {
-		all.byLabel[label] = row
-	}
+	all := newRows(labels, size)
 	for _, t := range terms {
 		stray := slices.IndexFunc(t.Labels, func(label string) bool { _, known := all.byLabel[label]; return !known })
 		switch {
 		case stray >= 0:
 			m.faults.Add(t.pointer, "%s has the degree of freedom %s, which dof_map lacks", t.name(), t.Labels[stray])
+		case t.Labels != nil && all.expanded():
+			m.faults.Add(t.pointer, "%s has labels of its own, and dof_map repeats some, so its rows cannot be placed; leave dof_map out", t.name())
 		case t.Labels != nil || t.Size == size:
 		case t.Size > size || t.Stated:
 			m.faults.Add(t.pointer, "the sizes disagree: %s has %d rows, and %s has %d", t.name(), t.Size, source, size)
@@ -197,114 +182,17 @@ func (m *matricesReader) sound(t term, matrix *sparse.Symmetric, err error) bool
 		}
 		return false
 	}
+	// A mass that is 0 in theory, as in a reduced element on a support, may be rounded below it.
+	const rounding = 1e-14
+	least := 0.0
+	for _, x := range matrix.Values {
+		least = min(least, -rounding*x)
+	}
 	for e := range matrix.All {
-		if negative := t.isMass && e.Row == e.Column && e.Value < 0; negative || !AnySign.admits(e.Value) {
+		if negative := t.isMass && e.Row == e.Column && e.Value < least; negative || !AnySign.admits(e.Value) {
 			m.faults.Add(t.pointer, "%s has %g in row %s, which is %s", t.name(), e.Value, t.Label(int(e.Row)), map[bool]string{true: "a negative mass", false: "too large"}[negative])
 			return false
 		}
 	}
 	return true
-}
-
-// arrange returns a matrix, whose rows have the given labels if any, in these rows.
-func (all *rows) arrange(matrix *sparse.Symmetric, labels []string) *sparse.Symmetric {
-	if matrix.Size() == len(all.unknowns) && (labels == nil || slices.Equal(labels, all.labels)) {
-		return matrix
-	}
-	to := make([]int32, matrix.Size())
-	for i := range to {
-		if to[i] = int32(i); labels != nil {
-			to[i] = int32(all.byLabel[labels[i]])
-		}
-	}
-	return matrix.Renumbered(len(all.unknowns), to)
-}
-
-// find returns the row of a number or a label, and records a fault if there is none.
-func (all *rows) find(r *resolver, pointer, dof string) (row int, known bool) {
-	dof = strings.TrimSpace(dof)
-	if row, known = all.byLabel[dof]; known {
-		return row, true
-	}
-	if number, err := strconv.Atoi(dof); err == nil && number >= 1 && number <= len(all.unknowns) {
-		return number - 1, true
-	}
-	advice := `; labels such as "513.1" need a dof_map`
-	if all.labels != nil {
-		advice = fmt.Sprintf(", or a label such as %q; an export may leave out those that are fixed", all.labels[0])
-	}
-	r.faults.Add(pointer, "unknown degree of freedom %s; use a row from 1 to %d%s", suggest.Excerpt(dof), len(all.unknowns), advice)
-	return 0, false
-}
-
-// fixPenalised fixes the rows that Abaqus holds by giving them a stiffness of 1e36.
-func (all *rows) fixPenalised(stiffness *sparse.Symmetric) {
-	for row := range all.unknowns {
-		if stiffness.At(row, row) == 1e36 {
-			all.unknowns[row] = -1
-		}
-	}
-}
-
-// fix numbers the unknowns. It reports whether the list of fixed rows is sound.
-func (all *rows) fix(r *resolver, pointer string, fixed []*value) bool {
-	for _, v := range fixed {
-		dof, isText := v.content.(string)
-		if number, isNumber := v.content.(json.Number); isNumber {
-			dof = number.String()
-		} else if !isText {
-			r.faults.Add(v.pointer, "a degree of freedom is a row or a label in quotes, not %s", v.describe())
-			continue
-		}
-		if row, known := all.find(r, v.pointer, dof); known {
-			all.unknowns[row] = -1
-		}
-	}
-	for row, unknown := range all.unknowns {
-		if unknown == 0 {
-			all.unknowns[row], all.free = int32(all.free), all.free+1
-		}
-	}
-	if all.free == 0 {
-		r.faults.Add(pointer, "every degree of freedom is fixed")
-	}
-	return !r.faults.has(pointer)
-}
-
-func (all *rows) name(unknown int) string {
-	row := slices.Index(all.unknowns, int32(unknown))
-	if all.labels != nil {
-		return "the degree of freedom " + all.labels[row]
-	}
-	return fmt.Sprint("row ", row+1)
-}
-
-// along sets motion to 1 in the rows that have a direction, and reports whether there are any.
-func (all *rows) along(direction int, motion []float64) bool {
-	suffix := "." + strconv.Itoa(direction)
-	for row, label := range all.labels {
-		if strings.HasSuffix(label, suffix) {
-			motion[row] = 1
-		}
-	}
-	return slices.Contains(motion, 1)
-}
-
-// inertia returns the inlet −M·r for a motion r of all rows.
-func (all *rows) inertia(motion []float64) reduce.Inlet {
-	free := func(whole []float64) (part []float64) {
-		for row, x := range whole {
-			if all.unknowns[row] >= 0 {
-				part = append(part, x)
-			}
-		}
-		return part
-	}
-	inlet := reduce.Inlet{Motion: free(motion)}
-	for _, mass := range all.masses {
-		force := make([]float64, len(motion))
-		mass.AddProduct(force, -1, motion)
-		inlet.Inertia = append(inlet.Inertia, free(force))
-	}
-	return inlet
 }

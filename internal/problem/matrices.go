@@ -16,6 +16,8 @@ type Matrices struct {
 	Factors []*formula.Node
 	// LoadOf is the place in the document's list of the load that each inlet serves.
 	LoadOf []int
+	// Grounds are the loads that are motions of the ground.
+	Grounds []Ground
 }
 
 const defaultModes = 20
@@ -143,16 +145,18 @@ func (m *matricesReader) patterns(weights map[string]*value) (patterns []pattern
 		if m.rows == nil {
 			continue
 		}
-		row, known := m.rows.find(m.resolver, weights[dof].pointer, dof)
-		if ok = ok && known && weight != nil; !ok {
+		found := m.rows.findMoving(m.resolver, weights[dof].pointer, dof)
+		if ok = ok && found != nil && weight != nil; !ok {
 			continue
 		}
 		i := slices.IndexFunc(patterns, func(p pattern) bool { return p.weight == weight })
 		if i < 0 {
 			i, patterns = len(patterns), append(patterns, pattern{reduce.Vector{}, weight})
 		}
-		if unknown := m.rows.unknowns[row]; unknown >= 0 { // a support takes the rest
-			patterns[i].Vector[int(unknown)] += size
+		for _, row := range found {
+			if unknown := m.rows.unknowns[row]; unknown >= 0 { // a support takes the rest
+				patterns[i].Vector[int(unknown)] += size / float64(len(found))
+			}
 		}
 	}
 	return patterns, ok
@@ -231,32 +235,7 @@ func (m *matricesReader) load(number int, given matrixLoad) {
 		}
 	case m.rows != nil:
 		if motion := m.motion(child(pointer, "ground"), given.Ground.Direction, given.Ground.Influence); motion != nil {
-			add(m.rows.inertia(motion), graph.Constant(1))
+			add(m.ground(child(pointer, "ground"), given.Ground.Direction, motion), graph.Constant(1))
 		}
 	}
-}
-
-// motion returns how far each row moves with a unit motion of the ground, or nil.
-func (m *matricesReader) motion(pointer string, direction *int64, influence map[string]float64) []float64 {
-	motion := make([]float64, len(m.rows.unknowns))
-	switch {
-	case len(m.given.Mass) == 0 && !m.model.Vibrates():
-		m.faults.Add(pointer, "a motion of the ground acts through the mass; add mass to the model")
-	case (direction == nil) == (len(influence) == 0):
-		m.faults.Add(pointer, `ground takes either a "direction", such as 1, or an "influence", such as {"1": 1, "4": 1}`)
-	case direction == nil:
-		for _, dof := range sortedKeys(influence) {
-			if row, known := m.rows.find(m.resolver, child(child(pointer, "influence"), dof), dof); known {
-				motion[row] += influence[dof]
-			}
-		}
-		return motion
-	case m.rows.labels == nil:
-		m.faults.Add(child(pointer, "direction"), `the matrices do not say which rows have which direction; add a "dof_map", or give "influence"`)
-	case !m.rows.along(int(*direction), motion):
-		m.faults.Add(child(pointer, "direction"), "no degree of freedom has the direction %d", *direction)
-	default:
-		return motion
-	}
-	return nil
 }

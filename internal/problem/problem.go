@@ -34,6 +34,7 @@ type Problem struct {
 	Failure    *formula.Node // any of the conditions; nil if only moments are asked for
 	Analysis   Analysis
 	Omissions  []Omission
+	Doubts     []Doubt
 
 	// Quantities are those whose moments are asked for. Each is the same problem with its
 	// name as Measured, and with one condition whose margin is the quantity.

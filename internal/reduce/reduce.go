@@ -55,6 +55,8 @@ type Inlet struct {
 	Inertia [][]float64
 	// Motion is the motion of the ground that the Inertia resists.
 	Motion []float64
+	// Lacking is the share by which the force on some unknowns may be too small.
+	Lacking Vector
 }
 
 // Basis is a System in a few shapes. It is safe for concurrent use.
@@ -63,6 +65,8 @@ type Basis struct {
 	Error float64
 	// Truncations are by inlet, if the system vibrates.
 	Truncations []Truncation
+	// LackingWork is, by inlet, the share of its static work that the Lacking forces would add.
+	LackingWork []float64
 
 	modes           int
 	stiffness, mass []triangle // by term
@@ -129,6 +133,9 @@ func New(ctx context.Context, s System, trials Trials) (*Basis, error) {
 	}
 	if err := b.start(ctx); err != nil {
 		return nil, err
+	}
+	for _, inlet := range s.Inlets {
+		b.LackingWork = append(b.LackingWork, b.lackingWork(inlet))
 	}
 	b.enrich(ctx, trials)
 	return b.Basis, ctx.Err()

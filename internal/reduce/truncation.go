@@ -3,6 +3,8 @@ package reduce
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/pfbound/pfbound/internal/numeric/sparse"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
 )
@@ -55,4 +57,19 @@ func (b *builder) truncation(inlet Inlet, mass *sparse.Symmetric, values []float
 func (b *builder) compliance(point Vector) float64 {
 	y := b.whitened(b.load(Inlet{Force: point}, b.typical))
 	return vec.Dot(y, y)
+}
+
+// lackingWork returns the share of an inlet's static work that its Lacking forces would add,
+// at the typical factors.
+func (b *builder) lackingWork(inlet Inlet) float64 {
+	if len(inlet.Lacking) == 0 {
+		return 0
+	}
+	load, works := b.load(inlet, b.typical), make([]float64, b.size())
+	b.factor.Backward(works, b.whitened(load))
+	floats.Mul(works, load)
+	if whole := floats.Sum(works); whole > 0 {
+		return math.Abs(inlet.Lacking.dot(works)) / whole
+	}
+	return 0
 }

@@ -40,6 +40,7 @@ func (t *Task) describeModel(r *Result, assembly *model.Assembly) {
 	}
 	if assembly.Basis != nil {
 		t.aboutBasis((*warnings)(&r.Warnings), assembly.Basis)
+		t.describeGrounds(r, assembly.Basis)
 	}
 }
 

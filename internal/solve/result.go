@@ -34,6 +34,7 @@ type Result struct {
 	Moments   map[string]Moments `json:"moments,omitempty"`
 	Processes map[string]Process `json:"processes,omitempty"`
 	Model     *Model             `json:"model,omitempty"`
+	Grounds   []Ground           `json:"grounds,omitempty"`
 	Warnings  []Warning          `json:"warnings"`
 }
 

@@ -176,6 +176,7 @@ func (r solving) result() *Result {
 	for _, o := range r.Omissions {
 		w.add(emptyCells, "In %s, the column of %s has %d empty cells, which were skipped; %d values are used.", o.File, o.Name, o.Empty, o.Count)
 	}
+	r.aboutInput(w)
 	if result.Evaluations = r.meter.Used(); r.ledger != nil {
 		if err := r.ledger.Check(r.work); err != nil && r.work.Err() == nil {
 			r.end(unreachable(err))

@@ -36,6 +36,11 @@ func Text(p problem.Outline, r *solve.Result) string {
 	if r.Model != nil {
 		fmt.Fprintf(&out, "\nNatural frequencies at the centre: %s rad/s\n", frequencies(r.Model.Omega))
 	}
+	for _, ground := range r.Grounds {
+		if ground.MovingMass != nil {
+			fmt.Fprintf(&out, "\nMass that /model/loads/%d moves: %.5g\n", ground.Load, *ground.MovingMass)
+		}
+	}
 	if len(r.Curves) > 0 {
 		out.WriteString("\nAlong each parameter, with the others at their centres:\n")
 		table(&out, curveRows(r.Curves))
