@@ -11,6 +11,7 @@ import (
 	"io"
 	"math"
 	"strconv"
+	"strings"
 
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
@@ -140,12 +141,24 @@ func (r *Reader) field(i int) []byte {
 	return r.Fields[i]
 }
 
-// Float returns a field that is a finite number. Fortran's 1.5D+03 is one.
+// Exponent returns where the exponent of a number starts, or −1 if it has none. That is at its
+// letter, or at its sign where Fortran has left the letter out after a decimal point.
+func Exponent(number []byte) int {
+	if at := bytes.LastIndexAny(number, "eEdD"); at >= 0 {
+		return at
+	}
+	if at := bytes.LastIndexAny(number, "+-"); at > 0 && bytes.ContainsRune(number[:at], '.') {
+		return at
+	}
+	return -1
+}
+
+// Float returns a field that is a finite number. Fortran's 1.5D+03 and 1.5+003 are numbers.
 func (r *Reader) Float(i int) float64 {
 	text := r.field(i)
 	x, err := strconv.ParseFloat(string(text), 64)
-	if at := bytes.LastIndexAny(text, "dD"); err != nil && at >= 0 {
-		x, err = strconv.ParseFloat(string(text[:at])+"e"+string(text[at+1:]), 64)
+	if at := Exponent(text); err != nil && at > 0 {
+		x, err = strconv.ParseFloat(string(text[:at])+"e"+strings.TrimLeft(string(text[at:at+1]), "dDeE")+string(text[at+1:]), 64)
 	}
 	switch {
 	case err != nil && r.unterminated && i == len(r.Fields)-1:

@@ -7,7 +7,6 @@
 package matfile
 
 import (
-	"bytes"
 	"cmp"
 	"fmt"
 	"io"
@@ -32,6 +31,8 @@ type Matrix struct {
 	Size   int
 	Stated bool     // Size was given, and is not just the last row with an entry
 	Labels []string // of the rows, such as "513.1", if the file has them
+	// Doubt says, as a clause, how the file may have been misread. It is mostly empty.
+	Doubt string
 
 	entries []sparse.Entry
 	places  []int32 // where each was given
@@ -108,15 +109,20 @@ func Read(file io.Reader) (*Matrix, error) {
 	if !r.Next() {
 		return nil, r.Fail("the file is empty")
 	}
-	if bytes.HasPrefix(bytes.ToLower(r.Fields[0]), []byte("%%matrixmarket")) {
-		return m, readMarket(r, m)
-	}
-	if isComment(r) && !nextData(r) {
-		return nil, r.Fail("the file has no entries")
+	for isFirst := true; ; isFirst = false {
+		if banner := bannerOf(r, isFirst); banner != nil {
+			return m, readMarket(r, m, banner)
+		}
+		if !isComment(r) {
+			break
+		}
+		if !r.Next() {
+			return nil, r.Fail("the file has no entries")
+		}
 	}
 	switch len(r.Fields) {
 	case 3:
-		return m, readTriples(r, m)
+		return m, readBannerless(r, m)
 	case 5:
 		return m, readLabelled(r, m)
 	}
@@ -145,7 +151,7 @@ func eachEntry(r *lines.Reader, m *Matrix, fields int, visit func(value float64)
 		}
 		// Programs write every number in one form, so a last one that is shorter was cut.
 		last := r.Fields[fields-1]
-		at := bytes.LastIndexAny(last, "eEdD")
+		at := lines.Exponent(last)
 		whole := at >= 0 && len(last)-at >= 4
 		if !whole && exponents && m.Len() >= 10 && r.Unterminated() {
 			return r.Fail("the file is truncated, as it ends in a number that is shorter than all others; if it is whole, add a line break at its end")

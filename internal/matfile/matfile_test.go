@@ -13,7 +13,10 @@ import (
 	"github.com/pfbound/pfbound/internal/matfile"
 )
 
-const banner = "%%MatrixMarket matrix "
+const (
+	banner = "%%MatrixMarket matrix "
+	sized  = "3 3 5\n1 1 4\n2 1 -1\n2 2 5\n3 2 -2.5\n3 3 6\n"
+)
 
 var (
 	want = [3][3]float64{{4, -1, 0}, {-1, 5, -2.5}, {0, -2.5, 6}}
@@ -26,6 +29,12 @@ var (
 		"CalculiX":     "1 1  4.0e+00\n1 2 -1.0e+00\n2 2  5.0e+00\n1 3  0.0e+00\n2 3 -2.5e+00\n3 3  6.0e+00\n",
 		"Abaqus":       "1 1 4\n1 2 -1\n2 1 -1\n2 2 5\n2 3 -2.5\n3 2 -2.5\n3 3 6\n",
 		"Abaqus nodes": "10,1, 10,1, 6\n9,2, 10,1, -2.5\n9,2, 9,2, 5\n9,2, -1,1, -1\n-1,1, -1,1, 4\n",
+		"one percent":  "%MatrixMarket matrix coordinate real symmetric\n" + sized,
+		"no percent":   "MatrixMarket matrix array real symmetric\n3 3\n4\n-1\n0\n5\n-2.5\n6\n",
+		"late banner":  "% by Ann\n%% Matrix Market matrix coordinate real symmetric\n" + sized,
+		"no banner":    "% a comment\n" + sized,
+		"a mention":    "% MatrixMarket was the source\n1 1 4\n2 1 -1\n2 2 5\n3 2 -2.5\n3 3 6\n",
+		"Fortran":      "1 1 4.0000+000\n2 1 -1.0000+000\n2 2 0.0500+002\n3 2 -25.000-001\n3 3 6.+0\n",
 		"by elements":  "1 1 4\n2 1 -1\n2 2 2\n2 2 0.3D+01\n3.0e0 2.0e0 -2.5\n3 3 6",
 	}
 )
@@ -63,13 +72,15 @@ func TestEveryFormatAsPeopleSaveIt(t *testing.T) {
 func TestFaults(t *testing.T) {
 	long := strings.Repeat("1 1 1.25e+03\n", 20)
 	for text, mentions := range map[string]string{
-		"":                            "the file is empty",
-		"*NODE\n1, 0, 0, 0\n":         "line 2: this is not a matrix",
-		"1 1 4\n2 1 x\n":              `line 2: "x" is not a finite number`,
-		"1 1 4\n2 1 1e999\n":          "not a finite number",
-		"1 1 4\n2 1 2,5\n":            "write decimals with a point",
-		"1 1 4\n0 1 2\n":              "line 2: a row must be a whole number from 1",
-		"1 1 4\n2 1":                  "line 2: the file is truncated",
+		"":                    "the file is empty",
+		"*NODE\n1, 0, 0, 0\n": "line 2: this is not a matrix",
+		"1 1 4\n2 1 x\n":      `line 2: "x" is not a finite number`,
+		"1 1 4\n2 1 1e999\n":  "not a finite number",
+		"1 1 4\n2 1 2,5\n":    "write decimals with a point",
+		"1 1 4\n0 1 2\n":      "line 2: a row must be a whole number from 1",
+		"1 1 4\n2 1":          "line 2: the file is truncated",
+		"1 1 4\n2 1 1-2\n":    "not a finite number",
+		strings.Repeat("1 1 1.25+003\n", 20) + "2 2 1.25+00": "line 21: the file is truncated",
 		long + "2 2 1.2":              "line 21: the file is truncated",
 		long + "2 2 1.25e+0":          "line 21: the file is truncated",
 		"1 1 4\n2 1 1\n1 2 1.1\n":     "not symmetric: it has 1 at (2, 1) and 1.1 at (1, 2)",
@@ -85,6 +96,27 @@ func TestFaults(t *testing.T) {
 	} {
 		if _, err := dense(text); err == nil || !strings.Contains(err.Error(), mentions) {
 			t.Errorf("%.80q gives %v, want %q", text, err, mentions)
+		}
+	}
+}
+
+func TestAFirstLineThatCouldBeSizesOrAnEntryIsDoubted(t *testing.T) {
+	for _, test := range []struct {
+		text, doubt string
+		last        float64
+	}{
+		{sized, "", 6},
+		{"2 2 7\n2 1 -1\n1 1 4\n", "", 7},
+		{"2 2 2.0\n2 1 -1.5\n1 1 4\n", "", 2},
+		{"2 2 3\n1 1 4\n2 1 -1\n2 2 5\n", "line 1 was taken for the sizes", 5},
+		{"2 2 4\n1 1 4.5\n2 1 -1\n2 2 5\n", "line 1 was taken for an entry", 9},
+	} {
+		m, err := matfile.Read(strings.NewReader(test.text))
+		if err != nil {
+			t.Fatal(err)
+		}
+		if a, _ := m.Symmetric(); a.At(m.Size-1, m.Size-1) != test.last || !strings.HasPrefix(m.Doubt, test.doubt) || (m.Doubt == "") != (test.doubt == "") {
+			t.Errorf("%q gives %v and the doubt %q", test.text, a.Values, m.Doubt)
 		}
 	}
 }

@@ -90,7 +90,10 @@ func (m *matricesReader) term(v *value) term {
 	switch {
 	case m.faults.has(v.pointer):
 	case given.File != "" && given.Size == nil && given.Entries == nil:
-		matrix, _ := readFile(m.resolver, child(v.pointer, "file"), given.File, matfile.Read)
+		matrix, ok := readFile(m.resolver, child(v.pointer, "file"), given.File, matfile.Read)
+		if ok && matrix.Doubt != "" {
+			m.doubt(SuspectInput, "In %s, %s.", suggest.Excerpt(given.File), matrix.Doubt)
+		}
 		return term{Matrix: matrix, pointer: child(v.pointer, "file"), file: given.File}
 	case given.File != "" || given.Size == nil || given.Entries == nil:
 		m.faults.Add(v.pointer, `a matrix is {"file": "name"}, or {"size": 2, "entries": [[1, 1, 20], [2, 1, -10], [2, 2, 10]]}`)
