@@ -6,7 +6,6 @@ import (
 	"io"
 	"math"
 	"slices"
-	"strconv"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -43,7 +42,7 @@ type cell struct {
 }
 
 // ReadGmsh reads an ASCII mesh of version 2.2 or 4.1. Its edges are the physical
-// groups of curves and points; one without a name goes by its number. The error is
+// groups of curves and points; edgeNames says what they go by. The error is
 // a *lines.Error, or that of the reader.
 func ReadGmsh(file io.Reader) (*Mesh, error) {
 	g := &gmsh{Reader: lines.NewReader(file), names: map[[2]int]string{}, groups: map[[2]int][]int{}, nodes: map[int][3]float64{}}
@@ -230,16 +229,16 @@ func (g *gmsh) mesh() (*Mesh, error) {
 	for _, c := range surfaces {
 		m.Elements = append(m.Elements, renumbered(c))
 	}
+	names, ambiguous := g.edgeNames()
+	m.Ambiguous = ambiguous
 	for _, c := range g.cells {
-		for _, group := range c.groups {
-			name := g.names[[2]int{c.dimension, group}]
-			if name == "" {
-				name = strconv.Itoa(group)
-			}
-			if nodes := renumbered(c); nodes == nil {
-				m.Stray[name] = c.line
-			} else if c.dimension < 2 {
-				m.Edges[name] = append(m.Edges[name], nodes)
+		for _, number := range c.groups {
+			for _, name := range names[group{c.dimension, number}] {
+				if nodes := renumbered(c); nodes == nil {
+					m.Stray[name] = c.line
+				} else {
+					m.Edges[name] = append(m.Edges[name], nodes)
+				}
 			}
 		}
 	}

@@ -21,6 +21,8 @@ type Mesh struct {
 	Edges map[string][][]int
 	// Stray are the edges that have a piece on no element, each with its line in the file.
 	Stray map[string]int
+	// Ambiguous are the edges whose name is the number of another group too, each with what it stands for.
+	Ambiguous map[string]string
 }
 
 // Corners returns those of an element.

@@ -49,6 +49,9 @@ func TestMeshesFromGmsh(t *testing.T) {
 		if err != nil {
 			t.Fatal(name, err)
 		}
+		if at, found := read.Seam(); found {
+			t.Errorf("%s has a seam at %v", name, at)
+		}
 		quadratic := read.Quadratic()
 		quadrilaterals, _ := read.Quadrilaterals()
 		for _, m := range []*mesh.Mesh{read, quadratic, quadrilaterals} {
@@ -123,6 +126,7 @@ func TestFaults(t *testing.T) {
 
 func FuzzReadGmsh(f *testing.F) {
 	f.Add(square)
+	f.Add(sameNumber)
 	for _, name := range banks {
 		f.Add(bank(f, name))
 	}
@@ -137,6 +141,12 @@ func FuzzReadGmsh(f *testing.F) {
 		if q, parents := m.Quadrilaterals(); len(q.Centres()) != len(parents) || len(m.Quadratic().Elements) != len(m.Elements) {
 			t.Error("elements were lost")
 		}
+		m.Seam()
+		for name := range m.Ambiguous {
+			if m.Edges[name] == nil && m.Stray[name] == 0 {
+				t.Errorf("%s is ambiguous, but no edge", name)
+			}
+		}
 	})
 }
 
@@ -144,5 +154,59 @@ func TestAGroupThatIsNotEmbeddedIsStray(t *testing.T) {
 	text := strings.NewReplacer("$Nodes\n5\n", "$Nodes\n6\n6 0.5 0.2 0\n", "$Elements\n3\n", "$Elements\n5\n4 15 2 7 1 1\n5 15 2 7 2 6\n").Replace(square)
 	if m, err := mesh.ReadGmsh(strings.NewReader(text)); err != nil || !reflect.DeepEqual(m.Stray, map[string]int{"7": 16}) {
 		t.Errorf("got %+v, %v", m, err)
+	}
+}
+
+// sameNumber has a curve and a point in the physical groups 1, as its surface is.
+var sameNumber = strings.Replace(square, "$Elements\n3\n", "$Elements\n5\n4 15 2 1 9 5\n5 1 2 1 1 1 2\n", 1)
+
+func TestPhysicalNumbersArePerDimension(t *testing.T) {
+	type edges = map[string][][]int
+	point, curve := [][]int{{4}}, [][]int{{0, 1}}
+	for _, test := range []struct {
+		names     string
+		want      edges
+		ambiguous bool
+	}{
+		{"0\n", edges{"1": curve, "curve 1": curve, "point 1": point}, true},
+		{"1\n1 1 \"rim\"\n", edges{"rim": curve, "1": point, "point 1": point}, true},
+		{"1\n0 1 \"1\"\n", edges{"curve 1": curve, "1": point}, true},
+		{"2\n0 1 \"held\"\n1 1 \"held\"\n", edges{"held": {{4}, {0, 1}}}, false},
+	} {
+		m, err := mesh.ReadGmsh(strings.NewReader(sameNumber + "$PhysicalNames\n" + test.names + "$EndPhysicalNames\n"))
+		if err != nil || !reflect.DeepEqual(m.Edges, test.want) || (m.Ambiguous["1"] != "") != test.ambiguous {
+			t.Errorf("%q gives %+v, %v", test.names, m, err)
+		}
+	}
+}
+
+func TestSurfacesThatTouchWithoutSharingNodesHaveASeam(t *testing.T) {
+	for _, test := range []struct {
+		name     string
+		shift    mesh.Point
+		size     float64
+		elements int
+		seam     bool
+	}{
+		{"matching nodes", mesh.Point{1, 0}, 1, 2, true},
+		{"other nodes", mesh.Point{1, 0.13}, 1, 3, true},
+		{"a rounded gap", mesh.Point{0, 1 + 1e-9}, 1, 2, true},
+		{"one within the other", mesh.Point{0.3, 0.3}, 0.1, 1, true},
+		{"a drawn gap", mesh.Point{1.001, 0}, 1, 2, false},
+		{"corner to corner", mesh.Point{1, 1}, 1, 2, false},
+	} {
+		m, other := mesh.Rectangle(1, 1, 2, 2), mesh.Rectangle(test.size, test.size, test.elements, test.elements)
+		for _, element := range other.Elements {
+			for i := range element {
+				element[i] += len(m.Nodes)
+			}
+		}
+		for _, node := range other.Nodes {
+			m.Nodes = append(m.Nodes, mesh.Point{node[0] + test.shift[0], node[1] + test.shift[1]})
+		}
+		m.Elements = append(m.Elements, other.Elements...)
+		if at, found := m.Seam(); found != test.seam {
+			t.Errorf("%s: got %v at %v", test.name, found, at)
+		}
 	}
 }

@@ -2,6 +2,7 @@ package problem
 
 import (
 	"context"
+	"fmt"
 	"math"
 
 	"github.com/pfbound/pfbound/internal/fe"
@@ -128,7 +129,14 @@ func (r *modelReader) mesh(v *value) *mesh.Mesh {
 	switch {
 	case !ok || r.faults.has(v.pointer):
 	case given.File != "" && given.Rectangle == nil && given.Elements == nil:
-		m, _ := readFile(r.resolver, child(v.pointer, "file"), given.File, mesh.ReadGmsh)
+		m, read := readFile(r.resolver, child(v.pointer, "file"), given.File, mesh.ReadGmsh)
+		if !read {
+			return nil
+		}
+		if at, found := m.Seam(); found {
+			r.doubt(SuspectInput, "In %s, surfaces coincide at (%.6g, %.6g) without sharing their nodes, so they are solved as if cut apart there. "+
+				"Unless that is a joint or a crack, join them in Gmsh with Coherence or BooleanFragments.", suggest.Excerpt(given.File), at[0], at[1])
+		}
 		return m
 	case given.File != "" || given.Rectangle == nil || given.Elements == nil:
 		r.faults.Add(v.pointer, `a mesh is {"rectangle": [width, height], "elements": [nx, ny]}, or {"file": "name.msh"}`)
@@ -157,6 +165,9 @@ func (r *modelReader) supports(pointer string, given map[string]Keyword, m *mesh
 			r.faults.Add(child(pointer, edge), "the mesh has no edge %s%s", suggest.Excerpt(edge), suggest.Hint(edge, edges))
 		case r.oneOf(child(pointer, edge), "support", given[edge], kinds):
 			c.Supports[edge] = fe.Support(given[edge])
+			if meaning := m.Ambiguous[edge]; meaning != "" {
+				r.doubt(SuspectInput, "The support %s holds %s.", child(pointer, edge), meaning)
+			}
 		}
 	}
 	// A larger body is left to the job, so that checking a problem stays quick.
@@ -164,7 +175,11 @@ func (r *modelReader) supports(pointer string, given map[string]Keyword, m *mesh
 		return
 	}
 	if _, err := c.Supported(context.Background()); err != nil {
-		r.faults.Add(pointer, "%v", err)
+		hint := ""
+		if at, found := m.Seam(); found {
+			hint = fmt.Sprintf(", or join the surfaces that coincide at (%.6g, %.6g) without sharing their nodes", at[0], at[1])
+		}
+		r.faults.Add(pointer, "%v%s", err, hint)
 	}
 }
 
