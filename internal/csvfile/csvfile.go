@@ -10,12 +10,10 @@ import (
 	"fmt"
 	"io"
 	"regexp"
-	"slices"
 	"strings"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/unicode/norm"
 
 	"github.com/pfbound/pfbound/internal/lines"
 	"github.com/pfbound/pfbound/internal/suggest"
@@ -40,12 +38,15 @@ type Column struct {
 	Values []float64
 	Rows   []int // of each value, from 1
 	Empty  int   // cells without a value, in rows that have others
+	// Doubts are whole sentences about rows that may be no tests, or may have been misread.
+	Doubts []string
 }
 
 // row is a record that is not empty, without its last cells if those are.
 type row struct {
-	line  int
-	cells []string
+	line   int
+	cells  []string
+	quoted bool // its first cell
 }
 
 // summary matches the label of a row that a spreadsheet works out from the others.
@@ -66,13 +67,17 @@ func (r Request) Read(file io.Reader) (*Column, error) {
 		return nil, err
 	}
 	column, numbers := &Column{}, reader{mark: r.Decimal, delimiter: h.delimiter}
+	shapes := table{index: h.index, lastLine: h.line}
 	err = eachRow(text, h.delimiter, func(each row) error {
 		switch {
 		case each.line <= h.line || each.cells[0] == "```": // that ends a pasted block
+		case len(each.cells) != h.width && isSpace(h.delimiter):
+			return fail(each.line, "the row has %d cells, and the header has %d; spaces cannot show which cell is empty or has a space in it, so save the file with commas or tabs", len(each.cells), h.width)
 		case len(each.cells) > h.width:
 			return fail(each.line, "the row has %d cells, and the header has %d; if a number has a decimal comma, save the file with semicolons", len(each.cells), h.width)
 		case h.index >= len(each.cells) || each.cells[h.index] == "":
 			column.Empty++
+			shapes.lastLine = each.line
 		case h.index > 0 && summary.MatchString(each.cells[0]):
 			return fail(each.line, "the row %q looks like a summary of the others, and no measurement; delete it, or rename it if it is one", suggest.Excerpt(each.cells[0]))
 		case len(column.Rows) == MaxValues:
@@ -80,6 +85,7 @@ func (r Request) Read(file io.Reader) (*Column, error) {
 		default:
 			column.Rows = append(column.Rows, each.line)
 			numbers.add(each.cells, h.index)
+			shapes.add(each)
 		}
 		return nil
 	})
@@ -89,8 +95,17 @@ func (r Request) Read(file io.Reader) (*Column, error) {
 	if column.Rows == nil {
 		return nil, fail(h.line, "the column has no values")
 	}
-	column.Values, err = numbers.values(column.Rows)
-	return column, err
+	if column.Values, shapes.steps, err = numbers.values(column.Rows); err != nil {
+		return nil, err
+	}
+	if h.guessed {
+		column.Doubts = append(column.Doubts, fmt.Sprintf("Each row has one cell more than the header, so its first was taken for its name, as R saves a table. The first value is then %g.", column.Values[0]))
+	}
+	if numbers.numbered() {
+		column.Doubts = append(column.Doubts, fmt.Sprintf("%q was read as one number with a space between its thousands, but the rows count up before that space; if they are two columns, give each a name.", numbers.cells[0]))
+	}
+	shapes.examine(column)
+	return column, nil
 }
 
 // decode returns a file's text in UTF-8, with "\n" for every line end.
@@ -109,12 +124,8 @@ func decode(file io.Reader) (string, error) {
 	return strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n", "\x1a", "", "\ufeff", "").Replace(string(data)), nil
 }
 
-// single is the delimiter of a file that has one column.
-const single = '\x1f'
-
-var errEnough = errors.New("enough rows")
-
 func eachRow(text string, delimiter rune, visit func(row) error) error {
+	text = spaced(text, delimiter)
 	records := csv.NewReader(strings.NewReader(text))
 	records.Comma, records.FieldsPerRecord, records.LazyQuotes, records.TrimLeadingSpace = delimiter, -1, true, delimiter != '\t'
 	for {
@@ -139,94 +150,8 @@ func eachRow(text string, delimiter rune, visit func(row) error) error {
 		if len(cells) == 0 {
 			continue
 		}
-		if err := visit(row{line, cells}); err != nil {
+		if err := visit(row{line, cells, strings.HasPrefix(strings.TrimSpace(text[start:records.InputOffset()]), `"`)}); err != nil {
 			return err
 		}
 	}
-}
-
-// header is where a column's name is.
-type header struct {
-	delimiter          rune
-	line, index, width int
-}
-
-// findHeader tries each delimiter on the first rows. The header is the widest row that
-// has the name, since a title may have it too.
-func (r Request) findHeader(text string) (best header, err error) {
-	var widest []string
-	twice := false
-	for _, delimiter := range []rune{single, '\t', ';', ',', '|'} {
-		var rows []row
-		_ = eachRow(text, delimiter, func(each row) error { // a fault shows again when all are read
-			if rows = append(rows, each); len(rows) == headerRows {
-				return errEnough
-			}
-			return nil
-		})
-		if r.Column == "" {
-			return onlyColumn(rows)
-		}
-		for _, each := range rows {
-			index, count := r.find(each.cells)
-			if count > 0 && (len(each.cells) > best.width || len(each.cells) == 1 && delimiter == best.delimiter && !hasNumber(rows, each.line)) {
-				best, twice = header{delimiter, each.line, index, len(each.cells)}, count > 1
-			}
-			if len(each.cells) > len(widest) && !slices.ContainsFunc(each.cells, isNumeric) {
-				widest = each.cells
-			}
-		}
-	}
-	switch {
-	case widest == nil && best.width == 0:
-		return best, fail(0, "the file has no header with the column %s; for a plain list of numbers, leave column out", suggest.Excerpt(r.Column))
-	case best.width == 0:
-		return best, fail(0, "the file has no column %s%s", suggest.Excerpt(r.Column), suggest.Choice(r.Column, widest[:min(30, len(widest))]))
-	case twice:
-		return best, fail(best.line, "two columns have the name %s; rename one", suggest.Excerpt(r.Column))
-	}
-	return best, nil
-}
-
-// hasNumber reports whether a row above some line starts with one.
-func hasNumber(rows []row, line int) bool {
-	return slices.ContainsFunc(rows, func(each row) bool { return each.line < line && isNumeric(each.cells[0]) })
-}
-
-// find returns the place of the column's name among cells, and how many have it. One that
-// is written exactly so wins over those in another letter case.
-func (r Request) find(cells []string) (index, count int) {
-	loose := func(name string) string {
-		return strings.ToLower(strings.Join(strings.Fields(norm.NFKC.String(name)), " "))
-	}
-	for _, form := range []func(string) string{strings.TrimSpace, loose} {
-		for i, cell := range cells {
-			if form(cell) == form(r.Column) {
-				index, count = i, count+1
-			}
-		}
-		if count > 0 {
-			break
-		}
-	}
-	return index, count
-}
-
-// onlyColumn returns the header of a file whose column was not named: the lines before
-// the first that starts as a number does.
-func onlyColumn(rows []row) (header, error) {
-	h := header{delimiter: single, width: 1}
-	for _, each := range rows {
-		cell := each.cells[0]
-		if strings.IndexAny(cell, "0123456789+-−.,") == 0 {
-			if strings.ContainsAny(cell, ";\t|") || strings.Count(cell, ",") > 1 && !isNumeric(cell) {
-				return h, fail(each.line, `the file has several columns; name one, as in "column": "strength"`)
-			}
-			break
-		}
-		if h.line = each.line; strings.Contains(cell, ",") {
-			return h, fail(each.line, `the file may have several columns; name one, as in "column": "strength"`)
-		}
-	}
-	return h, nil
 }

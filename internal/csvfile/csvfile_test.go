@@ -2,6 +2,7 @@ package csvfile_test
 
 import (
 	"errors"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -82,6 +83,11 @@ func TestFaults(t *testing.T) {
 		{"load", "id;load\n1;1.5\n2;2,5\n", `line 3: "2,5" does not have the decimal mark "."`},
 		{"load", "load,note\n1,\"open\n2,b\n3,c\n", "line 2: a quote opens"},
 		{"load", "id,load\na,1\nb,2\nTotal:,3\n", "line 4: the row \"Total:\" looks like a summary"},
+		{"load", "id day load\na 7 1.5\nb 2.5\n", "line 3: the row has 2 cells, and the header has 3; spaces cannot"},
+		{"load", "id,peak load now\n1,2\n", "no column load"},
+		{"load", "id,load\nA,1,234.5\nB,2,345.5\n", "line 2: the row has 3 cells"},
+		{"load", "load\n1.5-100\n", "is not a number"},
+		{"", "1  2.5\n", "several columns"},
 		{"load", "Load,LOAD\n1,2\n", "two columns"},
 		{"laod", "id,load\n1,2\n", "load"},
 		{"load", "load\n", "no values"},
@@ -102,12 +108,15 @@ func FuzzRead(f *testing.F) {
 		f.Add(text, "Stärke")
 		f.Add(text, "")
 	}
+	for _, text := range slices.AppendSeq(slices.Clone(laidOut), maps.Keys(summarised)) {
+		f.Add(text, "load")
+	}
 	f.Fuzz(func(t *testing.T, text, name string) {
 		column, err := csvfile.Request{Column: name}.Read(strings.NewReader(text))
 		if _, named := errors.AsType[*lines.Error](err); err != nil && !named {
 			t.Fatal(err)
 		}
-		if err == nil && (len(column.Values) != len(column.Rows) || slices.ContainsFunc(column.Values, func(x float64) bool { return math.IsNaN(x - x) })) {
+		if err == nil && (len(column.Values) == 0 || len(column.Values) != len(column.Rows) || slices.ContainsFunc(column.Values, func(x float64) bool { return math.IsNaN(x - x) })) {
 			t.Errorf("got %+v", column)
 		}
 	})

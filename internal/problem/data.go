@@ -102,6 +102,9 @@ func (r *resolver) measurements(name string, v *value) (m measurements) {
 	if !ok {
 		return m
 	}
+	for _, doubt := range column.Doubts {
+		r.doubt(SuspectInput, "In %s, for %s: %s", suggest.Excerpt(given.File), name, doubt)
+	}
 	if column.Empty > 0 {
 		r.problem.Omissions = append(r.problem.Omissions, Omission{name, given.File, column.Empty, len(column.Values)})
 	}
