@@ -224,10 +224,13 @@ func TestSurfaces(t *testing.T) {
 }
 
 func FuzzFormula(f *testing.F) {
-	for _, seed := range []string{"x + 1 > y", "σ₁² × 2 − 1 ≥ 17", "if(x<y<3, abs(x)^-1.5, max(1e3, y))", "not(x == 1) or sqrt(y) != 2", "((x"} {
+	for _, seed := range []string{"x + 1 > y", "σ₁² × 2 − 1 ≥ 17", "if(x<y<3, abs(x)^-1.5, max(1e3, y))", "not(x == 1) or sqrt(y) != 2", "((x", "max(0,95*x) > 1"} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, source string) {
+		if text, column, found := formula.DecimalComma(source); found && !strings.HasPrefix(string([]rune(source)[column-1:]), text) {
+			t.Errorf("%s is not at character %d", text, column)
+		}
 		graph, node, err := build(source, [2]formula.Dependence{formula.OnVariables, formula.OnParameters}, nil)
 		if err != nil {
 			if fault, ok := errors.AsType[*formula.Error](err); !ok || fault.Column < 1 || fault.Column > len([]rune(source))+1 {

@@ -141,7 +141,11 @@ func (r *resolver) envelope(v *joint.Variable, fields *value, cuts truncation) {
 		form, _ := r.form(pointer, each)
 		member := joint.Variable{Form: form, Fields: make([]*formula.Node, len(form.Fields))}
 		for _, key := range form.Fields {
-			v.Fields = append(v.Fields, r.ends(each.Fields[key], form.Defaults[key])...)
+			ends := r.ends(each.Fields[key], form.Defaults[key])
+			v.Fields = append(v.Fields, ends...)
+			if key == "cov" && ends != nil {
+				r.covs = append(r.covs, written{child(pointer, key), ends[1]})
+			}
 		}
 		if each.Truncate == (truncation{}) {
 			each.Truncate = cuts

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"regexp"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -76,10 +77,15 @@ func readJSON(text []byte, faults *Faults) (*value, error) {
 	return root, err
 }
 
+// yamlStart matches a text that starts, below any comments, with YAML's marker or with a key that has no quotes.
+var yamlStart = regexp.MustCompile(`^(?:\s*#[^\r\n]*[\r\n])*\s*(?:---\s|%YAML|[\pL_][\pL\d_]*:(?:\s|$))`)
+
 func explain(text []byte, err *json.SyntaxError) *SyntaxError {
 	switch {
 	case len(bytes.TrimSpace(text)) == 0:
 		return syntaxError(text, 0, "the document is empty; a problem is a JSON object")
+	case yamlStart.Match(text):
+		return syntaxError(text, 0, `this looks like YAML, and a problem is JSON; convert it, as with "yq -o=json", so that it starts with { and has its keys in double quotes`)
 	case strings.HasPrefix(err.Error(), "unexpected end"):
 		return syntaxError(text, len(text), "the JSON ends too soon; a closing bracket or quote is missing")
 	}

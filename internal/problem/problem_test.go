@@ -226,6 +226,8 @@ func FuzzParse(f *testing.F) {
 	f.Add([]byte(withVariable(`{"distribution": "pbox", "data": [1, 2, 4], "support": [0, 9], "confidence": 0.9, "fit": "normal"}`)))
 	f.Add([]byte(withVariable(`{"distribution": "evidence", "focal": [{"interval": [0, 1], "mass": 0.5}, {"interval": [0, 4], "mass": "1/2"}]}`)))
 	f.Add([]byte(withKeys(`"parameters": {"a": {"fuzzy": [0, 1, 2]}}, "analysis": {"moments": ["a*x"], "moment_order": 3}`)))
+	f.Add([]byte("# a rod\nfailure: x > 3\n"))
+	f.Add([]byte(withKeys(`"parameters": {"a": {"interval": [1, 9], "unit": "deg"}}, "define": {"d": "tan(45 + a/2)*max(0,95*y)"}`)))
 	f.Add([]byte("\xff\xfe{\x00}\x00"))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		p, err := problem.Parse(data, files)

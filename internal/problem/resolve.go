@@ -78,12 +78,18 @@ type resolver struct {
 	hints      int
 	pastLimit  bool
 	untyped    bool // there is a model, but of no known type
+
+	// These are gathered for doubtSlips.
+	reading  *value              // the formula that is being built
+	uses     map[string][]string // the pointers to the symbols that each declaration names; see ownerOf
+	formulas []*formula.Node
+	covs     []written
 }
 
 func newResolver(doc *document, p *Problem, files Files, faults *Faults) *resolver {
 	return &resolver{
 		doc: doc, problem: p, files: files, faults: faults, grids: map[string]*formula.Axis{}, places: map[string]string{},
-		symbols: map[string]*symbol{}, builtIn: map[string]*formula.Node{}, parameters: map[*value]*formula.Node{},
+		symbols: map[string]*symbol{}, builtIn: map[string]*formula.Node{}, parameters: map[*value]*formula.Node{}, uses: map[string][]string{},
 	}
 }
 
@@ -131,6 +137,9 @@ func (r *resolver) resolve() {
 	r.failure()
 	r.checkModel()
 	r.quantities()
+	if len(*r.faults) == 0 {
+		r.doubtSlips()
+	}
 }
 
 func (r *resolver) declare(s *symbol) {
@@ -152,6 +161,7 @@ func (r *resolver) Lookup(name string) (*formula.Node, bool) {
 		node, known := r.builtIn[name]
 		return node, known
 	}
+	r.recordUse(s)
 	if s.build == nil {
 		return s.node, true
 	}
@@ -219,7 +229,14 @@ func (r *resolver) expression(v *value) *formula.Node {
 		r.faults.Add(v.pointer, "%v", err)
 		return nil
 	}
+	outer := r.reading
+	r.reading = v
 	node, errs := graph.Build(expr, r)
+	r.reading = outer
+	if node != nil {
+		r.formulas = append(r.formulas, node)
+		r.doubtDecimalComma(v, source)
+	}
 	for _, err := range errs {
 		r.faults.Add(v.pointer, "%v", err)
 	}

@@ -69,6 +69,9 @@ func (r *resolver) variable(name, pointer string, v variable) joint.Variable {
 	for _, key := range v.fieldNames() {
 		fields[key] = field(v.Fields[key], form.Defaults[key])
 	}
+	if given := v.Fields["cov"]; given != nil && fields["cov"] != nil {
+		r.covs = append(r.covs, written{given.pointer, fields["cov"]})
+	}
 	for _, key := range form.Fields {
 		result.Fields = append(result.Fields, fields[key])
 	}

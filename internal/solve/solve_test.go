@@ -212,8 +212,8 @@ func TestABlindSearchSaysSo(t *testing.T) {
 
 func TestContinuousNumbersNeverTie(t *testing.T) {
 	t.Parallel()
-	for _, failure := range []string{"x == 0", "x == y + 3"} {
-		r := run(t, prepare(t, object{"variables": object{"x": normal(0, 1), "y": normal(0, 1)}, "failure": failure}))
+	for failure, variables := range map[string]object{"x == 0": {"x": normal(0, 1)}, "x == y + 3": {"x": normal(0, 1), "y": normal(0, 1)}} {
+		r := run(t, prepare(t, object{"variables": variables, "failure": failure}))
 		if r.Upper.PF != 0 || !slices.Equal(codes(r), []string{"no_failure_found"}) {
 			t.Errorf("%s: got %s", failure, encode(t, r))
 		}
