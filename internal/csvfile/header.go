@@ -64,15 +64,14 @@ func (r Request) findHeader(text string) (header, error) {
 		return onlyColumn(firstRows(text, single))
 	}
 	h, err := r.delimitedHeader(text)
-	if err == nil && h.width > 1 {
-		return h.withRowNames(firstRows(text, h.delimiter)), nil
-	}
-	if err != nil && h.width > 0 {
-		return h, err
+	if h.width > 1 {
+		return h.withRowNames(firstRows(text, h.delimiter)), err
 	}
 	for _, delimiter := range []rune{aligned, ' ', '\t', ';', ','} {
+		other, fits := r.fittedHeader(firstRows(text, delimiter), delimiter)
 		// In a single column a space or a comma may be within a number, so only R's quotes overrule it.
-		if other, fits := r.fittedHeader(firstRows(text, delimiter), delimiter); fits && (err != nil || other.index == 1 && other.width == 2 && !other.guessed) {
+		hasQuotedNames := other.index == 1 && other.width == 2 && !other.guessed
+		if fits && (h.width == 0 || hasQuotedNames) {
 			return other, nil
 		}
 	}

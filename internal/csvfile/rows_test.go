@@ -40,6 +40,7 @@ var (
 		labelled + "\nStandard deviation,5.39\n":                  "5.39 in row 11 (Standard deviation) is the standard deviation",
 		labelled + "Mean (kN),53.1\nSD,5.4\nMin,44.6\nMax,60.3\n": "44.6 in row 12 (Min) is the minimum",
 		labelled + "Écart-type,5.05\nV [%],10.2\nn,8\n":           "row 12 (n) is the count",
+		labelled + "s,5.5\n":                                      "approximate standard deviation",
 		labelled + ",424.6\n":                                     "row 10 is the sum",
 		labelled + "5% fractile,44.2\n":                           "5% fractile",
 		bare + "424.6\n":                                          "row 10 is the sum",

@@ -15,6 +15,9 @@ const (
 	mostSorted = 10_000
 	// farDeviations from the mean, a test is rare enough that it hardly equals a statistic by chance.
 	farDeviations = 3
+	// looseDeviation is how far a standard deviation may be from that of the column, if it was worked out
+	// before the tests were rounded or one was corrected. It counts only far from the tests.
+	looseDeviation = 0.1
 	// fractile is the normal distribution's 95% quantile, which gives a characteristic value.
 	fractile = 1.645
 	// sumName is that of the one statistic that no test equals by chance.
@@ -72,6 +75,9 @@ func (s sample) match(value, step float64) (best statistic, found bool) {
 		if distance := math.Abs(each.value - value); distance < nearest {
 			best, found, nearest = each, true, distance
 		}
+	}
+	if !found && s.far(value) && math.Abs(value-s.std) < looseDeviation*s.std {
+		return statistic{name: "approximate standard deviation", value: s.std}, true
 	}
 	return best, found
 }

@@ -96,10 +96,7 @@ func (t *table) findFooter(findings map[int]finding, rows []int, numbered func(s
 		return rows
 	}
 	kinds, hasKinds := t.usual(func(s shape) string { return s.kinds })
-	finest, hasGaps := t.steps[rows[0]], false
-	for _, i := range rows[1:start] {
-		finest, hasGaps = min(finest, t.steps[i]), hasGaps || t.shapes[i].afterGap
-	}
+	finest, hasGaps := t.habits(rows[:start])
 	above, apart := slices.Clone(rows[:start]), false
 	for _, i := range rows[start:] {
 		s, value, step := t.shapes[i], t.values[i], t.steps[i]
@@ -112,13 +109,22 @@ func (t *table) findFooter(findings map[int]finding, rows []int, numbered func(s
 			findings[i] = finding{"is below a summary of the rows above, and may be another", false}
 		case far && !numbered(s) && (unlike || match.name == sumName && math.Abs(value) >= leastDigits*step), apart && !numbered(s) && !match.ofOrder:
 			findings[i] = finding{reason, true}
-		case far, unlike && !(numbered(s) && match.ofOrder), !numbered(s) && (tests.chance(step) < mostChance || len(rows)-start > 2):
+		case far, unlike && (!numbered(s) || !match.ofOrder), !numbered(s) && (tests.chance(step) < mostChance || len(rows)-start > 2):
 			findings[i] = finding{reason, false}
 		default:
 			above = append(above, i)
 		}
 	}
 	return above
+}
+
+// habits returns the finest last digit among some rows, and whether an empty row lies between them.
+func (t *table) habits(rows []int) (finest float64, hasGaps bool) {
+	finest = t.steps[rows[0]]
+	for _, i := range rows[1:] {
+		finest, hasGaps = min(finest, t.steps[i]), hasGaps || t.shapes[i].afterGap
+	}
+	return finest, hasGaps
 }
 
 // footerStart returns where the rows that are statistics of those above begin, and the tests above. A footer
