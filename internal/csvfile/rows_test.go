@@ -81,10 +81,11 @@ func TestADoubtfulRowIsUsedAndNamed(t *testing.T) {
 		bare + "\n7.7\n":           "row 11 is set apart",
 		bare + "5.4\n":             "standard deviation",
 		bare + "53.1\n":            "row 10 is the mean",
-		"bar,load\n" + rowsOf("&,$") + "lowest,44.6\n":              "is the minimum",
-		remarks + "B9, east,28,52.2\n":                              "28 in row 10 (B9) may be in the wrong column",
-		remarks + "B9,28,52,2\n":                                    "has a number in column 4",
-		"bar,day,load,mm\n" + rowsOf("B@,28,$,12") + "B9,52.2,12\n": "has no number in column 4",
+		"bar,load\n" + rowsOf("&,$") + "lowest,44.6\n":                    "is the minimum",
+		remarks + "B9, east,28,52.2\n":                                    "28 in row 10 (B9) may be in the wrong column",
+		"bar,day,load,mm\n" + rowsOf("B@,28,$,12") + "B9, east,28,52.2\n": "the cells before it are unlike",
+		remarks + "B9,28,52,2\n":                                          "has a number in column 4",
+		"bar,day,load,mm\n" + rowsOf("B@,28,$,12") + "B9,52.2,12\n":       "has no number in column 4",
 	} {
 		if column := read(t, text); len(column.Values) != len(loads)+1 || !strings.Contains(strings.Join(column.Doubts, " "), mentions) {
 			t.Errorf("%q gives %+v, want %q", text, column, mentions)

@@ -36,7 +36,7 @@ func (t *table) findShifts(findings map[int]finding) {
 	var regular []int
 	misfits := map[int]misfit{}
 	for _, i := range tests {
-		if m := t.misfit(t.shapes[i], usual); m.stray == 0 && m.missing == 0 {
+		if m := t.misfit(t.shapes[i], usual); m == (misfit{}) {
 			regular = append(regular, i)
 		} else {
 			misfits[i] = m
@@ -44,12 +44,15 @@ func (t *table) findShifts(findings map[int]finding) {
 	}
 	others := t.sampleOf(regular)
 	for i, m := range misfits {
-		confirmed := m.before || len(regular) >= fewestTests && others.far(t.values[i])
+		far := len(regular) >= fewestTests && others.far(t.values[i])
+		confirmed := m.before || far
 		switch {
 		case m.stray > 0 && (confirmed || numbers[m.stray] <= fewStrays):
 			findings[i] = finding{reason: fmt.Sprintf("may be in the wrong column: the row has a number in column %d, unlike the others, as if it had a delimiter too many", m.stray+1)}
 		case m.missing > 0 && confirmed:
 			findings[i] = finding{reason: fmt.Sprintf("may be in the wrong column: the row has no number in column %d, unlike the others, as if it lacked a delimiter", m.missing+1)}
+		case m.before && far:
+			findings[i] = finding{reason: "may be in the wrong column: it lies far from the other values, and the cells before it are unlike those of the other rows"}
 		}
 	}
 }
