@@ -757,7 +757,7 @@ components:
 
     DataFile:
       type: object
-      description: A column of a CSV file, in any usual encoding and with any usual delimiter.
+      description: A column of a CSV file, in any usual encoding and with any usual delimiter or with spaces. Rows that are statistics of the others are left out, with the warning `input_suspect`.
       required: [file]
       additionalProperties: false
       properties:
@@ -1027,7 +1027,7 @@ components:
           items: {oneOf: [{type: string}, {type: integer, minimum: 1}]}
         dof_map:
           type: object
-          description: A label for each row, such as `513.1` for direction 1 of node 513.
+          description: A label for each row, such as `513.1` for direction 1 of node 513. CalculiX repeats the labels of beams and shells.
           required: [file]
           additionalProperties: false
           properties:
@@ -1089,7 +1089,7 @@ components:
           description: The load −M·r, with r given in one of two ways.
           additionalProperties: false
           properties:
-            direction: {type: integer, minimum: 0, maximum: 99, description: r is 1 in the rows whose label has this direction.}
+            direction: {type: integer, minimum: 0, maximum: 99, description: 'r is 1 in the rows that are translations in this direction. Rows that a program has added for rotations or shapes keep 0.'}
             influence: {type: object, description: 'r itself, by degree of freedom.', additionalProperties: {type: number, format: double}}
 
     MatrixOutput:

@@ -765,7 +765,7 @@ type CurveSide struct {
 	PF []*float64 `json:"pf"`
 }
 
-// DataFile A column of a CSV file, in any usual encoding and with any usual delimiter.
+// DataFile A column of a CSV file, in any usual encoding and with any usual delimiter or with spaces. Rows that are statistics of the others are left out, with the warning `input_suspect`.
 type DataFile struct {
 	// Column Its name in the header, in any letter case. It may be left out if there is only one.
 	Column *string `json:"column,omitempty"`
@@ -1008,7 +1008,7 @@ type Matrices struct {
 	// Description Notes for people.
 	Description *Description `json:"description,omitempty"`
 
-	// DOFMap A label for each row, such as `513.1` for direction 1 of node 513.
+	// DOFMap A label for each row, such as `513.1` for direction 1 of node 513. CalculiX repeats the labels of beams and shells.
 	DOFMap *DOFMap `json:"dof_map,omitempty"`
 
 	// Fixed The degrees of freedom that supports hold, as rows or labels.
@@ -1038,7 +1038,7 @@ type Matrices struct {
 	Type MatricesType `json:"type"`
 }
 
-// DOFMap A label for each row, such as `513.1` for direction 1 of node 513.
+// DOFMap A label for each row, such as `513.1` for direction 1 of node 513. CalculiX repeats the labels of beams and shells.
 type DOFMap struct {
 	// File The name of a file that is sent with the problem.
 	//
@@ -1094,7 +1094,7 @@ type MatrixLoad struct {
 
 // Ground The load −M·r, with r given in one of two ways.
 type Ground struct {
-	// Direction r is 1 in the rows whose label has this direction.
+	// Direction r is 1 in the rows that are translations in this direction. Rows that a program has added for rotations or shapes keep 0.
 	Direction *int `json:"direction,omitempty"`
 
 	// Influence r itself, by degree of freedom.
