@@ -669,7 +669,8 @@ type Bound struct {
 	// CDFs The CDF from each p-box that attains the bound, by name. A random set has none.
 	CDFs map[string]CDF `json:"cdfs,omitempty"`
 
-	// CI95 A 95% confidence interval for the probability at `at`; null for `form` and `sorm`.
+	// CI95 A 95% confidence interval for the probability at `at`; null for `form` and `sorm`. If the budget cut the search
+	// for the bound short, it is open outwards: it starts at 0 for `lower`, and ends at 1 for `upper`.
 	CI95 []float64 `json:"ci95"`
 
 	// Conditions Each condition of `failure`, in order. Present if failure depends on a model.
@@ -765,7 +766,7 @@ type CurveSide struct {
 	PF []*float64 `json:"pf"`
 }
 
-// DataFile A column of a CSV file, in any usual encoding and with any usual delimiter.
+// DataFile A column of a CSV file, in any usual encoding and with any usual delimiter or with spaces. Rows that are statistics of the others are left out, with the warning `input_suspect`.
 type DataFile struct {
 	// Column Its name in the header, in any letter case. It may be left out if there is only one.
 	Column *string `json:"column,omitempty"`
@@ -914,6 +915,18 @@ type Formula = string
 // Formulas A list of formulas.
 type Formulas = []Formula
 
+// GroundLoad What a `ground` load of a `matrices` model moves.
+type GroundLoad struct {
+	// Load Its place in the model's `loads`, from 0.
+	Load int `json:"load"`
+
+	// MovingMass rᵀ·M·r at the centre of the parameters, with the variables at their medians. For a `direction`, it should be near the mass of the structure.
+	MovingMass *float64 `json:"moving_mass"`
+
+	// StillRows The rows whose label has the `direction` but that are no translations, and so do not move with the ground.
+	StillRows int `json:"still_rows"`
+}
+
 // Interval The lower and the upper end, which may be equal. Formulas here use only constants.
 //
 // Examples: [0.9,1]
@@ -996,7 +1009,7 @@ type Matrices struct {
 	// Description Notes for people.
 	Description *Description `json:"description,omitempty"`
 
-	// DOFMap A label for each row, such as `513.1` for direction 1 of node 513.
+	// DOFMap A label for each row, such as `513.1` for direction 1 of node 513. CalculiX repeats the labels of beams and shells.
 	DOFMap *DOFMap `json:"dof_map,omitempty"`
 
 	// Fixed The degrees of freedom that supports hold, as rows or labels.
@@ -1026,7 +1039,7 @@ type Matrices struct {
 	Type MatricesType `json:"type"`
 }
 
-// DOFMap A label for each row, such as `513.1` for direction 1 of node 513.
+// DOFMap A label for each row, such as `513.1` for direction 1 of node 513. CalculiX repeats the labels of beams and shells.
 type DOFMap struct {
 	// File The name of a file that is sent with the problem.
 	//
@@ -1082,7 +1095,7 @@ type MatrixLoad struct {
 
 // Ground The load −M·r, with r given in one of two ways.
 type Ground struct {
-	// Direction r is 1 in the rows whose label has this direction.
+	// Direction r is 1 in the rows that are translations in this direction. Rows that a program has added for rotations or shapes keep 0.
 	Direction *int `json:"direction,omitempty"`
 
 	// Influence r itself, by degree of freedom.
@@ -1719,6 +1732,9 @@ type Result struct {
 	// Evaluations Every run of the model, for searches, checks and curves too. Of a `umbridge` model, every call to `/Evaluate`.
 	Evaluations int64 `json:"evaluations"`
 
+	// Grounds Present if a `matrices` model has `ground` loads.
+	Grounds []GroundLoad `json:"grounds,omitempty"`
+
 	// Lower The least probability. It and `upper` are present if the problem has a `failure`.
 	Lower *Bound `json:"lower,omitempty"`
 
@@ -2179,17 +2195,22 @@ type Warning struct {
 	// Code | Code | When |
 	// |---|---|
 	// | `target_not_met` | A budget ran out first, or was too small to look for other failure modes. |
-	// | `no_failure_found` | `pf` is 0, and `ci95[1]` says how small it is known to be. |
+	// | `no_failure_found` | No sample failed, and `ci95[1]` says how small `pf` is known to be. `pf` is 0; if the budget cut the sampling short, that of `upper` is `ci95[1]`. |
 	// | `undefined_samples` | The model has no value for some samples. They count as safe for the lower bound and as failed for the upper. |
 	// | `weights_degenerate` | Too few samples carry the weight for the estimate or its `cov` to be trusted. |
 	// | `estimates_disagree` | An independent check contradicts a bound, whose `ci95` is widened to cover both. |
 	// | `bound_not_extreme` | A curve leaves the bounds, or the search saw too few failures; the true bounds may be wider. |
-	// | `form_inexact` | FORM or SORM met a kink or a jump, or found no design point or too many. |
+	// | `form_inexact` | FORM or SORM met a kink, a jump or a band, or found no design point or too many. |
 	// | `norm_not_extreme` | `operator_norm` was asked for, and a point outside its bounds is known. |
 	// | `step_too_coarse` | The time step is too long for a load or for the structure. The message names a better one. |
 	// | `modes_truncated` | The kept modes carry under 90% of a load, or of an output's static response. |
 	// | `basis_inexact` | The factors of the matrices vary too much for the reduced basis. The message gives the error. |
+	// | `ground_inexact` | A `ground` load may move rows that are no translations, or lacks the mass beside supports that the export has left out. |
+	// | `name_unused` | A variable, parameter or process is declared, and nothing that is asked for depends on it. |
+	// | `input_suspect` | An input is valid but looks like a slip, such as a `cov` above 3, failure in every sample, an angle in degrees given to `tan`, a decimal comma in a formula, a row of data that may be no test, or surfaces of a mesh that touch without sharing nodes. |
 	// | `bound_enclosed` | The range of a random set could only be enclosed, so the bounds may be too wide. |
+	// | `setting_unused` | A key of `analysis` has no effect on this problem. |
+	// | `moment_unstable` | The tails are too heavy for a moment to have a standard error; it may not exist. |
 	// | `empty_cells` | Empty cells in a file of data were skipped. |
 	Code string `json:"code"`
 

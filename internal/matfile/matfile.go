@@ -7,7 +7,6 @@
 package matfile
 
 import (
-	"bytes"
 	"cmp"
 	"fmt"
 	"io"
@@ -32,6 +31,8 @@ type Matrix struct {
 	Size   int
 	Stated bool     // Size was given, and is not just the last row with an entry
 	Labels []string // of the rows, such as "513.1", if the file has them
+	// Doubt says, as a clause, how the file may have been misread. It is mostly empty.
+	Doubt string
 
 	entries []sparse.Entry
 	places  []int32 // where each was given
@@ -108,15 +109,20 @@ func Read(file io.Reader) (*Matrix, error) {
 	if !r.Next() {
 		return nil, r.Fail("the file is empty")
 	}
-	if bytes.HasPrefix(bytes.ToLower(r.Fields[0]), []byte("%%matrixmarket")) {
-		return m, readMarket(r, m)
-	}
-	if isComment(r) && !nextData(r) {
-		return nil, r.Fail("the file has no entries")
+	for isFirst := true; ; isFirst = false {
+		if banner := bannerOf(r, isFirst); banner != nil {
+			return m, readMarket(r, m, banner)
+		}
+		if !isComment(r) {
+			break
+		}
+		if !r.Next() {
+			return nil, r.Fail("the file has no entries")
+		}
 	}
 	switch len(r.Fields) {
 	case 3:
-		return m, readTriples(r, m)
+		return m, readBannerless(r, m)
 	case 5:
 		return m, readLabelled(r, m)
 	}
@@ -145,7 +151,7 @@ func eachEntry(r *lines.Reader, m *Matrix, fields int, visit func(value float64)
 		}
 		// Programs write every number in one form, so a last one that is shorter was cut.
 		last := r.Fields[fields-1]
-		at := bytes.LastIndexAny(last, "eEdD")
+		at := lines.Exponent(last)
 		whole := at >= 0 && len(last)-at >= 4
 		if !whole && exponents && m.Len() >= 10 && r.Unterminated() {
 			return r.Fail("the file is truncated, as it ends in a number that is shorter than all others; if it is whole, add a line break at its end")
@@ -190,47 +196,4 @@ func readLabelled(r *lines.Reader, m *Matrix) error {
 		m.entries[k] = sparse.Entry{Row: sorted[e.Row], Column: sorted[e.Column], Value: e.Value}
 	}
 	return nil
-}
-
-// Sorted sorts labels by node and direction, and drops those that are repeated.
-func Sorted(labels []string) []string {
-	numbers := func(label string) (node, direction int) {
-		before, after, _ := strings.Cut(label, ".")
-		node, _ = strconv.Atoi(before) // label wrote them
-		direction, _ = strconv.Atoi(after)
-		return node, direction
-	}
-	slices.SortFunc(labels, func(a, b string) int {
-		nodeA, directionA := numbers(a)
-		nodeB, directionB := numbers(b)
-		return cmp.Or(cmp.Compare(nodeA, nodeB), cmp.Compare(directionA, directionB))
-	})
-	return slices.Compact(labels)
-}
-
-func label(node, direction int) string { return strconv.Itoa(node) + "." + strconv.Itoa(direction) }
-
-// ReadLabels reads a list of degrees of freedom, one "node.direction" for each row of
-// a matrix, as CalculiX writes it. The error is a *lines.Error, or that of the reader.
-func ReadLabels(file io.Reader) (labels []string, err error) {
-	r, seen := lines.NewReader(file), map[string]int{}
-	for nextData(r) {
-		if len(r.Fields) == 1 {
-			r.Fields = bytes.Split(r.Fields[0], []byte("."))
-		}
-		if len(r.Fields) != 2 {
-			return nil, r.Fail("expected a node and a direction, such as 513.1")
-		}
-		dof := label(r.Int(0, "a node", -math.MaxInt32, math.MaxInt32), r.Int(1, "a direction", 0, 99))
-		if seen[dof] > 0 {
-			return nil, r.Fail("%s is on line %d already", dof, seen[dof])
-		}
-		if labels, seen[dof] = append(labels, dof), r.Line; len(labels) > MaxSize {
-			return nil, r.Fail("there are more than %d degrees of freedom, which is the limit", MaxSize)
-		}
-	}
-	if labels == nil {
-		return nil, r.Fail("the file is empty")
-	}
-	return labels, r.Err()
 }

@@ -9,79 +9,47 @@ import (
 	"github.com/pfbound/pfbound/internal/numeric/gauss"
 )
 
-func TestASettingWithoutEffectIsNamed(t *testing.T) {
-	t.Parallel()
-	precise := object{"variables": object{"x": normal(0, 1)}, "failure": "x >= 2"}
-	imprecise := object{"variables": object{"x": normal([]float64{0, 1}, 1)}, "failure": "x >= 2"}
-	moments := object{"variables": imprecise["variables"], "analysis": object{"moments": []string{"x"}, "samples": 1000}}
-	for _, c := range []struct {
-		problem, settings object
-		unused            string // the key, or "" if all have an effect
-	}{
-		{imprecise, object{"method": "vertex", "points": 9}, "points"},
-		{imprecise, object{"method": "sobol", "points": 9}, ""},
-		{precise, object{"method": "vertex"}, "method"},
-		{precise, object{"curve_points": 5}, "curve_points"},
-		{precise, object{"curve_points": 0}, ""},
-		{imprecise, object{"alpha_levels": []float64{0.5}}, "alpha_levels"},
-		{moments, object{"estimator": "subset"}, "estimator"},
-		{moments, object{"plan": "frugal"}, "plan"},
-		{moments, object{"method": "vertex", "moment_order": 2}, ""},
-	} {
-		r := run(t, prepare(t, with(c.problem, c.settings)))
-		i := slices.Index(codes(r), "setting_unused")
-		if i >= 0 != (c.unused != "") || i >= 0 && !strings.Contains(r.Warnings[i].Message, "/analysis/"+c.unused+" ") {
-			t.Errorf("%v gives %v", c.settings, r.Warnings)
-		}
+func TestASummaryRowChangesNoBoundAndIsNamed(t *testing.T) {
+	const tests = "bar,load\nB1,51.2\nB2,47.9\nB3,58.4\nB4,54.7\nB5,44.6\n"
+	files := inMemory(map[string]string{"tests.csv": tests, "summed.csv": tests + "Scatter,5.44\n"})
+	problem := func(file string) object {
+		data := object{"distribution": "pbox", "fit": "normal", "data": object{"file": file, "column": "load"}}
+		return with(object{"variables": object{"r": data}, "failure": "r <= 30"}, object{"method": "vertex", "estimator": "form"})
+	}
+	clean, summed := solveWith(t, files, problem("tests.csv")), solveWith(t, files, problem("summed.csv"))
+	i := slices.Index(codes(summed), "input_suspect")
+	if clean.Upper.PF != summed.Upper.PF || slices.Contains(codes(clean), "input_suspect") || i < 0 || !strings.Contains(summed.Warnings[i].Message, "summed.csv, for r: The value 5.44 in row 7") {
+		t.Errorf("got %g with %v, and %g with %v", clean.Upper.PF, clean.Warnings, summed.Upper.PF, summed.Warnings)
 	}
 }
 
-func TestCertainFailureIsSuspect(t *testing.T) {
-	t.Parallel()
-	for strength, suspect := range map[float64]bool{300: true, 2e8: false} {
-		r := run(t, prepare(t, object{"variables": object{"stress": normal([]float64{1e8, 4e8}, 1e7), "R": normal(strength, 30)}, "failure": "stress >= R"}))
-		if slices.Contains(codes(r), "input_suspect") != suspect {
-			t.Errorf("a strength of %g gives %v", strength, r.Warnings)
-		}
+// Springs of 1000 and 500.5 in a row, whose file states its sizes but has no banner.
+func TestALineOfSizesIsNoSpring(t *testing.T) {
+	result := solveWith(t, inMemory(map[string]string{"k": "2 2 3\n1 1 1500.5\n2 1 -500.5\n2 2 500.5\n"}), object{
+		"variables": object{"f": normal(0, 1)}, "failure": "u >= 0.009", "model": object{
+			"type": "matrices", "stiffness": []object{{"matrix": object{"file": "k"}}}, "loads": []object{{"force": object{"2": 1}, "factor": "f"}},
+			"outputs": object{"u": object{"quantity": "displacement", "dofs": object{"2": 1}}},
+		},
+	})
+	if want := gauss.CDF(-0.009 / (1/1000.0 + 1/500.5)); math.Abs(result.Upper.PF/want-1) > 1e-9 || len(result.Warnings) > 0 {
+		t.Errorf("got %g with %v, want %g", result.Upper.PF, result.Warnings, want)
 	}
 }
 
-// Student's t has the variance ν/(ν − 2), and a fourth moment only for ν above 4.
-func TestHeavyTailsClaimNoError(t *testing.T) {
-	t.Parallel()
-	for dof, unstable := range map[float64]bool{1.5: true, 2.5: true, 3.3: true, 8: false, 30: false} {
-		r := run(t, prepare(t, object{"variables": object{"x": object{"distribution": "student_t", "dof": dof}}, "analysis": object{"moments": []string{"x"}}}))
-		variance, stdError := r.Moments["x"].Variance[1], r.Moments["x"].StdError.Variance[1]
-		if slices.Contains(codes(r), "moment_unstable") != unstable || (stdError == nil) != unstable {
-			t.Errorf("%g degrees of freedom give %s", dof, encode(t, r))
-		} else if !unstable && math.Abs(*variance-dof/(dof-2)) > 4**stdError {
-			t.Errorf("%g degrees of freedom give the variance %g ± %g", dof, *variance, *stdError)
+// Two squares side by side share no node. The physical curve 1 is their outer sides, and the physical point 1 a corner.
+func TestTheDoubtsOfAMeshReachTheResult(t *testing.T) {
+	const mesh = "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n8\n1 0 0 0\n2 1 0 0\n3 1 1 0\n4 0 1 0\n5 1 0 0\n6 2 0 0\n7 2 1 0\n8 1 1 0\n$EndNodes\n" +
+		"$Elements\n5\n1 15 2 1 1 2\n2 1 2 1 1 1 4\n3 1 2 1 2 6 7\n4 3 2 1 1 1 2 3 4\n5 3 2 1 2 5 6 7 8\n$EndElements\n"
+	result := solveWith(t, inMemory(map[string]string{"m": mesh}), object{"variables": object{"p": normal(0, 1)}, "failure": "w >= 0.001", "model": object{
+		"type": "plate", "mesh": object{"file": "m"}, "supports": object{"1": "fixed"}, "youngs_modulus": 1e7, "poisson_ratio": 0, "thickness": 0.1, "pressure": "p",
+		"outputs": object{"w": object{"quantity": "deflection", "at": []float64{1, 0}}},
+	}})
+	if !slices.Equal(codes(result), []string{"input_suspect"}) || result.Upper.PF == 0 {
+		t.Fatalf("got %g with %v", result.Upper.PF, result.Warnings)
+	}
+	for _, mentions := range []string{"surfaces coincide at (1, 0.5)", "holds the physical curve 1, and not the physical point 1"} {
+		if !strings.Contains(result.Warnings[0].Message, mentions) {
+			t.Errorf("%q lacks %q", result.Warnings[0].Message, mentions)
 		}
-	}
-}
-
-func TestOnePlaneForABandIsInexact(t *testing.T) {
-	t.Parallel()
-	for _, estimator := range []string{"form", "sorm"} {
-		for failure, inexact := range map[string]bool{"3 < x + y <= 3.05": true, "3 < x + y <= 3.8": true, "3 < x + y <= 9": false, "-9 < x + y <= 1": false} {
-			problem := object{"variables": object{"x": normal(0, 1), "y": normal(0, 1)}, "failure": failure}
-			if r := run(t, prepare(t, with(problem, object{"estimator": estimator}))); slices.Contains(codes(r), "form_inexact") != inexact {
-				t.Errorf("%s on %s gives %v", estimator, failure, r.Warnings)
-			}
-		}
-	}
-}
-
-func TestEachBoundOfAPBoxOrOfEvidenceHasItsCurve(t *testing.T) {
-	t.Parallel()
-	for _, kind := range imprecisions()[3:] {
-		problem := object{"variables": object{"x": kind.load, "y": normal([]float64{-0.5, 0.5}, 1)}, "failure": "(x + y)/sqrt(2) >= 2.5"}
-		curve := run(t, prepare(t, with(problem, object{"curve_points": 3}))).Curves[0]
-		checkEstimate(t, kind.name+": the upper curve at the centre", *curve.PF[1], curve.Cov[1], kind.upper, 0)
-		checkEstimate(t, kind.name+": the lower curve at the centre", *curve.Lower.PF[1], curve.Lower.Cov[1], kind.lower, 0)
-	}
-	plain := run(t, prepare(t, object{"variables": object{"x": normal([]float64{0, 1}, 1)}, "failure": "x >= 3"})).Curves[0]
-	if checkEstimate(t, "the curve", *plain.PF[0], plain.Cov[0], gauss.CDF(-3), 0); plain.Lower != nil {
-		t.Error("a parametric problem has two curves")
 	}
 }

@@ -36,6 +36,11 @@ func Text(p problem.Outline, r *solve.Result) string {
 	if r.Model != nil {
 		fmt.Fprintf(&out, "\nNatural frequencies at the centre: %s rad/s\n", frequencies(r.Model.Omega))
 	}
+	for _, ground := range r.Grounds {
+		if ground.MovingMass != nil {
+			fmt.Fprintf(&out, "\nMass that /model/loads/%d moves: %.5g\n", ground.Load, *ground.MovingMass)
+		}
+	}
 	curves(&out, r)
 	ranking(&out, r)
 	for _, warning := range r.Warnings {

@@ -70,7 +70,7 @@ func (v *view) Procedures() (all []procedure) {
 
 var headings = map[string]string{
 	"target_not_met":     "The budget ran out first",
-	"no_failure_found":   "A bound is given as 0",
+	"no_failure_found":   "No failure was found",
 	"undefined_samples":  "The model has no value for some samples",
 	"weights_degenerate": "Too few samples carry the estimate",
 	"estimates_disagree": "An independent check disagrees",
@@ -79,6 +79,11 @@ var headings = map[string]string{
 	"norm_not_extreme":   "The operator norm missed an extreme",
 	"step_too_coarse":    "The time step is too long",
 	"modes_truncated":    "Too few modes are kept",
+	"ground_inexact":     "The load from the ground may be wrong",
+	"name_unused":        "A name is never used",
+	"input_suspect":      "An input looks like a slip",
+	"setting_unused":     "A setting has no effect",
+	"moment_unstable":    "A moment cannot be trusted",
 	"basis_inexact":      "The reduced model is inexact",
 	"bound_enclosed":     "The bounds may be too wide",
 	"empty_cells":        "Empty cells were skipped",
