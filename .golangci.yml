@@ -36,47 +36,102 @@ linters:
       rules:
         foundation:
           list-mode: lax
-          files: ["**/internal/{numeric,suggest,lines,budget}/**", "!$test"]
+          files: ["**/internal/{numeric,text,budget,formula}/**", "!$test", "!**/*test/**"]
           deny:
             - {pkg: github.com/pfbound/pfbound, desc: &down imports point down}
-          allow: [github.com/pfbound/pfbound/internal/numeric, github.com/pfbound/pfbound/internal/suggest]
+          allow:
+            - github.com/pfbound/pfbound/internal/numeric
+            - github.com/pfbound/pfbound/internal/text
+        uncertainty:
+          list-mode: lax
+          files: ["**/internal/uncertainty/**", "!$test", "!**/*test/**"]
+          deny:
+            - {pkg: github.com/pfbound/pfbound, desc: *down}
+          allow:
+            - github.com/pfbound/pfbound/internal/numeric
+            - github.com/pfbound/pfbound/internal/text
+            - github.com/pfbound/pfbound/internal/formula
+            - github.com/pfbound/pfbound/internal/uncertainty
         mechanics:
-          files: ["**/internal/{formula,dist,pbox,joint,process,dynamics,ode,fe,reduce,matfile,mesh,csvfile,external}/**", "!$test"]
+          list-mode: lax
+          files: ["**/internal/mechanics/**", "!$test", "!**/*test/**"]
           deny:
-            - {pkg: github.com/pfbound/pfbound/internal/budget, desc: *down}
-            - {pkg: github.com/pfbound/pfbound/internal/excursion, desc: *down}
-            - {pkg: github.com/pfbound/pfbound/internal/estimate, desc: *down}
-        estimators:
-          files: ["**/internal/{formula,dist,pbox,joint,process,dynamics,ode,fe,reduce,matfile,mesh,csvfile,external,excursion,estimate}/**", "!$test"]
+            - {pkg: github.com/pfbound/pfbound, desc: *down}
+          allow:
+            - github.com/pfbound/pfbound/internal/numeric
+            - github.com/pfbound/pfbound/internal/text
+            - github.com/pfbound/pfbound/internal/formula
+            - github.com/pfbound/pfbound/internal/uncertainty
+            - github.com/pfbound/pfbound/internal/mechanics
+        reliability:
+          list-mode: lax
+          files: ["**/internal/reliability/**", "!$test", "!**/*test/**"]
           deny:
-            - {pkg: github.com/pfbound/pfbound/internal/problem, desc: *down}
+            - {pkg: github.com/pfbound/pfbound, desc: *down}
+          allow:
+            - github.com/pfbound/pfbound/internal/numeric
+            - github.com/pfbound/pfbound/internal/text
+            - github.com/pfbound/pfbound/internal/budget
+            - github.com/pfbound/pfbound/internal/uncertainty
+            - github.com/pfbound/pfbound/internal/reliability
         problem:
-          files: ["**/internal/problem/**", "!$test"]
+          list-mode: lax
+          files: ["**/internal/{problem,document}/**", "!$test", "!**/*test/**"]
           deny:
-            - {pkg: github.com/pfbound/pfbound/internal/estimate, desc: *down}
-        models:
-          files: ["**/internal/{formula,dist,pbox,joint,process,dynamics,ode,fe,reduce,matfile,mesh,csvfile,external,excursion,estimate,problem,model,reweight}/**", "!$test"]
+            - {pkg: github.com/pfbound/pfbound, desc: *down}
+          allow:
+            - github.com/pfbound/pfbound/internal/numeric
+            - github.com/pfbound/pfbound/internal/text
+            - github.com/pfbound/pfbound/internal/formula
+            - github.com/pfbound/pfbound/internal/uncertainty
+            - github.com/pfbound/pfbound/internal/mechanics
+            - github.com/pfbound/pfbound/internal/model/external
+            - github.com/pfbound/pfbound/internal/problem
+            - github.com/pfbound/pfbound/internal/document
+        model:
+          list-mode: lax
+          files: ["**/internal/model/**", "!$test", "!**/*test/**"]
           deny:
-            - {pkg: github.com/pfbound/pfbound/internal/bound, desc: *down}
-        methods:
-          files: ["**/internal/{formula,dist,pbox,joint,process,dynamics,ode,fe,reduce,matfile,mesh,csvfile,external,excursion,estimate,problem,model,reweight,bound}/**", "!$test"]
+            - {pkg: github.com/pfbound/pfbound, desc: *down}
+          allow:
+            - github.com/pfbound/pfbound/internal/numeric
+            - github.com/pfbound/pfbound/internal/text
+            - github.com/pfbound/pfbound/internal/budget
+            - github.com/pfbound/pfbound/internal/formula
+            - github.com/pfbound/pfbound/internal/uncertainty
+            - github.com/pfbound/pfbound/internal/mechanics
+            - github.com/pfbound/pfbound/internal/reliability
+            - github.com/pfbound/pfbound/internal/problem
+            - github.com/pfbound/pfbound/internal/model
+        bound:
+          list-mode: lax
+          files: ["**/internal/bound/**", "!$test", "!**/*test/**"]
           deny:
-            - {pkg: github.com/pfbound/pfbound/internal/model, desc: *down}
-            - {pkg: github.com/pfbound/pfbound/internal/solve, desc: *down}
+            - {pkg: github.com/pfbound/pfbound, desc: *down}
+          allow:
+            - github.com/pfbound/pfbound/internal/numeric
+            - github.com/pfbound/pfbound/internal/text
+            - github.com/pfbound/pfbound/internal/budget
+            - github.com/pfbound/pfbound/internal/uncertainty
+            - github.com/pfbound/pfbound/internal/reliability
+            - github.com/pfbound/pfbound/internal/problem
+            - github.com/pfbound/pfbound/internal/bound
         solvers:
-          files: ["**/internal/{numeric,suggest,lines,budget,formula,dist,pbox,joint,process,dynamics,ode,fe,reduce,matfile,mesh,csvfile,external,excursion,estimate,problem,model,reweight,bound,solve}/**", "!$test"]
+          files: ["**/internal/**", "!**/internal/{service,report}/**", "!$test"]
           deny:
-            - {pkg: net/http, desc: the solvers know nothing of HTTP}
-            - {pkg: database/sql, desc: the solvers know nothing of SQL}
-            - {pkg: github.com/riverqueue, desc: the solvers know nothing of the queue}
-            - {pkg: github.com/pfbound/pfbound/internal/store, desc: *down}
-            - {pkg: github.com/pfbound/pfbound/internal/umbridge, desc: *down}
-            - {pkg: github.com/pfbound/pfbound/internal/web, desc: *down}
-            - {pkg: github.com/pfbound/pfbound/internal/summary, desc: *down}
+            - {pkg: net/http, desc: only the service knows of HTTP}
+            - {pkg: database/sql, desc: only the service knows of SQL}
+            - {pkg: github.com/riverqueue, desc: only the service knows of the queue}
+            - {pkg: github.com/pfbound/pfbound/internal/service, desc: *down}
+            - {pkg: github.com/pfbound/pfbound/internal/report, desc: *down}
+        report:
+          files: ["**/internal/report/**", "!$test", "!**/*test/**"]
+          deny:
+            - {pkg: github.com/pfbound/pfbound/internal/service, desc: *down}
+            - {pkg: github.com/pfbound/pfbound/api, desc: *down}
         service:
-          files: ["**/internal/**", "!**/internal/{job,remote,rig}/**", "!**/*test/**", "!$test"]
+          files: ["**/internal/service/**", "!**/internal/service/{remote,rig}/**", "!$test", "!**/*test/**"]
           deny:
-            - {pkg: github.com/pfbound/pfbound/internal/job, desc: *down}
             - {pkg: github.com/pfbound/pfbound/api, desc: *down}
   exclusions:
     presets:

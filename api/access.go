@@ -11,7 +11,7 @@ import (
 
 	"github.com/rs/cors"
 
-	"github.com/pfbound/pfbound/internal/suggest"
+	"github.com/pfbound/pfbound/internal/text/suggest"
 )
 
 // Tokens gives the name that a secret stands for. It holds digests, so that the time of a look-up

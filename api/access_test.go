@@ -12,9 +12,9 @@ import (
 	"github.com/go-chi/chi/v5"
 
 	"github.com/pfbound/pfbound/api"
-	"github.com/pfbound/pfbound/internal/job"
-	"github.com/pfbound/pfbound/internal/store"
-	"github.com/pfbound/pfbound/internal/store/storetest"
+	"github.com/pfbound/pfbound/internal/service/job"
+	"github.com/pfbound/pfbound/internal/service/store"
+	"github.com/pfbound/pfbound/internal/service/store/storetest"
 )
 
 // transcript is a log that a test can read while it is written.

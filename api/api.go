@@ -17,10 +17,10 @@ import (
 	"github.com/go-chi/chi/v5/middleware"
 	"github.com/prometheus/client_golang/prometheus"
 
-	"github.com/pfbound/pfbound/internal/job"
 	"github.com/pfbound/pfbound/internal/problem"
-	"github.com/pfbound/pfbound/internal/store"
-	"github.com/pfbound/pfbound/internal/web"
+	"github.com/pfbound/pfbound/internal/report/web"
+	"github.com/pfbound/pfbound/internal/service/job"
+	"github.com/pfbound/pfbound/internal/service/store"
 )
 
 // Config holds the settings of the API. Each has a default.

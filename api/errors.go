@@ -7,7 +7,7 @@ import (
 	"strconv"
 
 	"github.com/pfbound/pfbound/internal/problem"
-	"github.com/pfbound/pfbound/internal/store"
+	"github.com/pfbound/pfbound/internal/service/store"
 )
 
 // refusal is an error reply in the form of RFC 9457.

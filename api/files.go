@@ -15,8 +15,8 @@ import (
 
 	"github.com/go-chi/chi/v5"
 
-	"github.com/pfbound/pfbound/internal/store"
-	"github.com/pfbound/pfbound/internal/suggest"
+	"github.com/pfbound/pfbound/internal/service/store"
+	"github.com/pfbound/pfbound/internal/text/suggest"
 )
 
 // filesFrom is the query parameter that names the job whose files fill in for those that a request lacks.

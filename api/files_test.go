@@ -16,11 +16,11 @@ import (
 	"testing"
 
 	"github.com/pfbound/pfbound/api"
-	"github.com/pfbound/pfbound/internal/job"
 	"github.com/pfbound/pfbound/internal/numeric/gauss"
+	"github.com/pfbound/pfbound/internal/service/job"
+	"github.com/pfbound/pfbound/internal/service/store"
+	"github.com/pfbound/pfbound/internal/service/store/storetest"
 	"github.com/pfbound/pfbound/internal/solve"
-	"github.com/pfbound/pfbound/internal/store"
-	"github.com/pfbound/pfbound/internal/store/storetest"
 )
 
 // encodeForm takes a name, a file name and a content for each part.

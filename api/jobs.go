@@ -3,8 +3,8 @@ package api
 import (
 	"net/http"
 
+	"github.com/pfbound/pfbound/internal/service/store"
 	"github.com/pfbound/pfbound/internal/solve"
-	"github.com/pfbound/pfbound/internal/store"
 )
 
 func (s *server) submit(w http.ResponseWriter, r *http.Request) error {

@@ -13,8 +13,8 @@ import (
 	"time"
 
 	"github.com/pfbound/pfbound/api"
-	"github.com/pfbound/pfbound/internal/job"
-	"github.com/pfbound/pfbound/internal/store"
+	"github.com/pfbound/pfbound/internal/service/job"
+	"github.com/pfbound/pfbound/internal/service/store"
 )
 
 // flood is a body that never ends, and counts what is read of it.

@@ -9,7 +9,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
 	"github.com/pfbound/pfbound"
-	"github.com/pfbound/pfbound/internal/store"
+	"github.com/pfbound/pfbound/internal/service/store"
 )
 
 // Operations returns the handler for a worker, which has only the routes that operators need.

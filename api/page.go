@@ -10,7 +10,7 @@ import (
 	"github.com/go-chi/chi/v5"
 
 	"github.com/pfbound/pfbound/internal/problem"
-	"github.com/pfbound/pfbound/internal/web"
+	"github.com/pfbound/pfbound/internal/report/web"
 )
 
 // asset serves the one of that name, or with none the one that the path names.

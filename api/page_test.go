@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/pfbound/pfbound/internal/store"
+	"github.com/pfbound/pfbound/internal/service/store"
 )
 
 func TestThePageIsServedUnderAStrictPolicy(t *testing.T) {

@@ -8,9 +8,9 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/pfbound/pfbound/internal/report/web"
+	"github.com/pfbound/pfbound/internal/service/store"
 	"github.com/pfbound/pfbound/internal/solve"
-	"github.com/pfbound/pfbound/internal/store"
-	"github.com/pfbound/pfbound/internal/web"
 )
 
 const htmlType = "text/html; charset=utf-8"

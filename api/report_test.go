@@ -7,8 +7,8 @@ import (
 
 	"github.com/getkin/kin-openapi/openapi3filter"
 
-	"github.com/pfbound/pfbound/internal/store"
-	"github.com/pfbound/pfbound/internal/store/storetest"
+	"github.com/pfbound/pfbound/internal/service/store"
+	"github.com/pfbound/pfbound/internal/service/store/storetest"
 )
 
 func init() { openapi3filter.RegisterBodyDecoder("text/html", openapi3filter.PlainBodyDecoder) }

@@ -21,9 +21,9 @@ import (
 
 	"github.com/pfbound/pfbound"
 	"github.com/pfbound/pfbound/api"
-	"github.com/pfbound/pfbound/internal/job"
-	"github.com/pfbound/pfbound/internal/store"
-	"github.com/pfbound/pfbound/internal/store/storetest"
+	"github.com/pfbound/pfbound/internal/service/job"
+	"github.com/pfbound/pfbound/internal/service/store"
+	"github.com/pfbound/pfbound/internal/service/store/storetest"
 )
 
 func loadSpec() (*openapi3.T, error) {

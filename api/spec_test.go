@@ -12,10 +12,10 @@ import (
 	"github.com/getkin/kin-openapi/openapi3"
 	"github.com/go-chi/chi/v5"
 
-	"github.com/pfbound/pfbound/internal/dist"
 	"github.com/pfbound/pfbound/internal/problem"
+	"github.com/pfbound/pfbound/internal/service/store"
 	"github.com/pfbound/pfbound/internal/solve"
-	"github.com/pfbound/pfbound/internal/store"
+	"github.com/pfbound/pfbound/internal/uncertainty/dist"
 )
 
 func spec(t *testing.T) *openapi3.T {

@@ -7,9 +7,9 @@ import (
 	"testing"
 
 	"github.com/pfbound/pfbound/internal/numeric/gauss"
+	"github.com/pfbound/pfbound/internal/service/store"
+	"github.com/pfbound/pfbound/internal/service/store/storetest"
 	"github.com/pfbound/pfbound/internal/solve"
-	"github.com/pfbound/pfbound/internal/store"
-	"github.com/pfbound/pfbound/internal/store/storetest"
 )
 
 const shifted = `{"variables": {"x": {"distribution": "normal", "mean": [0, 1], "std": 1}}, "failure": "x > 3"}`

@@ -11,8 +11,8 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"github.com/pfbound/pfbound/internal/rig"
-	"github.com/pfbound/pfbound/internal/store"
+	"github.com/pfbound/pfbound/internal/service/rig"
+	"github.com/pfbound/pfbound/internal/service/store"
 )
 
 // The oldest hundred jobs have failed, and the next hundred are another owner's, so that

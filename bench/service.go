@@ -14,8 +14,8 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/pfbound/pfbound/internal/rig"
-	"github.com/pfbound/pfbound/internal/store"
+	"github.com/pfbound/pfbound/internal/service/rig"
+	"github.com/pfbound/pfbound/internal/service/store"
 )
 
 const (

@@ -12,9 +12,9 @@ import (
 	"path/filepath"
 	"runtime"
 
-	"github.com/pfbound/pfbound/internal/rig"
+	"github.com/pfbound/pfbound/internal/service/rig"
+	"github.com/pfbound/pfbound/internal/service/store"
 	"github.com/pfbound/pfbound/internal/solve"
-	"github.com/pfbound/pfbound/internal/store"
 )
 
 // timing is a short job with the least seconds that it took. The other programs are timed once

@@ -20,9 +20,9 @@ import (
 
 	"github.com/pfbound/pfbound/api"
 	"github.com/pfbound/pfbound/api/client"
-	"github.com/pfbound/pfbound/internal/job"
-	"github.com/pfbound/pfbound/internal/store"
-	"github.com/pfbound/pfbound/internal/store/storetest"
+	"github.com/pfbound/pfbound/internal/service/job"
+	"github.com/pfbound/pfbound/internal/service/store"
+	"github.com/pfbound/pfbound/internal/service/store/storetest"
 )
 
 // connect returns a client of a real server.

@@ -13,7 +13,7 @@ import (
 	"strings"
 
 	"github.com/pfbound/pfbound/api"
-	"github.com/pfbound/pfbound/internal/lines"
+	"github.com/pfbound/pfbound/internal/text/lines"
 )
 
 // accessFlags say who is let in.

@@ -8,8 +8,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/pfbound/pfbound/internal/external"
-	"github.com/pfbound/pfbound/internal/umbridge"
+	"github.com/pfbound/pfbound/internal/model/external"
+	"github.com/pfbound/pfbound/internal/service/umbridge"
 )
 
 // modelFlags name the only servers that problems can have called.

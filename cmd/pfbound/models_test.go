@@ -9,9 +9,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/pfbound/pfbound/internal/service/umbridge"
+	mock "github.com/pfbound/pfbound/internal/service/umbridge/umbridgetest"
 	"github.com/pfbound/pfbound/internal/solve"
-	"github.com/pfbound/pfbound/internal/umbridge"
-	mock "github.com/pfbound/pfbound/internal/umbridge/umbridgetest"
 )
 
 func solved(t *testing.T, problem string, flags ...string) (result solve.Result) {

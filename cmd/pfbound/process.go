@@ -15,9 +15,9 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
 
-	"github.com/pfbound/pfbound/internal/job"
+	"github.com/pfbound/pfbound/internal/service/job"
+	"github.com/pfbound/pfbound/internal/service/store"
 	"github.com/pfbound/pfbound/internal/solve"
-	"github.com/pfbound/pfbound/internal/store"
 )
 
 // processFlags are what serve and worker share.

@@ -6,8 +6,8 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/pfbound/pfbound/internal/report/web"
 	"github.com/pfbound/pfbound/internal/solve"
-	"github.com/pfbound/pfbound/internal/web"
 )
 
 // reportFlag is what solve and submit need to write a report.

@@ -14,8 +14,8 @@ import (
 
 	"github.com/pfbound/pfbound/internal/budget"
 	"github.com/pfbound/pfbound/internal/problem"
+	"github.com/pfbound/pfbound/internal/report/summary"
 	"github.com/pfbound/pfbound/internal/solve"
-	"github.com/pfbound/pfbound/internal/summary"
 )
 
 // source is what solve and submit share: where a problem is, and how its result is shown.

@@ -10,7 +10,7 @@ import (
 
 	"github.com/pfbound/pfbound/internal/budget"
 	"github.com/pfbound/pfbound/internal/problem"
-	"github.com/pfbound/pfbound/internal/remote"
+	"github.com/pfbound/pfbound/internal/service/remote"
 	"github.com/pfbound/pfbound/internal/solve"
 )
 

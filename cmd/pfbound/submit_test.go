@@ -14,9 +14,9 @@ import (
 	"testing"
 
 	"github.com/pfbound/pfbound/api"
-	"github.com/pfbound/pfbound/internal/job"
-	"github.com/pfbound/pfbound/internal/store"
-	"github.com/pfbound/pfbound/internal/store/storetest"
+	"github.com/pfbound/pfbound/internal/service/job"
+	"github.com/pfbound/pfbound/internal/service/store"
+	"github.com/pfbound/pfbound/internal/service/store/storetest"
 )
 
 // startServer returns the URL of a server, in front of which polled sees every GET

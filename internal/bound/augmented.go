@@ -6,12 +6,12 @@ import (
 	"slices"
 
 	"github.com/pfbound/pfbound/internal/bound/augmented"
+	"github.com/pfbound/pfbound/internal/bound/reweight"
 	"github.com/pfbound/pfbound/internal/budget"
-	"github.com/pfbound/pfbound/internal/estimate"
 	"github.com/pfbound/pfbound/internal/numeric/optimize"
 	"github.com/pfbound/pfbound/internal/numeric/parallel"
 	"github.com/pfbound/pfbound/internal/numeric/sobol"
-	"github.com/pfbound/pfbound/internal/reweight"
+	"github.com/pfbound/pfbound/internal/reliability/estimate"
 )
 
 // AugmentedSpace is the Method of Yuan, Faes, Liu, Valdebenito and Beer

@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"github.com/pfbound/pfbound/internal/budget"
-	"github.com/pfbound/pfbound/internal/estimate"
 	"github.com/pfbound/pfbound/internal/numeric/sobol"
+	"github.com/pfbound/pfbound/internal/reliability/estimate"
 )
 
 // Vertex is the Method that tries the corners of the box, and the edges of any Boxes. It is right where the

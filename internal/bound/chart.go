@@ -7,11 +7,11 @@ import (
 	"sync"
 
 	"github.com/pfbound/pfbound/internal/budget"
-	"github.com/pfbound/pfbound/internal/estimate"
 	"github.com/pfbound/pfbound/internal/numeric/gauss"
 	"github.com/pfbound/pfbound/internal/numeric/optimize"
 	"github.com/pfbound/pfbound/internal/numeric/random"
 	"github.com/pfbound/pfbound/internal/numeric/sobol"
+	"github.com/pfbound/pfbound/internal/reliability/estimate"
 )
 
 // chart is the search of Probed for a model whose runs are dear.

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/pfbound/pfbound/internal/budget"
-	"github.com/pfbound/pfbound/internal/estimate"
+	"github.com/pfbound/pfbound/internal/reliability/estimate"
 )
 
 // disagreement is the number of standard errors by which two estimates

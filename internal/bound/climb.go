@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/pfbound/pfbound/internal/budget"
-	"github.com/pfbound/pfbound/internal/estimate"
+	"github.com/pfbound/pfbound/internal/reliability/estimate"
 )
 
 // certainty is the number of standard errors by which a move must gain. Hundreds

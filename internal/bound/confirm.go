@@ -4,10 +4,10 @@ import (
 	"iter"
 	"math"
 
+	"github.com/pfbound/pfbound/internal/bound/reweight"
 	"github.com/pfbound/pfbound/internal/budget"
-	"github.com/pfbound/pfbound/internal/estimate"
 	"github.com/pfbound/pfbound/internal/numeric/gauss"
-	"github.com/pfbound/pfbound/internal/reweight"
+	"github.com/pfbound/pfbound/internal/reliability/estimate"
 )
 
 // searcher does the work that both bounds share, and returns the search for either.

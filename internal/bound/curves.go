@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/pfbound/pfbound/internal/budget"
-	"github.com/pfbound/pfbound/internal/estimate"
+	"github.com/pfbound/pfbound/internal/reliability/estimate"
 )
 
 // Curve is the probability along one parameter, with the others at their

@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/pfbound/pfbound/internal/budget"
-	"github.com/pfbound/pfbound/internal/estimate"
 	"github.com/pfbound/pfbound/internal/numeric/optimize"
+	"github.com/pfbound/pfbound/internal/reliability/estimate"
 )
 
 // descend optimises the first-order index from a site. Following design points

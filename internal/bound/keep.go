@@ -4,10 +4,10 @@ import (
 	"math"
 	"slices"
 
+	"github.com/pfbound/pfbound/internal/bound/reweight"
 	"github.com/pfbound/pfbound/internal/budget"
-	"github.com/pfbound/pfbound/internal/estimate"
-	"github.com/pfbound/pfbound/internal/joint"
-	"github.com/pfbound/pfbound/internal/reweight"
+	"github.com/pfbound/pfbound/internal/reliability/estimate"
+	"github.com/pfbound/pfbound/internal/uncertainty/joint"
 )
 
 // These bound the work for a pool, beyond what its bounds took.

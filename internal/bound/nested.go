@@ -3,8 +3,8 @@ package bound
 import (
 	"slices"
 
-	"github.com/pfbound/pfbound/internal/pbox"
 	"github.com/pfbound/pfbound/internal/problem"
+	"github.com/pfbound/pfbound/internal/uncertainty/pbox"
 )
 
 // Nested runs a method on the α-cuts of the parameters, for levels that rise from 0.

@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"github.com/pfbound/pfbound/internal/budget"
-	"github.com/pfbound/pfbound/internal/estimate"
 	"github.com/pfbound/pfbound/internal/numeric/gauss"
 	"github.com/pfbound/pfbound/internal/numeric/sobol"
+	"github.com/pfbound/pfbound/internal/reliability/estimate"
 )
 
 // Probed is the Method that needs no choice from the user.

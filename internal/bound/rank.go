@@ -6,12 +6,12 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/pfbound/pfbound/internal/bound/reweight"
 	"github.com/pfbound/pfbound/internal/budget"
-	"github.com/pfbound/pfbound/internal/estimate"
 	"github.com/pfbound/pfbound/internal/numeric/gauss"
 	"github.com/pfbound/pfbound/internal/numeric/parallel"
 	"github.com/pfbound/pfbound/internal/problem"
-	"github.com/pfbound/pfbound/internal/reweight"
+	"github.com/pfbound/pfbound/internal/reliability/estimate"
 )
 
 // Ranking says, by parameter, by which share the range of log p would shrink if that one were

@@ -6,11 +6,11 @@ import (
 	"slices"
 
 	"github.com/pfbound/pfbound/internal/budget"
-	"github.com/pfbound/pfbound/internal/estimate"
 	"github.com/pfbound/pfbound/internal/numeric/gauss"
 	"github.com/pfbound/pfbound/internal/numeric/sobol"
-	"github.com/pfbound/pfbound/internal/pbox"
 	"github.com/pfbound/pfbound/internal/problem"
+	"github.com/pfbound/pfbound/internal/reliability/estimate"
+	"github.com/pfbound/pfbound/internal/uncertainty/pbox"
 )
 
 // Shaped is the Method that searches one CDF from each of the Boxes, together with the

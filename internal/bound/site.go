@@ -7,8 +7,8 @@ import (
 	"sync/atomic"
 
 	"github.com/pfbound/pfbound/internal/budget"
-	"github.com/pfbound/pfbound/internal/estimate"
 	"github.com/pfbound/pfbound/internal/numeric/random"
+	"github.com/pfbound/pfbound/internal/reliability/estimate"
 )
 
 // site is a point of the cube with what is known there.

@@ -11,13 +11,13 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/pfbound/pfbound/internal/bound/reweight"
 	"github.com/pfbound/pfbound/internal/budget"
-	"github.com/pfbound/pfbound/internal/estimate"
-	"github.com/pfbound/pfbound/internal/joint"
 	"github.com/pfbound/pfbound/internal/numeric/random"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
 	"github.com/pfbound/pfbound/internal/problem"
-	"github.com/pfbound/pfbound/internal/reweight"
+	"github.com/pfbound/pfbound/internal/reliability/estimate"
+	"github.com/pfbound/pfbound/internal/uncertainty/joint"
 )
 
 // Model gives the limit state at a value of the parameters.

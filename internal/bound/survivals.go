@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/pfbound/pfbound/internal/estimate"
+	"github.com/pfbound/pfbound/internal/bound/reweight"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
-	"github.com/pfbound/pfbound/internal/reweight"
+	"github.com/pfbound/pfbound/internal/reliability/estimate"
 )
 
 // survivals returns a pool of samples that did not fail, or nil if the job has no use for one.

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/pfbound/pfbound/internal/budget"
-	"github.com/pfbound/pfbound/internal/estimate"
 	"github.com/pfbound/pfbound/internal/numeric/optimize"
+	"github.com/pfbound/pfbound/internal/reliability/estimate"
 )
 
 // A chart's planes move with the parameters, but do not turn. Where the surface does, it is nearer

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pfbound/pfbound/internal/suggest"
+	"github.com/pfbound/pfbound/internal/text/suggest"
 )
 
 // Scope gives names their meaning.

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/pfbound/pfbound/internal/suggest"
+	"github.com/pfbound/pfbound/internal/text/suggest"
 )
 
 // Limits on one formula.

@@ -4,11 +4,11 @@ import (
 	"context"
 	"slices"
 
-	"github.com/pfbound/pfbound/internal/dynamics"
-	"github.com/pfbound/pfbound/internal/fe"
 	"github.com/pfbound/pfbound/internal/formula"
+	"github.com/pfbound/pfbound/internal/mechanics/dynamics"
+	"github.com/pfbound/pfbound/internal/mechanics/fe"
+	"github.com/pfbound/pfbound/internal/mechanics/reduce"
 	"github.com/pfbound/pfbound/internal/problem"
-	"github.com/pfbound/pfbound/internal/reduce"
 )
 
 // Assembly is the work on a problem's model that is done once for a whole job.

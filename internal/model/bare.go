@@ -3,8 +3,8 @@ package model
 import (
 	"slices"
 
-	"github.com/pfbound/pfbound/internal/dynamics"
 	"github.com/pfbound/pfbound/internal/formula"
+	"github.com/pfbound/pfbound/internal/mechanics/dynamics"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
 )
 

@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/pfbound/pfbound/internal/dynamics"
-	"github.com/pfbound/pfbound/internal/process"
+	"github.com/pfbound/pfbound/internal/mechanics/dynamics"
+	"github.com/pfbound/pfbound/internal/uncertainty/process"
 )
 
 // Coarseness is a reason why the time step is too long.

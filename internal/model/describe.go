@@ -8,8 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/pfbound/pfbound/internal/dynamics"
 	"github.com/pfbound/pfbound/internal/formula"
+	"github.com/pfbound/pfbound/internal/mechanics/dynamics"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
 )
 

@@ -1,6 +1,6 @@
 package model
 
-import "github.com/pfbound/pfbound/internal/estimate"
+import "github.com/pfbound/pfbound/internal/reliability/estimate"
 
 // Edged is the model of a structure whose every sample is a box of values, and whose margin
 // is monotone in those. An extreme is then at the same edges for all samples, where the

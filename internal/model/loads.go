@@ -3,11 +3,11 @@ package model
 import (
 	"slices"
 
-	"github.com/pfbound/pfbound/internal/dist"
 	"github.com/pfbound/pfbound/internal/formula"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
 	"github.com/pfbound/pfbound/internal/problem"
-	"github.com/pfbound/pfbound/internal/process"
+	"github.com/pfbound/pfbound/internal/uncertainty/dist"
+	"github.com/pfbound/pfbound/internal/uncertainty/process"
 )
 
 // load is a process on which failure depends, or with no Process the constant 1.

@@ -4,9 +4,9 @@ import (
 	"slices"
 
 	"github.com/pfbound/pfbound/internal/formula"
+	"github.com/pfbound/pfbound/internal/mechanics/ode"
 	"github.com/pfbound/pfbound/internal/numeric/random"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
-	"github.com/pfbound/pfbound/internal/ode"
 )
 
 // motion is the mechanics of equations of motion.

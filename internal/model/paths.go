@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/pfbound/pfbound/internal/estimate"
 	"github.com/pfbound/pfbound/internal/formula"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
+	"github.com/pfbound/pfbound/internal/reliability/estimate"
 )
 
 // paths is the limit state of a Structure that runs each sample and evaluates the

@@ -5,9 +5,9 @@ import (
 	"sync"
 
 	"github.com/pfbound/pfbound/internal/budget"
-	"github.com/pfbound/pfbound/internal/estimate"
-	"github.com/pfbound/pfbound/internal/external"
+	"github.com/pfbound/pfbound/internal/model/external"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
+	"github.com/pfbound/pfbound/internal/reliability/estimate"
 )
 
 // RememberedStructure is a Structure under the frugal plan. It solves each point once, and that

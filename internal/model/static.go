@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"github.com/pfbound/pfbound/internal/formula"
-	"github.com/pfbound/pfbound/internal/joint"
 	"github.com/pfbound/pfbound/internal/problem"
+	"github.com/pfbound/pfbound/internal/uncertainty/joint"
 )
 
 // switchParts returns the models of the places in the variables where a limit or a

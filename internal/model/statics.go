@@ -5,9 +5,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/pfbound/pfbound/internal/dynamics"
-	"github.com/pfbound/pfbound/internal/fe"
 	"github.com/pfbound/pfbound/internal/formula"
+	"github.com/pfbound/pfbound/internal/mechanics/dynamics"
+	"github.com/pfbound/pfbound/internal/mechanics/fe"
 	"github.com/pfbound/pfbound/internal/numeric/sparse"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
 	"github.com/pfbound/pfbound/internal/problem"

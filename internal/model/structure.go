@@ -5,13 +5,13 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/pfbound/pfbound/internal/dynamics"
-	"github.com/pfbound/pfbound/internal/estimate"
-	"github.com/pfbound/pfbound/internal/excursion"
 	"github.com/pfbound/pfbound/internal/formula"
+	"github.com/pfbound/pfbound/internal/mechanics/dynamics"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
 	"github.com/pfbound/pfbound/internal/problem"
-	"github.com/pfbound/pfbound/internal/process"
+	"github.com/pfbound/pfbound/internal/reliability/estimate"
+	"github.com/pfbound/pfbound/internal/reliability/excursion"
+	"github.com/pfbound/pfbound/internal/uncertainty/process"
 )
 
 // Structure is the model of a problem that has processes or a structure. The

@@ -9,9 +9,9 @@ import (
 	"github.com/pfbound/pfbound/internal/formula"
 	"github.com/pfbound/pfbound/internal/numeric/random"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
-	"github.com/pfbound/pfbound/internal/pbox"
 	"github.com/pfbound/pfbound/internal/problem"
-	"github.com/pfbound/pfbound/internal/process"
+	"github.com/pfbound/pfbound/internal/uncertainty/pbox"
+	"github.com/pfbound/pfbound/internal/uncertainty/process"
 )
 
 // Portrait is a field whose marginal is a box, as it is simulated at the centre of the

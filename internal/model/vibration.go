@@ -3,10 +3,10 @@ package model
 import (
 	"slices"
 
-	"github.com/pfbound/pfbound/internal/dynamics"
 	"github.com/pfbound/pfbound/internal/formula"
+	"github.com/pfbound/pfbound/internal/mechanics/dynamics"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
-	"github.com/pfbound/pfbound/internal/process"
+	"github.com/pfbound/pfbound/internal/uncertainty/process"
 )
 
 // vibration is the mechanics of a linear structure in its modes.

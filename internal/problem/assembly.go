@@ -5,10 +5,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/pfbound/pfbound/internal/matfile"
+	"github.com/pfbound/pfbound/internal/document/matfile"
 	"github.com/pfbound/pfbound/internal/numeric/parallel"
 	"github.com/pfbound/pfbound/internal/numeric/sparse"
-	"github.com/pfbound/pfbound/internal/suggest"
+	"github.com/pfbound/pfbound/internal/text/suggest"
 )
 
 type (

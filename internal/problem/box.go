@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"github.com/pfbound/pfbound/internal/formula"
-	"github.com/pfbound/pfbound/internal/joint"
 	"github.com/pfbound/pfbound/internal/numeric/sobol"
+	"github.com/pfbound/pfbound/internal/uncertainty/joint"
 )
 
 // checkWork is about how many operations the checks over the box may take for

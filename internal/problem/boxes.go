@@ -6,11 +6,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/pfbound/pfbound/internal/dist"
 	"github.com/pfbound/pfbound/internal/formula"
-	"github.com/pfbound/pfbound/internal/joint"
-	"github.com/pfbound/pfbound/internal/pbox"
-	"github.com/pfbound/pfbound/internal/suggest"
+	"github.com/pfbound/pfbound/internal/text/suggest"
+	"github.com/pfbound/pfbound/internal/uncertainty/dist"
+	"github.com/pfbound/pfbound/internal/uncertainty/joint"
+	"github.com/pfbound/pfbound/internal/uncertainty/pbox"
 )
 
 const (

@@ -5,11 +5,11 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/pfbound/pfbound/internal/fe"
 	"github.com/pfbound/pfbound/internal/formula"
-	"github.com/pfbound/pfbound/internal/mesh"
-	"github.com/pfbound/pfbound/internal/reduce"
-	"github.com/pfbound/pfbound/internal/suggest"
+	"github.com/pfbound/pfbound/internal/mechanics/fe"
+	"github.com/pfbound/pfbound/internal/mechanics/mesh"
+	"github.com/pfbound/pfbound/internal/mechanics/reduce"
+	"github.com/pfbound/pfbound/internal/text/suggest"
 )
 
 // Continuum is a plate or a body in plane strain. Its material and its load have a

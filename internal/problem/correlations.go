@@ -2,8 +2,8 @@ package problem
 
 import (
 	"github.com/pfbound/pfbound/internal/formula"
-	"github.com/pfbound/pfbound/internal/joint"
-	"github.com/pfbound/pfbound/internal/suggest"
+	"github.com/pfbound/pfbound/internal/text/suggest"
+	"github.com/pfbound/pfbound/internal/uncertainty/joint"
 )
 
 // correlations returns the entries of the copula that have no fault.

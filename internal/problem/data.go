@@ -6,9 +6,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/pfbound/pfbound/internal/csvfile"
-	"github.com/pfbound/pfbound/internal/pbox"
-	"github.com/pfbound/pfbound/internal/suggest"
+	"github.com/pfbound/pfbound/internal/document/csvfile"
+	"github.com/pfbound/pfbound/internal/text/suggest"
+	"github.com/pfbound/pfbound/internal/uncertainty/pbox"
 )
 
 const defaultConfidence = 0.95

@@ -7,7 +7,7 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/pfbound/pfbound/internal/suggest"
+	"github.com/pfbound/pfbound/internal/text/suggest"
 )
 
 // decode fills target from v. Unlike encoding/json it matches keys exactly, and

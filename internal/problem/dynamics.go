@@ -5,8 +5,8 @@ import (
 	"strings"
 
 	"github.com/pfbound/pfbound/internal/formula"
-	"github.com/pfbound/pfbound/internal/joint"
-	"github.com/pfbound/pfbound/internal/process"
+	"github.com/pfbound/pfbound/internal/uncertainty/joint"
+	"github.com/pfbound/pfbound/internal/uncertainty/process"
 )
 
 // Limits on a model. They bound the memory of one sample, and the time of one variance.

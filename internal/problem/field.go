@@ -8,7 +8,7 @@ import (
 
 	"github.com/pfbound/pfbound/internal/formula"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
-	"github.com/pfbound/pfbound/internal/process"
+	"github.com/pfbound/pfbound/internal/uncertainty/process"
 )
 
 // Field is a number of a model or a process, with the values that it may take.

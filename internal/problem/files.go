@@ -5,8 +5,8 @@ import (
 	"io"
 	"io/fs"
 
-	"github.com/pfbound/pfbound/internal/lines"
-	"github.com/pfbound/pfbound/internal/suggest"
+	"github.com/pfbound/pfbound/internal/text/lines"
+	"github.com/pfbound/pfbound/internal/text/suggest"
 )
 
 // Files opens the file that a problem names. For one that is not there, the error is

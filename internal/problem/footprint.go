@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/pfbound/pfbound/internal/fe"
 	"github.com/pfbound/pfbound/internal/formula"
-	"github.com/pfbound/pfbound/internal/reduce"
+	"github.com/pfbound/pfbound/internal/mechanics/fe"
+	"github.com/pfbound/pfbound/internal/mechanics/reduce"
 )
 
 // Footprint returns about how many numbers the model of a sound problem holds: once for a whole

@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/pfbound/pfbound/internal/reduce"
+	"github.com/pfbound/pfbound/internal/mechanics/reduce"
 )
 
 // lastTranslation is the last direction of a label that is a translation.

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/pfbound/pfbound/internal/formula"
-	"github.com/pfbound/pfbound/internal/joint"
+	"github.com/pfbound/pfbound/internal/uncertainty/joint"
 )
 
 // Combinations returns the distinct ones in the planes of a Linear problem.

@@ -3,9 +3,9 @@ package problem
 import (
 	"slices"
 
-	"github.com/pfbound/pfbound/internal/dynamics"
 	"github.com/pfbound/pfbound/internal/formula"
-	"github.com/pfbound/pfbound/internal/reduce"
+	"github.com/pfbound/pfbound/internal/mechanics/dynamics"
+	"github.com/pfbound/pfbound/internal/mechanics/reduce"
 )
 
 // Matrices is a structure from a finite-element program, without its fixed degrees of

@@ -8,7 +8,7 @@ import (
 	"github.com/pfbound/pfbound/internal/formula"
 	"github.com/pfbound/pfbound/internal/numeric/random"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
-	"github.com/pfbound/pfbound/internal/pbox"
+	"github.com/pfbound/pfbound/internal/uncertainty/pbox"
 )
 
 // A spread sets the standard normal scores of a probe, which are 0 before.

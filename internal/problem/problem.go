@@ -15,8 +15,8 @@ import (
 	"strings"
 
 	"github.com/pfbound/pfbound/internal/formula"
-	"github.com/pfbound/pfbound/internal/joint"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
+	"github.com/pfbound/pfbound/internal/uncertainty/joint"
 )
 
 // Problem is a document with its names resolved.

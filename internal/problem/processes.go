@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/pfbound/pfbound/internal/formula"
-	"github.com/pfbound/pfbound/internal/process"
-	"github.com/pfbound/pfbound/internal/suggest"
+	"github.com/pfbound/pfbound/internal/text/suggest"
+	"github.com/pfbound/pfbound/internal/uncertainty/process"
 )
 
 // Process is a random load or field whose numbers may be formulas.

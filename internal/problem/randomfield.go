@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"github.com/pfbound/pfbound/internal/formula"
-	"github.com/pfbound/pfbound/internal/joint"
-	"github.com/pfbound/pfbound/internal/process"
+	"github.com/pfbound/pfbound/internal/uncertainty/joint"
+	"github.com/pfbound/pfbound/internal/uncertainty/process"
 )
 
 // RandomField is a process that is F⁻¹(Φ(η)) of a Gaussian field η of unit variance.

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/pfbound/pfbound/internal/formula"
-	"github.com/pfbound/pfbound/internal/pbox"
+	"github.com/pfbound/pfbound/internal/uncertainty/pbox"
 )
 
 // InputDegrees returns how each input of a RandomSet problem depends on its boxes, given

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/pfbound/pfbound/internal/formula"
-	"github.com/pfbound/pfbound/internal/reduce"
+	"github.com/pfbound/pfbound/internal/mechanics/reduce"
 )
 
 // Reduce returns the basis of a sound problem's Matrices, fitted to the factors that

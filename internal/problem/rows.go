@@ -7,9 +7,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/pfbound/pfbound/internal/matfile"
+	"github.com/pfbound/pfbound/internal/document/matfile"
 	"github.com/pfbound/pfbound/internal/numeric/sparse"
-	"github.com/pfbound/pfbound/internal/suggest"
+	"github.com/pfbound/pfbound/internal/text/suggest"
 )
 
 // rows are the degrees of freedom of a set of matrices.

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/pfbound/pfbound/internal/pbox"
+	"github.com/pfbound/pfbound/internal/uncertainty/pbox"
 )
 
 // Stratum is the samples in which some bodies of evidence each take one of their parts.

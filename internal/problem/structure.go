@@ -5,10 +5,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pfbound/pfbound/internal/dynamics"
 	"github.com/pfbound/pfbound/internal/formula"
-	"github.com/pfbound/pfbound/internal/process"
-	"github.com/pfbound/pfbound/internal/suggest"
+	"github.com/pfbound/pfbound/internal/mechanics/dynamics"
+	"github.com/pfbound/pfbound/internal/text/suggest"
+	"github.com/pfbound/pfbound/internal/uncertainty/process"
 )
 
 // Structure is a model whose numbers may be formulas. It is a vibration, a static

@@ -4,8 +4,8 @@ import (
 	"encoding/json"
 	"slices"
 
-	"github.com/pfbound/pfbound/internal/external"
 	"github.com/pfbound/pfbound/internal/formula"
+	"github.com/pfbound/pfbound/internal/model/external"
 )
 
 // External is a model that another program computes.

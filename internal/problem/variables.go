@@ -5,10 +5,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pfbound/pfbound/internal/dist"
 	"github.com/pfbound/pfbound/internal/formula"
-	"github.com/pfbound/pfbound/internal/joint"
-	"github.com/pfbound/pfbound/internal/suggest"
+	"github.com/pfbound/pfbound/internal/text/suggest"
+	"github.com/pfbound/pfbound/internal/uncertainty/dist"
+	"github.com/pfbound/pfbound/internal/uncertainty/joint"
 )
 
 // fieldNames returns the fields of every form of the variable's distribution.

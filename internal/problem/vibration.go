@@ -3,8 +3,8 @@ package problem
 import (
 	"fmt"
 
-	"github.com/pfbound/pfbound/internal/dynamics"
 	"github.com/pfbound/pfbound/internal/formula"
+	"github.com/pfbound/pfbound/internal/mechanics/dynamics"
 )
 
 type (

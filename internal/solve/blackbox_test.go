@@ -9,8 +9,8 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/pfbound/pfbound/internal/external"
 	"github.com/pfbound/pfbound/internal/formula"
+	"github.com/pfbound/pfbound/internal/model/external"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
 	"github.com/pfbound/pfbound/internal/solve"
 )

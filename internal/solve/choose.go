@@ -6,10 +6,10 @@ import (
 	"slices"
 
 	"github.com/pfbound/pfbound/internal/bound"
-	"github.com/pfbound/pfbound/internal/estimate"
 	"github.com/pfbound/pfbound/internal/formula"
 	"github.com/pfbound/pfbound/internal/problem"
-	"github.com/pfbound/pfbound/internal/suggest"
+	"github.com/pfbound/pfbound/internal/reliability/estimate"
+	"github.com/pfbound/pfbound/internal/text/suggest"
 )
 
 const (

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/pfbound/pfbound/internal/bound"
-	"github.com/pfbound/pfbound/internal/estimate"
 	"github.com/pfbound/pfbound/internal/problem"
+	"github.com/pfbound/pfbound/internal/reliability/estimate"
 )
 
 // AlphaCut is the bounds for the values of the fuzzy parameters that are at least so plausible.

@@ -3,8 +3,8 @@ package solve
 import (
 	"math"
 
-	"github.com/pfbound/pfbound/internal/estimate"
 	"github.com/pfbound/pfbound/internal/problem"
+	"github.com/pfbound/pfbound/internal/reliability/estimate"
 )
 
 // Lengthy reports whether the task is likely to take more than seconds or much memory, or to keep

@@ -9,10 +9,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/pfbound/pfbound/internal/bound"
-	"github.com/pfbound/pfbound/internal/estimate"
 	"github.com/pfbound/pfbound/internal/formula"
+	"github.com/pfbound/pfbound/internal/mechanics/reduce"
 	"github.com/pfbound/pfbound/internal/model"
-	"github.com/pfbound/pfbound/internal/reduce"
+	"github.com/pfbound/pfbound/internal/reliability/estimate"
 )
 
 // Model is what a result says of the structure.

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/pfbound/pfbound/internal/bound"
-	"github.com/pfbound/pfbound/internal/estimate"
+	"github.com/pfbound/pfbound/internal/reliability/estimate"
 )
 
 // DesignPoint is the likeliest way to fail by one mode.

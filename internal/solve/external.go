@@ -7,10 +7,10 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/pfbound/pfbound/internal/external"
 	"github.com/pfbound/pfbound/internal/formula"
+	"github.com/pfbound/pfbound/internal/model/external"
 	"github.com/pfbound/pfbound/internal/problem"
-	"github.com/pfbound/pfbound/internal/suggest"
+	"github.com/pfbound/pfbound/internal/text/suggest"
 )
 
 // defaultRuns is the budget of an external model whose analysis names none.

@@ -13,7 +13,7 @@ import (
 	"time"
 
 	"github.com/pfbound/pfbound/internal/budget"
-	"github.com/pfbound/pfbound/internal/external"
+	"github.com/pfbound/pfbound/internal/model/external"
 	"github.com/pfbound/pfbound/internal/numeric/gauss"
 	"github.com/pfbound/pfbound/internal/problem"
 	"github.com/pfbound/pfbound/internal/solve"

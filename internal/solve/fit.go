@@ -1,8 +1,8 @@
 package solve
 
 import (
-	"github.com/pfbound/pfbound/internal/estimate"
 	"github.com/pfbound/pfbound/internal/problem"
+	"github.com/pfbound/pfbound/internal/reliability/estimate"
 )
 
 // maxNoise bounds the normal numbers of one sample for the estimators that keep

@@ -1,6 +1,6 @@
 package solve
 
-import "github.com/pfbound/pfbound/internal/reduce"
+import "github.com/pfbound/pfbound/internal/mechanics/reduce"
 
 // Ground is what a result says of a load of matrices that is a motion of the ground.
 type Ground struct {

@@ -1,9 +1,9 @@
 package solve
 
 import (
-	"github.com/pfbound/pfbound/internal/estimate"
 	"github.com/pfbound/pfbound/internal/problem"
-	"github.com/pfbound/pfbound/internal/suggest"
+	"github.com/pfbound/pfbound/internal/reliability/estimate"
+	"github.com/pfbound/pfbound/internal/text/suggest"
 )
 
 // The plans say how freely runs of the model are spent.

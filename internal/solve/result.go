@@ -5,8 +5,8 @@ import (
 	"math"
 
 	"github.com/pfbound/pfbound/internal/bound"
-	"github.com/pfbound/pfbound/internal/estimate"
 	"github.com/pfbound/pfbound/internal/numeric/gauss"
+	"github.com/pfbound/pfbound/internal/reliability/estimate"
 )
 
 // Result is the answer to a problem, as the API and the command give it.

@@ -13,11 +13,11 @@ import (
 
 	"github.com/pfbound/pfbound/internal/bound"
 	"github.com/pfbound/pfbound/internal/budget"
-	"github.com/pfbound/pfbound/internal/estimate"
-	"github.com/pfbound/pfbound/internal/external"
 	"github.com/pfbound/pfbound/internal/model"
+	"github.com/pfbound/pfbound/internal/model/external"
 	"github.com/pfbound/pfbound/internal/numeric/random"
 	"github.com/pfbound/pfbound/internal/problem"
+	"github.com/pfbound/pfbound/internal/reliability/estimate"
 )
 
 // Version is the version of pfbound. A seed gives the same numbers within one version.

@@ -5,10 +5,10 @@ import (
 	"slices"
 
 	"github.com/pfbound/pfbound/internal/bound"
+	"github.com/pfbound/pfbound/internal/bound/reweight"
 	"github.com/pfbound/pfbound/internal/formula"
-	"github.com/pfbound/pfbound/internal/joint"
-	"github.com/pfbound/pfbound/internal/reweight"
-	"github.com/pfbound/pfbound/internal/suggest"
+	"github.com/pfbound/pfbound/internal/text/suggest"
+	"github.com/pfbound/pfbound/internal/uncertainty/joint"
 )
 
 // Sensitivity is the share by which the range of log p_F would shrink if a parameter were

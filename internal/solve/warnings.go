@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/pfbound/pfbound/internal/bound"
-	"github.com/pfbound/pfbound/internal/estimate"
+	"github.com/pfbound/pfbound/internal/reliability/estimate"
 )
 
 // Warning is a reason to read a result with care. A result has each code once.

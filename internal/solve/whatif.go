@@ -7,10 +7,10 @@ import (
 	"slices"
 
 	"github.com/pfbound/pfbound/internal/bound"
-	"github.com/pfbound/pfbound/internal/estimate"
+	"github.com/pfbound/pfbound/internal/bound/reweight"
 	"github.com/pfbound/pfbound/internal/numeric/parallel"
 	"github.com/pfbound/pfbound/internal/problem"
-	"github.com/pfbound/pfbound/internal/reweight"
+	"github.com/pfbound/pfbound/internal/reliability/estimate"
 )
 
 // Answer is the range of the failure probability over narrower intervals.

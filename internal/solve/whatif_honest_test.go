@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/pfbound/pfbound/internal/bound/reweight"
 	"github.com/pfbound/pfbound/internal/numeric/gauss"
-	"github.com/pfbound/pfbound/internal/reweight"
 	"github.com/pfbound/pfbound/internal/solve"
 )
 

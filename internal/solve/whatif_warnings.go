@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pfbound/pfbound/internal/reweight"
+	"github.com/pfbound/pfbound/internal/bound/reweight"
 )
 
 // ofEstimates are the codes of the warnings that are about a job's own estimates. Any other warning is about

@@ -7,9 +7,9 @@ import (
 
 	"github.com/pfbound/pfbound/internal/bound/augmented"
 	"github.com/pfbound/pfbound/internal/budget"
-	"github.com/pfbound/pfbound/internal/estimate"
 	"github.com/pfbound/pfbound/internal/model"
 	"github.com/pfbound/pfbound/internal/problem"
+	"github.com/pfbound/pfbound/internal/reliability/estimate"
 )
 
 // Where every sample fails, p_F(θ) is the integral of f(x|θ), which is 1 only if

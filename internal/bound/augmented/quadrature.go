@@ -4,11 +4,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/pfbound/pfbound/internal/dist"
-	"github.com/pfbound/pfbound/internal/joint"
 	"github.com/pfbound/pfbound/internal/numeric/gauss"
 	"github.com/pfbound/pfbound/internal/numeric/sobol"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
+	"github.com/pfbound/pfbound/internal/uncertainty/dist"
+	"github.com/pfbound/pfbound/internal/uncertainty/joint"
 )
 
 const (

@@ -3,10 +3,10 @@ package augmented
 import (
 	"math"
 
-	"github.com/pfbound/pfbound/internal/dist"
-	"github.com/pfbound/pfbound/internal/joint"
 	"github.com/pfbound/pfbound/internal/numeric/gauss"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
+	"github.com/pfbound/pfbound/internal/uncertainty/dist"
+	"github.com/pfbound/pfbound/internal/uncertainty/joint"
 )
 
 // shift is a variable whose one parameter, uniform on its interval, only shifts
