@@ -1,20 +1,26 @@
 package solve
 
-import "github.com/pfbound/pfbound/internal/bound"
+import (
+	"slices"
+
+	"github.com/pfbound/pfbound/internal/bound"
+)
 
 // aboutSettings warns of each key of the analysis that has no effect on this problem.
 func (t *Task) aboutSettings(w *warnings) {
 	a, method := t.Analysis, t.methodKey()
 	onlyMoments := t.Failure == nil
 	precise := len(intervals(t.Problem)) == 0 && len(t.Boxes) == 0
+	servesMoments := slices.Contains([]string{auto, vertex, randomSet}, method)
+	onlySearches := slices.Contains([]string{vertex, sobolPoints, doubleLoop}, method)
 	for _, setting := range []struct {
 		key    string
 		unused bool
 		reason string
 	}{
 		{"points", a.Points != nil && (method != sobolPoints || onlyMoments), "it serves only the method sobol, in its search for the failure probability"},
-		{"method", onlyMoments && method != auto && method != vertex && method != randomSet, "moments have a search of their own"},
-		{"method", !onlyMoments && precise && (method == vertex || method == sobolPoints || method == doubleLoop), "there is no interval to search"},
+		{"method", onlyMoments && !servesMoments, "moments have a search of their own"},
+		{"method", !onlyMoments && precise && onlySearches, "there is no interval to search"},
 		{"estimator", onlyMoments && t.estimatorKey() != auto, "moments are found from plain samples"},
 		{"plan", a.Plan == frugal && onlyMoments, "moments have no frugal plan"},
 		{"plan", a.Plan == frugal && !onlyMoments && t.Linear, "a linear structure has a sampler of its own, which needs few runs anyway"},

@@ -126,11 +126,12 @@ func (w *warnings) aboutBound(what string, b bound.Bound, goal estimate.Goal) {
 	if b.Unprobed {
 		w.add(targetNotMet, "The budget did not allow a search for other failure modes at %s, which may be far too low, whatever its cov says.", what)
 	}
-	if b.Zero() && b.High < 1e-307 {
+	switch {
+	case b.Zero() && b.High < 1e-307:
 		w.add(noFailureFound, "Nothing reaches a limit, so %s is 0.", what)
-	} else if b.Unknown() {
+	case b.Unknown():
 		w.add(noFailureFound, "No failure was found for %s, which is only known to lie between 0 and %.2g.", what, b.High)
-	} else if b.Zero() {
+	case b.Zero():
 		w.add(noFailureFound, "No failure was found for %s: it is given as 0, and is only known to be below %.2g.", what, b.High)
 	}
 	if b.P() == 0 && !b.Zero() {
