@@ -76,7 +76,19 @@ linters:
             - github.com/pfbound/pfbound/internal/reliability
         problem:
           list-mode: lax
-          files: ["**/internal/{problem,document}/**", "!$test", "!**/*test/**"]
+          files: ["**/internal/problem/**", "!$test", "!**/*test/**"]
+          deny:
+            - {pkg: github.com/pfbound/pfbound, desc: *down}
+            - {pkg: encoding/json, desc: only document decodes}
+          allow:
+            - github.com/pfbound/pfbound/internal/numeric
+            - github.com/pfbound/pfbound/internal/formula
+            - github.com/pfbound/pfbound/internal/uncertainty
+            - github.com/pfbound/pfbound/internal/mechanics
+            - github.com/pfbound/pfbound/internal/model/external
+        document:
+          list-mode: lax
+          files: ["**/internal/document/**", "!$test", "!**/*test/**"]
           deny:
             - {pkg: github.com/pfbound/pfbound, desc: *down}
           allow:

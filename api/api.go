@@ -17,7 +17,7 @@ import (
 	"github.com/go-chi/chi/v5/middleware"
 	"github.com/prometheus/client_golang/prometheus"
 
-	"github.com/pfbound/pfbound/internal/problem"
+	"github.com/pfbound/pfbound/internal/document"
 	"github.com/pfbound/pfbound/internal/report/web"
 	"github.com/pfbound/pfbound/internal/service/job"
 	"github.com/pfbound/pfbound/internal/service/store"
@@ -51,7 +51,7 @@ type server struct {
 
 func newServer(jobs *job.Service, db *store.Store, c Config) *server {
 	c.MaxBody, c.ClientTimeout = cmp.Or(c.MaxBody, 4<<30), cmp.Or(c.ClientTimeout, 30*time.Second)
-	c.MaxProblem, c.MaxFile = min(c.MaxBody, cmp.Or(c.MaxProblem, problem.MaxBytes)), cmp.Or(c.MaxFile, c.MaxBody)
+	c.MaxProblem, c.MaxFile = min(c.MaxBody, cmp.Or(c.MaxProblem, document.MaxBytes)), cmp.Or(c.MaxFile, c.MaxBody)
 	c.Logger, c.Metrics = cmp.Or(c.Logger, slog.Default()), cmp.Or(c.Metrics, prometheus.NewRegistry())
 	return &server{c, jobs, db}
 }

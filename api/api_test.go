@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/pfbound/pfbound/internal/problem"
+	"github.com/pfbound/pfbound/internal/document"
 	"github.com/pfbound/pfbound/internal/service/store"
 	"github.com/pfbound/pfbound/internal/service/store/storetest"
 	"github.com/pfbound/pfbound/internal/solve"
@@ -33,11 +33,11 @@ var endless = simple("x > 3", `, "analysis": {"estimator": "monte_carlo", "sampl
 func TestFrontAxle(t *testing.T) {
 	storetest.Each(t, func(t *testing.T, config store.Config) {
 		c := serve(t, config, 1)
-		document, err := os.ReadFile("../examples/front-axle.json")
+		text, err := os.ReadFile("../examples/front-axle.json")
 		if err != nil {
 			t.Fatal(err)
 		}
-		answer := c.call(200, post, "/jobs?wait=2m", string(document), "Content-Type", "application/x-www-form-urlencoded")
+		answer := c.call(200, post, "/jobs?wait=2m", string(text), "Content-Type", "application/x-www-form-urlencoded")
 		job := decode[store.Job](t, answer.body)
 		result := decode[solve.Result](t, job.Result)
 		if job.Name != "Front axle" || job.State != store.Succeeded || job.Progress != (store.Progress{Phase: "done", Fraction: 1, Evaluations: result.Evaluations}) {
@@ -57,7 +57,7 @@ func TestFrontAxle(t *testing.T) {
 		if again := c.call(200, get, path, ""); string(again.body) != string(answer.body) {
 			t.Errorf("the job reads back as %s", again.body)
 		}
-		if stored := c.call(200, get, path+"/problem", ""); string(stored.body) != string(document) {
+		if stored := c.call(200, get, path+"/problem", ""); string(stored.body) != string(text) {
 			t.Errorf("the problem reads back as %s", stored.body)
 		}
 		if late := c.call(200, post, path+"/cancel", ""); string(late.body) != string(answer.body) {
@@ -74,7 +74,7 @@ func TestResultsWithMissingNumbersKeepTheContract(t *testing.T) {
 	c := serve(t, store.Config{Dir: t.TempDir()}, 2)
 	interval := `, "parameters": {"k": {"interval": [3, 4]}}`
 	box := `{"distribution": "pbox", "envelope": [{"distribution": "normal", "mean": [0, 1], "std": 1}]}`
-	for _, document := range []string{
+	for _, text := range []string{
 		simple("x^2 < -1", ""),
 		simple("x^2 > -1", ""),
 		simple("x > k", interval+`, "analysis": {"estimator": "form"}`),
@@ -86,8 +86,8 @@ func TestResultsWithMissingNumbersKeepTheContract(t *testing.T) {
 		  "model": {"type": "oscillator", "mass": 1, "stiffness": 9, "damping_ratio": 0.1, "force": "f", "time": {"duration": 1, "step": 0.1}},
 		  "failure": "displacement > 0.1", "analysis": {"method": "vertex"}}`,
 	} {
-		if job := c.job(200, post, "/jobs?wait=2m", document); job.State != store.Succeeded {
-			t.Errorf("%s: %+v", document, job.Error)
+		if job := c.job(200, post, "/jobs?wait=2m", text); job.State != store.Succeeded {
+			t.Errorf("%s: %+v", text, job.Error)
 		}
 	}
 }
@@ -204,7 +204,7 @@ func TestRefusals(t *testing.T) {
 		{404, get, "/jobs/%00'", "", "no job", nil},
 		{404, get, "/nothing", "", "/openapi.yaml", nil},
 		{405, http.MethodPut, "/jobs", "", "GET or POST", nil},
-		{413, post, "/validate", strings.Repeat(" ", problem.MaxBytes+1), "4 MiB", nil},
+		{413, post, "/validate", strings.Repeat(" ", document.MaxBytes+1), "4 MiB", nil},
 		{400, post, "/jobs", sound, "multipart", []string{"Content-Type", "multipart/form-data; boundary=b"}},
 		{422, post, "/jobs", simple("X > 3", `, "analysis": {"seed": 1.5}`), `"pointer":"/analysis/seed"`, nil},
 		{422, post, "/validate", simple("X > 3", `, "analysis": {"seed": 1.5}`), "did you mean x?", nil},
@@ -232,12 +232,12 @@ func TestValidate(t *testing.T) {
 		t.Fatal("no examples", err)
 	}
 	for _, path := range examples {
-		document, err := os.ReadFile(path)
+		text, err := os.ReadFile(path)
 		if err != nil {
 			t.Fatal(err)
 		}
-		parts := []string{"problem", "", string(document)}
-		for _, name := range problem.Sketch(document).Files {
+		parts := []string{"problem", "", string(text)}
+		for _, name := range document.Sketch(text).Files {
 			content, err := os.ReadFile(filepath.Join("../examples", name))
 			if err != nil {
 				t.Fatal(err)
@@ -245,7 +245,7 @@ func TestValidate(t *testing.T) {
 			parts = append(parts, "files", filepath.Base(name), string(content))
 		}
 		c.form(200, "/validate", parts...)
-		if err := schema.VisitJSON(decode[any](t, document)); err != nil {
+		if err := schema.VisitJSON(decode[any](t, text)); err != nil {
 			t.Errorf("%s breaks the contract: %.500v", path, err)
 		}
 	}

@@ -12,7 +12,7 @@ import (
 
 	"github.com/dustin/go-humanize"
 
-	"github.com/pfbound/pfbound/internal/problem"
+	"github.com/pfbound/pfbound/internal/document"
 	"github.com/pfbound/pfbound/internal/solve"
 	"github.com/pfbound/pfbound/internal/text/suggest"
 )
@@ -28,14 +28,14 @@ func (s *server) withTask(w http.ResponseWriter, r *http.Request, use func(*solv
 	}
 	sent := spool{earlier: earlier}
 	defer sent.close()
-	document, err := s.readBody(w, r, &sent)
+	text, err := s.readBody(w, r, &sent)
 	if err != nil {
 		return err
 	}
 	if earlier != nil {
-		sent.named = problem.Sketch(document).Files
+		sent.named = document.Sketch(text).Files
 	}
-	task, err := s.jobs.Prepare(document, sent.open)
+	task, err := s.jobs.Prepare(text, sent.open)
 	if err != nil {
 		return err
 	}
@@ -44,7 +44,7 @@ func (s *server) withTask(w http.ResponseWriter, r *http.Request, use func(*solv
 
 // readBody returns the problem, and puts any files in the spool. curl labels a plain
 // file as a form, so no label but multipart is held against it.
-func (s *server) readBody(w http.ResponseWriter, r *http.Request, sent *spool) (document []byte, err error) {
+func (s *server) readBody(w http.ResponseWriter, r *http.Request, sent *spool) (text []byte, err error) {
 	if !strings.HasPrefix(strings.ToLower(r.Header.Get("Content-Type")), "multipart/") {
 		if r.ContentLength > s.MaxProblem {
 			return nil, s.problemTooLarge()
@@ -62,21 +62,21 @@ func (s *server) readBody(w http.ResponseWriter, r *http.Request, sent *spool) (
 	for {
 		part, err := parts.NextPart()
 		switch {
-		case err == io.EOF && document == nil: //nolint:errorlint // a wrapped one is a body that ends early
+		case err == io.EOF && text == nil: //nolint:errorlint // a wrapped one is a body that ends early
 			return nil, badForm("the multipart body has no part named problem, as curl -F problem=@FILE sends")
 		case err == io.EOF: //nolint:errorlint // likewise
 			_, _ = io.Copy(io.Discard, r.Body) // until its very end is read, the connection keeps its deadline
-			return document, nil
+			return text, nil
 		case err != nil:
 			return nil, unreadable(err)
 		case part.FormName() == "files":
 			err = s.readFile(part, sent)
 		case part.FormName() != "problem":
 			err = badForm("unknown part %q; send one named problem, and one named files for each file", suggest.Excerpt(part.FormName()))
-		case document != nil:
+		case text != nil:
 			err = badForm("two parts are named problem; send each problem in a request of its own")
 		default:
-			document, err = s.readProblem(part)
+			text, err = s.readProblem(part)
 		}
 		if err != nil {
 			return nil, err
@@ -85,14 +85,14 @@ func (s *server) readBody(w http.ResponseWriter, r *http.Request, sent *spool) (
 }
 
 func (s *server) readProblem(body io.Reader) ([]byte, error) {
-	document, err := io.ReadAll(io.LimitReader(body, s.MaxProblem+1))
+	text, err := io.ReadAll(io.LimitReader(body, s.MaxProblem+1))
 	if err != nil {
 		return nil, unreadable(err)
 	}
-	if int64(len(document)) > s.MaxProblem {
+	if int64(len(text)) > s.MaxProblem {
 		return nil, s.problemTooLarge()
 	}
-	return document, nil
+	return text, nil
 }
 
 func (s *server) readFile(part *multipart.Part, sent *spool) error {

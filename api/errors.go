@@ -6,20 +6,20 @@ import (
 	"net/http"
 	"strconv"
 
-	"github.com/pfbound/pfbound/internal/problem"
+	"github.com/pfbound/pfbound/internal/document"
 	"github.com/pfbound/pfbound/internal/service/store"
 )
 
 // refusal is an error reply in the form of RFC 9457.
 type refusal struct {
-	Type   string          `json:"type"`
-	Title  string          `json:"title"`
-	Status int             `json:"status"`
-	Code   string          `json:"code"`
-	Detail string          `json:"detail"`
-	Line   int             `json:"line,omitempty"`
-	Column int             `json:"column,omitempty"`
-	Errors []problem.Fault `json:"errors,omitempty"`
+	Type   string           `json:"type"`
+	Title  string           `json:"title"`
+	Status int              `json:"status"`
+	Code   string           `json:"code"`
+	Detail string           `json:"detail"`
+	Line   int              `json:"line,omitempty"`
+	Column int              `json:"column,omitempty"`
+	Errors []document.Fault `json:"errors,omitempty"`
 
 	retryAfter int // seconds; 0 if a retry is of no use
 }
@@ -45,12 +45,12 @@ func explain(err error) *refusal {
 	if known, ok := errors.AsType[*refusal](err); ok {
 		return known
 	}
-	if syntax, ok := errors.AsType[*problem.SyntaxError](err); ok {
+	if syntax, ok := errors.AsType[*document.SyntaxError](err); ok {
 		reply := refuse(http.StatusBadRequest, "invalid_json", "%v", syntax)
 		reply.Line, reply.Column = syntax.Line, syntax.Column
 		return reply
 	}
-	if faults, ok := errors.AsType[problem.Faults](err); ok {
+	if faults, ok := errors.AsType[document.Faults](err); ok {
 		reply := refuse(http.StatusUnprocessableEntity, "invalid_problem", "%v", faults[:1])
 		if reply.Errors = faults; len(faults) > 1 {
 			reply.Detail += fmt.Sprintf(" (and %d more, under errors)", len(faults)-1)

@@ -9,7 +9,7 @@ import (
 
 	"github.com/go-chi/chi/v5"
 
-	"github.com/pfbound/pfbound/internal/problem"
+	"github.com/pfbound/pfbound/internal/document"
 	"github.com/pfbound/pfbound/internal/report/web"
 )
 
@@ -34,7 +34,7 @@ func asset(name string) handler {
 // each refusal as an error.
 func (s *server) check(w http.ResponseWriter, r *http.Request) error {
 	err := s.validate(w, r)
-	if !problem.IsWrong(err) {
+	if !document.IsWrong(err) {
 		return err
 	}
 	return writeJSON(w, http.StatusOK, jsonType, explain(err))

@@ -12,7 +12,7 @@ import (
 	"github.com/getkin/kin-openapi/openapi3"
 	"github.com/go-chi/chi/v5"
 
-	"github.com/pfbound/pfbound/internal/problem"
+	"github.com/pfbound/pfbound/internal/document"
 	"github.com/pfbound/pfbound/internal/service/store"
 	"github.com/pfbound/pfbound/internal/solve"
 	"github.com/pfbound/pfbound/internal/uncertainty/dist"
@@ -67,7 +67,7 @@ func TestRoutesAreThoseOfTheSpecification(t *testing.T) {
 
 func TestDistributionsAreThoseOfTheSpecification(t *testing.T) {
 	variable := spec(t).Components.Schemas["Variable"].Value
-	if got, want := fmt.Sprint(variable.Properties["distribution"].Value.Enum), fmt.Sprint(problem.Families()); got != want {
+	if got, want := fmt.Sprint(variable.Properties["distribution"].Value.Enum), fmt.Sprint(document.Families()); got != want {
 		t.Errorf("described %s, want %s", got, want)
 	}
 	fields := []string{"distribution", "truncate", "unit", "description", "envelope", "data", "confidence", "support", "fit", "focal"}

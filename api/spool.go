@@ -10,7 +10,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/pfbound/pfbound/internal/problem"
+	"github.com/pfbound/pfbound/internal/document"
 	"github.com/pfbound/pfbound/internal/text/suggest"
 )
 
@@ -49,7 +49,7 @@ func (s *spool) close() {
 // spells an accent in another way than people type it.
 func base(name string) string { return norm.NFC.String(name[strings.LastIndexAny(name, `/\`)+1:]) }
 
-// open implements problem.Files. It takes the file of that very name, or else the
+// open implements document.Files. It takes the file of that very name, or else the
 // only one that has its base, or else the earlier job's file of that very name.
 func (s *spool) open(name string) (io.ReadCloser, error) {
 	sent, matches := slices.Sorted(maps.Keys(s.files)), []string{name}
@@ -72,13 +72,13 @@ func (s *spool) open(name string) (io.ReadCloser, error) {
 		if s.earlier != nil {
 			advice = "the job that the other files come from has none of that name; " + advice
 		}
-		return nil, &problem.Missing{Advice: advice}
+		return nil, &document.Missing{Advice: advice}
 	case len(matches) > 1:
-		return nil, &problem.Missing{Advice: fmt.Sprintf("it could be %s or %s; send it under its whole name", suggest.Excerpt(matches[0]), suggest.Excerpt(matches[1]))}
+		return nil, &document.Missing{Advice: fmt.Sprintf("it could be %s or %s; send it under its whole name", suggest.Excerpt(matches[0]), suggest.Excerpt(matches[1]))}
 	}
 	for other, match := range s.matches {
 		if match == matches[0] && other != name {
-			return nil, &problem.Missing{Advice: fmt.Sprintf("%s stands for %s already; rename one of them, or use pfbound submit", suggest.Excerpt(match), suggest.Excerpt(other))}
+			return nil, &document.Missing{Advice: fmt.Sprintf("%s stands for %s already; rename one of them, or use pfbound submit", suggest.Excerpt(match), suggest.Excerpt(other))}
 		}
 	}
 	s.matches[name] = matches[0]

@@ -12,7 +12,7 @@ import (
 	"github.com/alecthomas/kong"
 
 	"github.com/pfbound/pfbound/api"
-	"github.com/pfbound/pfbound/internal/problem"
+	"github.com/pfbound/pfbound/internal/document"
 	"github.com/pfbound/pfbound/internal/solve"
 )
 
@@ -38,7 +38,7 @@ func (s *serveCommand) Validate(line *kong.Context) error {
 		}
 	}
 	switch {
-	case s.MaxProblem > problem.MaxBytes:
+	case s.MaxProblem > document.MaxBytes:
 		return errors.New("--max-problem can be at most 4MiB; larger matrices belong in files")
 	case s.MaxQueued < 0:
 		return fmt.Errorf("--max-queued must be 0 or more, not %d", s.MaxQueued)

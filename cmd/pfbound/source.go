@@ -13,7 +13,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/pfbound/pfbound/internal/budget"
-	"github.com/pfbound/pfbound/internal/problem"
+	"github.com/pfbound/pfbound/internal/document"
 	"github.com/pfbound/pfbound/internal/report/summary"
 	"github.com/pfbound/pfbound/internal/solve"
 )
@@ -33,10 +33,10 @@ func (s *source) read(in io.Reader) ([]byte, error) {
 		defer file.Close()
 		in = file
 	}
-	return io.ReadAll(io.LimitReader(in, problem.MaxBytes+1))
+	return io.ReadAll(io.LimitReader(in, document.MaxBytes+1))
 }
 
-// open implements problem.Files, for those beside the problem. For standard input,
+// open implements document.Files, for those beside the problem. For standard input,
 // that is in the working folder.
 func (s *source) open(name string) (io.ReadCloser, error) {
 	path := filepath.FromSlash(strings.ReplaceAll(name, `\`, "/"))
@@ -45,28 +45,28 @@ func (s *source) open(name string) (io.ReadCloser, error) {
 	}
 	switch info, err := os.Stat(path); {
 	case errors.Is(err, fs.ErrNotExist):
-		return nil, &problem.Missing{Advice: "it was looked for at " + path}
+		return nil, &document.Missing{Advice: "it was looked for at " + path}
 	case err == nil && info.IsDir():
-		return nil, &problem.Missing{Advice: path + " is a folder"}
+		return nil, &document.Missing{Advice: path + " is a folder"}
 	}
 	return os.Open(path)
 }
 
 // explain words an error that is the problem's own.
 func (s *source) explain(err error) error {
-	if faults, ok := errors.AsType[problem.Faults](err); ok {
+	if faults, ok := errors.AsType[document.Faults](err); ok {
 		return fmt.Errorf("%s cannot be solved:\n  %s", s.File, strings.ReplaceAll(faults.Error(), "\n", "\n  "))
 	}
-	if problem.IsWrong(err) {
+	if document.IsWrong(err) {
 		return fmt.Errorf("%s, %w", s.File, err)
 	}
 	return err
 }
 
 // print shows a result, given what is to be encoded for --json.
-func (s *source) print(out io.Writer, document []byte, result *solve.Result, whole any) error {
+func (s *source) print(out io.Writer, text []byte, result *solve.Result, whole any) error {
 	if !s.JSON {
-		_, err := io.WriteString(out, summary.Text(problem.Sketch(document), result))
+		_, err := io.WriteString(out, summary.Text(document.Sketch(text), result))
 		return err
 	}
 	encoder := json.NewEncoder(out)

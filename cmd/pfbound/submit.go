@@ -9,7 +9,7 @@ import (
 	"sync/atomic"
 
 	"github.com/pfbound/pfbound/internal/budget"
-	"github.com/pfbound/pfbound/internal/problem"
+	"github.com/pfbound/pfbound/internal/document"
 	"github.com/pfbound/pfbound/internal/service/remote"
 	"github.com/pfbound/pfbound/internal/solve"
 )
@@ -33,14 +33,14 @@ func (s *submitCommand) Run(ctx context.Context, c console) error {
 	if err != nil {
 		return fmt.Errorf("--server: %w", err)
 	}
-	document, err := s.read(c.in)
+	text, err := s.read(c.in)
 	if err != nil {
 		return err
 	}
 	files := map[string]io.Reader{}
-	for _, name := range problem.Sketch(document).Files {
+	for _, name := range document.Sketch(text).Files {
 		file, err := s.open(name)
-		if missing, ok := errors.AsType[*problem.Missing](err); ok {
+		if missing, ok := errors.AsType[*document.Missing](err); ok {
 			return fmt.Errorf("the file %s is missing; %s", name, missing.Advice)
 		} else if err != nil {
 			return err
@@ -52,7 +52,7 @@ func (s *submitCommand) Run(ctx context.Context, c console) error {
 	var latest atomic.Pointer[budget.Progress]
 	latest.Store(&budget.Progress{Phase: "sending"})
 	hide := c.showProgress(func() budget.Progress { return *latest.Load() })
-	encoded, err := server.Solve(ctx, document, files, func(p budget.Progress) { latest.Store(&p) })
+	encoded, err := server.Solve(ctx, text, files, func(p budget.Progress) { latest.Store(&p) })
 	if hide(); err != nil {
 		return s.explain(err)
 	}
@@ -60,6 +60,6 @@ func (s *submitCommand) Run(ctx context.Context, c console) error {
 	if err := json.Unmarshal(encoded, &result); err != nil {
 		return fmt.Errorf("the server's result cannot be read: %w", err)
 	}
-	printed := s.print(c.out, document, &result, encoded) // a newer server may have more fields
-	return errors.Join(printed, s.writeReport(document, &result))
+	printed := s.print(c.out, text, &result, encoded) // a newer server may have more fields
+	return errors.Join(printed, s.writeReport(text, &result))
 }

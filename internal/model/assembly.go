@@ -23,14 +23,17 @@ type Assembly struct {
 
 // Assemble does that work. The error is a *reduce.Defect, or that of ctx.
 func Assemble(ctx context.Context, p *problem.Problem) (a *Assembly, err error) {
-	a = &Assembly{problem: p, modal: p.Model.Modal}
-	switch {
-	case p.Model.Matrices != nil:
-		if a.Basis, err = p.Reduce(ctx); p.Model.Vibrates() {
+	a = &Assembly{problem: p}
+	switch kind := p.Model.Kind.(type) {
+	case *problem.Modal:
+		a.modal = kind.Structure
+	case *problem.Matrices:
+		a.Basis, err = p.Reduce(ctx)
+		if p.Model.Vibrates() {
 			a.modal = a.Basis
 		}
-	case p.Model.Continuum != nil:
-		a.body, err = p.Model.Continuum.Supported(ctx)
+	case *problem.Continuum:
+		a.body, err = kind.Supported(ctx)
 	}
 	return a, err
 }
@@ -49,8 +52,8 @@ func (a *Assembly) Frequencies(theta []float64) (omega []float64) {
 		return nil
 	}
 	p := a.problem
-	trace := formula.CompileSeries(p.Model.Properties...).Trace(formula.Sample{Parameters: theta, Variables: p.Medians(theta)}, nil)
-	modal, _ := a.modal.Modal(trace.Scalars(p.Model.Properties), nil)
+	trace := formula.CompileSeries(p.Model.Discrete().Properties...).Trace(formula.Sample{Parameters: theta, Variables: p.Medians(theta)}, nil)
+	modal, _ := a.modal.Modal(trace.Scalars(p.Model.Discrete().Properties), nil)
 	for _, mode := range modal.Modes {
 		omega = append(omega, mode.Omega)
 	}

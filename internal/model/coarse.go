@@ -52,7 +52,7 @@ func (s *Survey) Coarseness() (reasons []Coarseness) {
 	for _, mode := range v.modes(s.instance).Modes {
 		fastest = max(fastest, mode.Omega)
 	}
-	if s.problem.Model.Rule == dynamics.Trapezoid && fastest*step > widestAngle {
+	if s.problem.Model.Discrete().Rule == dynamics.Trapezoid && fastest*step > widestAngle {
 		reasons = append(reasons, Coarseness{Omega: fastest, Better: shorter(step, func(step float64) bool { return fastest*step <= widestAngle/4 })})
 	}
 	return append(reasons, s.onHalving(v, fastest)...)

@@ -31,8 +31,8 @@ func NewExternal(ctx context.Context, p *problem.Problem, ledger *external.Ledge
 		}
 		return index
 	})[0]
-	formulas := newFormulas(newInputs(p, p.Random(), p.Roots()...), condition, p.Model.External.Outputs)
-	return &External{formulas, formula.Compile(p.Model.External.Input...), ledger, ctx, abort}
+	formulas := newFormulas(newInputs(p, p.Random(), p.Roots()...), condition, p.External().Outputs)
+	return &External{formulas, formula.Compile(p.External().Input...), ledger, ctx, abort}
 }
 
 // Cost returns a millisecond. The real time is unknown, and this keeps each part of a
@@ -55,7 +55,7 @@ type externalState struct {
 
 // inputs returns the program's, given the variables.
 func (e *externalState) inputs(x vec.Block) [][]float64 {
-	block := vec.NewBlock(len(e.owner.problem.Model.External.Input)).Resized(x.Len)
+	block := vec.NewBlock(len(e.owner.problem.External().Input)).Resized(x.Len)
 	for j, registers := 0, e.owner.feed.Scratch(); j < block.Dim; j++ {
 		e.feed.Eval(j, block.Column(j), x, registers)
 	}

@@ -28,7 +28,7 @@ func newLoads(p *problem.Problem) (loads []*load) {
 			parameters: formula.Inputs(formula.OnParameters, nodes...), variables: formula.Inputs(formula.OnVariables, nodes...),
 		})
 	}
-	if structure && p.Model.Vibrates() && slices.ContainsFunc(p.Model.Loads, func(l problem.Load) bool { return l.Process == problem.Steady }) {
+	if structure && p.Model.Vibrates() && slices.ContainsFunc(p.Model.Discrete().Loads, func(l problem.Load) bool { return l.Process == problem.Steady }) {
 		loads = append(loads, &load{index: problem.Steady})
 	}
 	return loads

@@ -7,6 +7,7 @@ import (
 	"github.com/pfbound/pfbound/internal/mechanics/ode"
 	"github.com/pfbound/pfbound/internal/numeric/random"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
+	"github.com/pfbound/pfbound/internal/problem"
 )
 
 // motion is the mechanics of equations of motion.
@@ -18,7 +19,7 @@ type motion struct {
 
 func newMotion(m *Structure) *motion {
 	p := m.problem
-	equations, states := p.Model.Equations, len(p.Model.Outputs)
+	equations, states := p.Model.Kind.(*problem.Equations), len(p.Model.Outputs)
 	nodes := slices.Concat(equations.Rates, equations.Initial)
 	o := &motion{Structure: m, constants: formula.Inputs(formula.OnVariables, nodes...)}
 	o.processes = slices.DeleteFunc(formula.Inputs(formula.OnResponses, nodes...), func(response int) bool { return m.output(response) != nil })

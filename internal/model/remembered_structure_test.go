@@ -7,8 +7,8 @@ import (
 
 	"github.com/pfbound/pfbound/internal/bound"
 	"github.com/pfbound/pfbound/internal/budget"
+	"github.com/pfbound/pfbound/internal/document"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
-	"github.com/pfbound/pfbound/internal/problem"
 	"github.com/pfbound/pfbound/internal/reliability/estimate"
 )
 
@@ -24,16 +24,16 @@ func (c counted) run(samples []sample, arena *vec.Arena) {
 }
 
 func TestEverySolveOfAStructureIsCounted(t *testing.T) {
-	p, err := problem.Parse([]byte(`{
+	p, err := document.Parse([]byte(`{
 		"variables": {"E": {"distribution": "lognormal", "mean": [2e11, 2.1e11], "cov": 0.1}, "q": {"distribution": "gumbel", "mean": 900, "std": 150}},
 		"model": {"type": "plate", "mesh": {"rectangle": [1, 1], "elements": [2, 2]}, "supports": {"left": "fixed"},
 			"youngs_modulus": "E", "poisson_ratio": 0.3, "thickness": 0.005, "pressure": "q",
 			"outputs": {"tip": {"quantity": "deflection", "at": [1, 0]}, "middle": {"quantity": "deflection", "at": [0.5, 0.5]}}},
-		"failure": ["abs(tip) >= 0.1", "abs(middle) >= 0.035"]}`), nil)
+		"failure": ["abs(tip) >= 0.1", "abs(middle) >= 0.035"]}`), document.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
-	assembly, err := Assemble(t.Context(), p)
+	assembly, err := Assemble(t.Context(), p.Problem)
 	if err != nil {
 		t.Fatal(err)
 	}

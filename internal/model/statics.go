@@ -16,6 +16,7 @@ import (
 // statics is the mechanics of a structure without a time: a continuum, or matrices.
 type statics struct {
 	*Structure
+	continuum  *problem.Continuum // nil for matrices
 	properties *formula.Series
 	spatial    []problem.Field // those that a process enters
 	gauges     []fe.Gauge      // by point
@@ -26,10 +27,11 @@ type statics struct {
 
 func newStatics(m *Structure) *statics {
 	s, model := &statics{Structure: m}, m.problem.Model
+	s.continuum, _ = model.Kind.(*problem.Continuum)
 	s.properties = formula.CompileSeries(problem.Nodes(model.Fields)...)
 	s.spatial = slices.DeleteFunc(slices.Clone(model.Fields), func(f problem.Field) bool { return f.Node.Dependence() < formula.OnResponses })
-	for i := 0; model.Continuum != nil && i < len(m.points); i++ {
-		s.gauges = append(s.gauges, model.Continuum.Gauges[m.points[i]])
+	for i := 0; s.continuum != nil && i < len(m.points); i++ {
+		s.gauges = append(s.gauges, s.continuum.Gauges[m.points[i]])
 	}
 	return s
 }
@@ -42,7 +44,7 @@ func (s *statics) cost() float64 {
 	if s.assembly.body != nil {
 		entries, work := s.assembly.body.Size()
 		factor, solve = work/3+10*float64(entries), 3*float64(entries)
-		if !s.problem.Linear && !slices.ContainsFunc(s.problem.Model.Continuum.Material, func(n *formula.Node) bool { return n.Dependence() >= formula.OnVariables }) {
+		if !s.problem.Linear && !slices.ContainsFunc(s.continuum.Material, func(n *formula.Node) bool { return n.Dependence() >= formula.OnVariables }) {
 			factor = 0
 		}
 	} else {
@@ -75,7 +77,7 @@ func (s *statics) run(samples []sample, arena *vec.Arena) {
 
 // deform returns what a continuum's gauges read, or nil if the job has ended.
 func (s *statics) deform(trace *formula.Trace, arena *vec.Arena) [][]float64 {
-	c, body := s.problem.Model.Continuum, s.assembly.body
+	c, body := s.continuum, s.assembly.body
 	var material [][]float64
 	for _, property := range c.Material {
 		material = append(material, trace.Values(property, arena))
@@ -101,13 +103,13 @@ func (s *statics) deform(trace *formula.Trace, arena *vec.Arena) [][]float64 {
 // deflect returns the displacement of matrices at each point, or nil if their factors
 // leave them unsupported.
 func (s *statics) deflect(trace *formula.Trace, arena *vec.Arena) [][]float64 {
-	factors := trace.Scalars(s.problem.Model.Properties)
+	factors := trace.Scalars(s.problem.Model.Discrete().Properties)
 	flexibility := s.flexibility.get(factors, func() [][]float64 { return s.assembly.Basis.Flexibility(factors, s.points) })
 	if flexibility == nil {
 		return nil
 	}
 	readings := arena.Table(len(s.points), 1)
-	for _, load := range s.problem.Model.Loads {
+	for _, load := range s.problem.Model.Discrete().Loads {
 		for point, reading := range readings {
 			reading[0] += trace.Scalar(load.Factor) * flexibility[point][load.Inlet]
 		}

@@ -113,12 +113,13 @@ func newStructure(ctx context.Context, a *Assembly, grid process.Grid) *Structur
 		numbers = append(numbers, p.Guards...)
 	}
 	m.numbers = formula.CompileSeries(numbers...)
+	_, hasEquations := p.Model.Kind.(*problem.Equations)
 	switch {
 	case p.Model.Vibrates():
 		m.mechanics = newVibration(m)
 	case m.outputs == nil:
 		m.mechanics = bare{}
-	case p.Model.Equations != nil:
+	case hasEquations:
 		m.mechanics = newMotion(m)
 	default:
 		m.mechanics = newStatics(m)
@@ -175,7 +176,7 @@ func (m *Structure) At(theta []float64) (estimate.LimitState, error) {
 	trace := m.trace(theta, state.medians, arena)
 	for _, field := range m.fields {
 		if !field.Admitted(trace, arena) {
-			return nil, problem.Faults{field.Fault(m.problem, trace, theta)}
+			return nil, field.OutOfRange(m.problem, trace, theta)
 		}
 	}
 	return state.limitState(), nil

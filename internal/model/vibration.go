@@ -45,7 +45,7 @@ func (v *vibration) modes(in *instance) *dynamics.Modal {
 	if v.outputs == nil {
 		return &dynamics.Modal{}
 	}
-	properties := in.trace.Scalars(v.problem.Model.Properties)
+	properties := in.trace.Scalars(v.problem.Model.Discrete().Properties)
 	return v.modal.get(properties, func() *dynamics.Modal {
 		if modal, ok := v.assembly.modal.Modal(properties, v.points); ok {
 			return &modal
@@ -74,8 +74,9 @@ func (v *vibration) response(in *instance, combinations []*formula.Combination, 
 	}
 	system := dynamics.System{Modes: modal.Modes, Participation: arena.Table(len(loads), len(modal.Modes))}
 	forces := arena.Table(len(loads), len(modal.Modes))
-	for i := 0; v.outputs != nil && i < len(v.problem.Model.Loads); i++ {
-		load := v.problem.Model.Loads[i]
+	discrete := v.problem.Model.Discrete()
+	for i := 0; v.outputs != nil && i < len(discrete.Loads); i++ {
+		load := discrete.Loads[i]
 		l := v.place(load.Process)
 		factor := scales[l] * in.trace.Scalar(load.Factor)
 		if vec.Accumulate(system.Participation[l], factor, modal.Inlets[load.Inlet]); load.Force {
@@ -95,7 +96,7 @@ func (v *vibration) response(in *instance, combinations []*formula.Combination, 
 		}
 		system.Channels = append(system.Channels, channel)
 	}
-	return system.Under(loads, v.grid, v.problem.Model.Rule)
+	return system.Under(loads, v.grid, discrete.Rule)
 }
 
 // steady returns a load that has one value at every instant.

@@ -1,83 +1,84 @@
 package problem
 
 import (
-	"errors"
-	"iter"
-	"math"
 	"slices"
 
 	"github.com/pfbound/pfbound/internal/formula"
-	"github.com/pfbound/pfbound/internal/numeric/sobol"
 	"github.com/pfbound/pfbound/internal/uncertainty/joint"
+	"github.com/pfbound/pfbound/internal/uncertainty/pbox"
 )
 
-// checkWork is about how many operations the checks over the box may take for
-// a whole problem, so that they stay quick.
-const checkWork = 1e8
+// Box is a p-box or a body of evidence: a variable or a random field whose distribution is
+// known only within bounds.
+//
+// A value of the parameters, theta, may go on with a pbox.Shape for each Box. It then
+// picks one CDF from each Box, and the problem is precise.
+type Box struct {
+	Name     string
+	Evidence bool
+	// Variable is the index of the variable, and Process is the index of the random field. The
+	// index that does not apply is negative.
+	Variable, Process int
 
-// across yields the centre, the corners and inner points of the box of some
-// parameters, the fewer the more operations each costs. It yields nothing if
-// one of the intervals is faulty.
-func (r *resolver) across(parameters []int, cost int) iter.Seq[[]float64] {
-	return func(yield func([]float64) bool) {
-		all, dim := r.problem.Parameters, len(parameters)
-		if slices.ContainsFunc(parameters, func(j int) bool { return math.IsNaN(all[j].Lower) }) {
-			return
-		}
-		theta := r.problem.Centre()
-		for _, point := range sobol.Survey(dim, max(3, min(64<<min(dim/2, 5), checkWork/max(1, len(r.problem.Factors))/cost))) {
-			for i, j := range parameters {
-				theta[j] = all[j].At(point[i])
-			}
-			if !yield(theta) {
-				return
-			}
-		}
-	}
+	factor *joint.Factor
+	place  int // of the variable in the factor
+	slots  int // where the shape starts in theta
 }
 
-// checkOverBox reports the first point that it finds where a factor has no distribution.
-func (r *resolver) checkOverBox(factor *joint.Factor) {
-	for theta := range r.across(factor.Parameters, factor.Cost()) {
-		_, err := factor.At(theta)
-		if fault, ok := errors.AsType[*joint.Error](err); ok {
-			r.faults.Add(r.pointerTo(fault), "%s", fault.At(r.problem.Describe(theta, factor.Parameters)).Message)
-			return
-		}
-	}
+// VariableBox returns the Box of the variable v, which has the given place in a factor.
+func VariableBox(v joint.Variable, factor *joint.Factor, place int, evidence bool) Box {
+	return Box{Name: v.Name, Evidence: evidence, Variable: factor.Variables[place], Process: -1, factor: factor, place: place, slots: v.Slots}
 }
 
-// checkSignOfMean reports a mean that passes through 0, where cov gives no
-// spread. That happens on a surface, which no point of checkOverBox need be on.
-func (r *resolver) checkSignOfMean(v joint.Variable) {
-	pointer := r.places[v.Name]
-	if !slices.Equal(v.Form.Fields, []string{"mean", "cov"}) || r.faults.has(pointer) {
-		return
-	}
-	mean, parameters := formula.Compile(v.Fields[0]), formula.Inputs(formula.OnParameters, v.Fields[0])
-	where := map[bool]string{} // by whether the mean is positive
-	for theta := range r.across(parameters, 5*mean.Size()) {
-		if positive := mean.Bind(theta).Scalar(0) > 0; where[positive] == "" {
-			where[positive] = r.problem.Describe(theta, parameters)
-		}
-	}
-	if len(where) == 2 {
-		r.faults.Add(pointer+"/cov", "cov gives no spread where the mean is 0, which it passes from %s to %s; give std instead", where[false], where[true])
-	}
+// ProcessBox returns the Box of a random field. Its marginal v is the only variable of a factor.
+func ProcessBox(v joint.Variable, factor *joint.Factor, process int) Box {
+	return Box{Name: v.Name, Variable: -1, Process: process, factor: factor, slots: v.Slots}
 }
 
-func (r *resolver) pointerTo(fault *joint.Error) string {
-	if fault.Variable != "" {
-		return r.places[fault.Variable] + "/" + fault.Field
+// At returns the p-box at theta, with the CDF that theta picks from it. The result is the zero
+// Member if the p-box does not exist at theta.
+func (b Box) At(theta []float64) pbox.Member {
+	law, err := b.factor.At(theta)
+	if err != nil {
+		return pbox.Member{}
 	}
-	if fault.Between != nil {
-		for _, c := range r.doc.Correlations {
-			if c.Rho != nil && slices.EqualFunc(c.Between, fault.Between, sameName) {
-				return c.Rho.pointer
-			}
-		}
-	}
-	return "/correlations"
+	return law.Member(b.place)
 }
 
-func sameName(a, b string) bool { return formula.Canonical(a) == formula.Canonical(b) }
+// Independent reports whether the box is a variable that is correlated with no other variable.
+func (b Box) Independent() bool { return b.Process < 0 && len(b.factor.Variables) == 1 }
+
+// Shaped returns a copy of theta with a shape for the box.
+func (b Box) Shaped(theta []float64, shape pbox.Shape) []float64 {
+	theta = b.withSlots(theta)
+	shape.Write(theta[b.slots:])
+	return theta
+}
+
+// withSlots returns a copy of theta that is long enough for the box.
+func (b Box) withSlots(theta []float64) []float64 {
+	missing := max(0, b.slots+pbox.Slots-len(theta))
+	return append(slices.Clone(theta), make([]float64, missing)...)
+}
+
+// FreeBoxes returns the boxes on which failure depends.
+func (p *Problem) FreeBoxes() []Box {
+	if p.Failure == nil || len(p.Boxes) == 0 {
+		return nil
+	}
+	variables := formula.Inputs(formula.OnVariables, p.Failure)
+	var processes []int
+	if p.Structural() || p.IsExternal() {
+		variables = formula.Inputs(formula.OnVariables, p.Roots()...)
+		processes, _ = p.Excitation()
+	}
+	return slices.DeleteFunc(slices.Clone(p.Boxes), func(b Box) bool {
+		return !slices.Contains(variables, b.Variable) && !slices.Contains(processes, b.Process)
+	})
+}
+
+// RandomSet reports whether each sample is free within the boxes on which failure
+// depends. Otherwise all samples share one CDF from each box.
+func (p *Problem) RandomSet() bool {
+	return slices.ContainsFunc(p.FreeBoxes(), func(b Box) bool { return b.Evidence || p.Needs.RandomSet })
+}

@@ -1,241 +1,91 @@
 package problem
 
 import (
+	"cmp"
+	"context"
+	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/pfbound/pfbound/internal/formula"
-	"github.com/pfbound/pfbound/internal/mechanics/dynamics"
 	"github.com/pfbound/pfbound/internal/mechanics/reduce"
 )
 
 // Matrices is a structure from a finite-element program, without its fixed degrees of
-// freedom. The structure's Properties are the damping ratio, if it vibrates, and then
-// the Factors.
+// freedom. Its Properties are the damping ratio, if it vibrates, and then the Factors.
 type Matrices struct {
+	Discrete
 	reduce.System
+	// Factors multiply the terms of the stiffness, and then the terms of the mass.
 	Factors []*formula.Node
-	// LoadOf is the place in the document's list of the load that each inlet serves.
+	// LoadOf gives, for each inlet, the place of its load in the document's list of loads.
 	LoadOf []int
 	// Grounds are the loads that are motions of the ground.
 	Grounds []Ground
 }
 
-const defaultModes = 20
-
-type (
-	matrixTerm struct {
-		Matrix *value `json:"matrix" validate:"required"`
-		Factor *value `json:"factor"`
-	}
-	matrixLoad struct {
-		Process *value            `json:"process"`
-		Factor  *value            `json:"factor"`
-		Force   map[string]*value `json:"force"`
-		Ground  *struct {
-			Direction *int64             `json:"direction" validate:"omitnil,gte=0,lte=99"`
-			Influence map[string]float64 `json:"influence"`
-		} `json:"ground" validate:"-"`
-	}
-	matrixOutput struct {
-		labelled
-		Quantity Keyword           `json:"quantity" validate:"required"`
-		Dofs     map[string]*value `json:"dofs" validate:"required,min=1"`
-	}
-	matricesModel struct {
-		anyModel
-		Stiffness    []matrixTerm            `json:"stiffness" validate:"required,min=1,max=200"`
-		Mass         []matrixTerm            `json:"mass" validate:"max=200"`
-		Modes        *int64                  `json:"modes" validate:"omitnil,gte=1,lte=500"`
-		DampingRatio *value                  `json:"damping_ratio"`
-		Fixed        []*value                `json:"fixed"`
-		DofMap       *value                  `json:"dof_map"`
-		Time         *value                  `json:"time"`
-		Loads        []matrixLoad            `json:"loads" validate:"required,min=1,max=100"`
-		Outputs      map[string]matrixOutput `json:"outputs" validate:"required,min=1,max=1000"`
-	}
-)
-
-type matricesReader struct {
-	*modelReader
-	*Matrices
-	pointer string
-	given   matricesModel
-	rows    *rows // nil if the matrices are faulty
+// Ground is a load of Matrices that is a motion of the ground.
+type Ground struct {
+	Inlet int
+	// Still is the number of rows that have the motion's direction but are not translations.
+	Still int
+	// Masses has rᵀ·M·r for each term M of the mass, where r is the motion of the rows.
+	Masses []float64
 }
 
-func (r *modelReader) matrices(v *value) func() {
-	m := &matricesReader{modelReader: r, Matrices: &Matrices{}, pointer: v.pointer}
-	m.given, _ = decoded[matricesModel](v, r.faults)
-	r.model.Matrices = m.Matrices
-	if m.checkKeys(); !r.faults.has(child(v.pointer, "stiffness")) && !r.faults.has(child(v.pointer, "mass")) {
-		m.assemble()
+// Size implements Kind.
+func (m *Matrices) Size() Size {
+	rows := float64(m.Stiffness[0].Size())
+	entries := 0.0
+	for _, term := range slices.Concat(m.Stiffness, m.Mass) {
+		entries += float64(len(term.Values))
 	}
-	for _, name := range sortedKeys(m.given.Outputs) {
-		pointer := child(child(v.pointer, "outputs"), name)
-		r.named(&symbol{name: name, pointer: pointer, build: func() *formula.Node { return m.output(name, pointer) }})
-	}
-	return func() {
-		if r.model.Vibrates() {
-			r.property(m.given.DampingRatio, NotNegative)
-		}
-		m.factors(m.given.Stiffness)
-		m.factors(m.given.Mass)
-		r.model.Properties = append(r.model.Properties, m.Factors...)
-		for i, load := range m.given.Loads {
-			m.load(i, load)
-		}
-		for _, name := range sortedKeys(m.given.Outputs) {
-			r.Lookup(formula.Canonical(name))
-		}
-	}
+	fill := min(reduce.MaxFactor, entries*math.Cbrt(rows)/14) // the fill of a solid; a shell has less
+	return Size{Modes: m.Modes, Shared: 3*entries + fill + rows*float64(40+4*m.Modes)}
 }
 
-// checkKeys reads the time, and checks the keys that go with it or without it.
-func (m *matricesReader) checkKeys() {
-	given := map[string]bool{"damping_ratio": m.given.DampingRatio != nil, "modes": m.given.Modes != nil, "mass": len(m.given.Mass) > 0}
-	if m.given.Time == nil {
-		for _, key := range []string{"damping_ratio", "modes"} {
-			if given[key] {
-				m.faults.Add(child(m.pointer, key), `without "time" the model is static, and has no %s; add time, or leave this out`, key)
-			}
-		}
-		return
-	}
-	m.time(m.given.Time, true)
-	if m.Modes = defaultModes; given["modes"] {
-		m.Modes = int(*m.given.Modes)
-	}
-	for _, key := range []string{"damping_ratio", "mass"} {
-		if pointer := child(m.pointer, key); !given[key] && !m.faults.has(pointer) {
-			m.faults.Add(pointer, "%s is missing; a model with a time needs it", key)
-		}
-	}
+// TypicalFactors returns the values of the Factors at the centre of p's parameters, with the
+// variables at their medians.
+func (m *Matrices) TypicalFactors(p *Problem) []float64 {
+	theta := p.Centre()
+	sample := formula.Sample{Parameters: theta, Variables: p.Medians(theta)}
+	return formula.CompileSeries(m.Factors...).Trace(sample, nil).Scalars(m.Factors)
 }
 
-func (m *matricesReader) factors(terms []matrixTerm) {
-	sign := NotNegative
-	if len(terms) == 1 {
-		sign = Positive
-	}
-	for _, term := range terms {
-		m.Factors = append(m.Factors, m.optional(term.Factor, sign))
-	}
+// MovingMass returns the mass that a motion of the ground moves, at the typical factors. The
+// problem's model must be Matrices.
+func (p *Problem) MovingMass(g Ground) float64 {
+	m := p.Model.Kind.(*Matrices)
+	return floats.Dot(g.Masses, m.TypicalFactors(p)[len(m.Stiffness):])
 }
 
-// optional resolves a factor that is 1 if it is left out.
-func (m *matricesReader) optional(v *value, sign Sign) *formula.Node {
-	if v == nil {
-		return m.require(m.problem.Graph.Constant(1), sign, m.pointer, "")
+// Reduce returns a reduced basis for a sound problem whose model is Matrices. The basis is fitted
+// to the factors that the parameters and the variables give. The error is a *reduce.Defect, or
+// the error of ctx.
+func (p *Problem) Reduce(ctx context.Context) (*reduce.Basis, error) {
+	m := p.Model.Kind.(*Matrices)
+	admitted := func(trials [][]float64) [][]float64 {
+		return slices.DeleteFunc(trials, func(factors []float64) bool {
+			return slices.ContainsFunc(factors, func(factor float64) bool { return !NotNegative.Admits(factor) })
+		})
 	}
-	return m.add(v, sign)
-}
-
-// pattern is a vector over the unknowns, times a number.
-type pattern struct {
-	reduce.Vector
-	weight *formula.Node
-}
-
-// patterns reads weights by degree of freedom. The constants make one pattern, and
-// each distinct formula another.
-func (m *matricesReader) patterns(weights map[string]*value) (patterns []pattern, ok bool) {
-	ok = m.rows != nil
-	for _, dof := range sortedKeys(weights) {
-		weight, size := m.coefficient(weights[dof])
-		if m.rows == nil {
+	trials := reduce.Trials{
+		Typical: m.TypicalFactors(p),
+		Likely:  admitted(p.LikelyValues(m.Factors, 400)),
+		Rare:    admitted(p.RareValues(m.Factors, 2000)),
+	}
+	for t, factor := range m.Factors {
+		// A factor that no trial has moved may still change somewhere.
+		moved := func(factors []float64) bool { return factors[t] != trials.Typical[t] }
+		if factor.Dependence() == formula.OnNothing || slices.ContainsFunc(trials.Likely, moved) || slices.ContainsFunc(trials.Rare, moved) {
 			continue
 		}
-		found := m.rows.findMoving(m.resolver, weights[dof].pointer, dof)
-		if ok = ok && found != nil && weight != nil; !ok {
-			continue
-		}
-		i := slices.IndexFunc(patterns, func(p pattern) bool { return p.weight == weight })
-		if i < 0 {
-			i, patterns = len(patterns), append(patterns, pattern{reduce.Vector{}, weight})
-		}
-		for _, row := range found {
-			if unknown := m.rows.unknowns[row]; unknown >= 0 { // a support takes the rest
-				patterns[i].Vector[int(unknown)] += size / float64(len(found))
-			}
+		for _, value := range []float64{trials.Typical[t] / 100, cmp.Or(10*trials.Typical[t], 1)} {
+			factors := slices.Clone(trials.Typical)
+			factors[t] = value
+			trials.Rare = append(trials.Rare, factors)
 		}
 	}
-	return patterns, ok
-}
-
-// coefficient returns a weight as a node times a number. A long list of plain numbers
-// adds nothing to the formulas.
-func (m *matricesReader) coefficient(v *value) (*formula.Node, float64) {
-	one := m.problem.Graph.Constant(1)
-	if _, isText := v.content.(string); !isText {
-		if x, ok := decoded[float64](v, m.faults); ok {
-			return one, x
-		}
-		return nil, 0
-	}
-	node := m.add(v, AnySign)
-	if node != nil && node.Dependence() == formula.OnNothing {
-		return one, node.Constant()
-	}
-	return node, 1
-}
-
-// output returns the node for an output: a response for each pattern of its weights.
-func (m *matricesReader) output(name, pointer string) (sum *formula.Node) {
-	given, choices := m.given.Outputs[name], quantities
-	if !m.model.Vibrates() {
-		choices = []string{string(dynamics.Displacement)}
-	}
-	patterns, ok := m.patterns(given.Dofs)
-	if !m.oneOf(child(pointer, "quantity"), "quantity", given.Quantity, choices) || !ok {
-		return nil
-	}
-	graph := m.problem.Graph
-	for _, p := range patterns {
-		term := m.history(name, dynamics.Quantity(given.Quantity), len(m.Points))
-		if m.Points = append(m.Points, p.Vector); p.weight.Dependence() > formula.OnNothing {
-			m.model.Outputs[len(m.model.Outputs)-1].Name = "the part of " + name + " that a formula weighs"
-			term = graph.Product(p.weight, term)
-		}
-		if sum != nil {
-			term = graph.Sum(sum, term)
-		}
-		sum = term
-	}
-	return sum
-}
-
-func (m *matricesReader) load(number int, given matrixLoad) {
-	pointer, graph := child(child(m.pointer, "loads"), number), m.problem.Graph
-	factor, parts := m.optional(given.Factor, AnySign), []Load{{Process: Steady, Factor: graph.Constant(1)}}
-	switch {
-	case given.Process != nil && !m.model.Vibrates():
-		m.faults.Add(given.Process.pointer, `without "time" the model is static, and a load has a factor instead of a process`)
-	case given.Process != nil:
-		parts = m.excitation(given.Process)
-	case m.model.Vibrates() && given.Factor == nil:
-		m.faults.Add(child(pointer, "process"), `process is missing; add it, as in "process": "quake", or give a constant load a "factor"`)
-	}
-	add := func(inlet reduce.Inlet, weight *formula.Node) {
-		for _, part := range parts {
-			if factor != nil && part.Factor != nil {
-				size := m.require(graph.Product(graph.Product(factor, weight), part.Factor), AnySign, pointer, "the load")
-				m.model.Loads = append(m.model.Loads, Load{part.Process, len(m.Inlets), size, inlet.Motion == nil})
-			}
-		}
-		m.Inlets, m.LoadOf = append(m.Inlets, inlet), append(m.LoadOf, number)
-	}
-	switch {
-	case m.faults.has(child(pointer, "force")) || m.faults.has(child(pointer, "ground")):
-	case (len(given.Force) == 0) == (given.Ground == nil):
-		m.faults.Add(pointer, `a load is either a "force", such as {"12": 1000}, or a "ground", such as {"direction": 1}`)
-	case given.Ground == nil:
-		patterns, _ := m.patterns(given.Force)
-		for _, p := range patterns {
-			add(reduce.Inlet{Force: p.Vector}, p.weight)
-		}
-	case m.rows != nil:
-		if motion := m.motion(child(pointer, "ground"), given.Ground.Direction, given.Ground.Influence); motion != nil {
-			add(m.ground(child(pointer, "ground"), given.Ground.Direction, motion), graph.Constant(1))
-		}
-	}
+	return reduce.New(ctx, m.System, trials)
 }

@@ -8,8 +8,8 @@ import (
 	"github.com/pfbound/pfbound/internal/uncertainty/pbox"
 )
 
-// InputDegrees returns how each input of a RandomSet problem depends on its boxes, given
-// how the model's outputs do.
+// InputDegrees returns a function that tells how each input of a RandomSet problem depends on the
+// boxes. The argument is the degree to assume for the model's outputs.
 func (p *Problem) InputDegrees(outputs formula.Degree) func(formula.Dependence, int) formula.Degree {
 	boxes := p.FreeBoxes()
 	return func(kind formula.Dependence, index int) formula.Degree {
@@ -28,34 +28,27 @@ func (p *Problem) InputDegrees(outputs formula.Degree) func(formula.Dependence, 
 }
 
 // OutputDegree returns how the outputs that failure uses depend on the boxes of a
-// Structural problem. Unless it is Curved, their range over a box can be found.
+// Structural problem. Unless the degree is Curved, the outputs' range over a box can be found.
 func (p *Problem) OutputDegree() formula.Degree {
 	processes, structure := p.Excitation()
-	of, m := p.InputDegrees(formula.Random), p.Model
+	degreeOf := p.InputDegrees(formula.Random)
 	for _, i := range processes {
-		if formula.Highest(of, Nodes(p.Processes[i].Fields)...) >= formula.Linear {
+		if formula.Highest(degreeOf, Nodes(p.Processes[i].Fields)...) >= formula.Linear {
 			return formula.Curved
 		}
 	}
 	if !structure {
 		return formula.Random
 	}
-	if m.Equations != nil {
-		if formula.Highest(of, m.nodes()...) < formula.Linear {
-			return formula.Random
-		}
-		return formula.Highest(p.InputDegrees(formula.Linear), m.nodes()...)
-	}
-	loads, properties := []*formula.Node{}, m.Properties
-	if c := m.Continuum; c != nil {
-		loads, properties = append(loads, c.Load), c.Material
-	}
-	for _, load := range m.Loads {
-		if loads = append(loads, load.Factor); load.Process != Steady {
-			loads[len(loads)-1] = p.Graph.Product(load.Factor, p.Graph.Along(p.Processes[load.Process].Axis, formula.OnResponses, load.Process))
-		}
-	}
-	switch load, property := formula.Highest(of, loads...), formula.Highest(of, properties...); {
+	return p.Model.Kind.OutputDegree(p)
+}
+
+// outputDegree returns how the outputs of a linear structure depend on the boxes of p.
+func (f LinearForm) outputDegree(p *Problem) formula.Degree {
+	degreeOf := p.InputDegrees(formula.Random)
+	load := formula.Highest(degreeOf, f.Loads...)
+	property := formula.Highest(degreeOf, f.Properties...)
+	switch {
 	case property >= formula.Linear:
 		return formula.Curved
 	case load < formula.Linear:
@@ -70,15 +63,17 @@ func (p *Problem) OutputDegree() formula.Degree {
 // BoxedValues returns how many numbers of one sample lie in boxes.
 func (p *Problem) BoxedValues() (count int) {
 	for _, b := range p.FreeBoxes() {
-		if count++; b.Process >= 0 {
-			count += p.Places(b.Process) - 1
+		if b.Process >= 0 {
+			count += p.Places(b.Process)
+		} else {
+			count++
 		}
 	}
 	return count
 }
 
 // Monotone reports whether the boxes of a Structural problem enter only its conditions,
-// and each moves the margin one way.
+// and each box moves the margin one way.
 func (p *Problem) Monotone() bool {
 	return p.OutputDegree() < formula.Linear && !slices.ContainsFunc(p.FreeBoxes(), func(b Box) bool { return p.trend(b) == formula.Turns })
 }
@@ -90,7 +85,7 @@ func (p *Problem) trend(b Box) formula.Trend {
 	return formula.TrendOf(p.Failure, formula.OnResponses, b.Process, p.span)
 }
 
-// span returns one that holds every value of an input.
+// span returns an interval that holds every value of an input.
 func (p *Problem) span(kind formula.Dependence, index int) formula.Span {
 	if kind == formula.OnParameters {
 		return formula.Span{Low: p.Parameters[index].Lower, High: p.Parameters[index].Upper}
@@ -106,8 +101,8 @@ func (p *Problem) span(kind formula.Dependence, index int) formula.Span {
 	return formula.Span{Low: math.Inf(-1), High: math.Inf(1)}
 }
 
-// Extreme returns what puts each box of a theta at the edge that gives a Monotone problem
-// its least or its greatest margin.
+// Extreme returns a function that puts each box in theta at the edge that gives a Monotone
+// problem its least or its greatest margin.
 func (p *Problem) Extreme(greatest bool) func(theta []float64) []float64 {
 	edges := make([]pbox.Shape, len(p.Boxes))
 	for i, b := range p.Boxes {

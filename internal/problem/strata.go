@@ -7,7 +7,7 @@ import (
 	"github.com/pfbound/pfbound/internal/uncertainty/pbox"
 )
 
-// Stratum is the samples in which some bodies of evidence each take one of their parts.
+// Stratum is the set of samples in which some bodies of evidence each take one of their parts.
 type Stratum struct {
 	Mass    float64
 	choices []choice
@@ -30,8 +30,8 @@ func (s Stratum) In(theta []float64) []float64 {
 // Strata divides the samples by the parts of the evidence on which failure depends, the
 // heaviest first. It returns nil if there is nothing to divide.
 //
-// Every combination is a stratum while they are few. Past that only the heaviest is
-// divided further, so that each part still has a stratum.
+// Every combination of parts is a stratum while the strata are few. Past that, only the heaviest
+// stratum is divided further, so that each part still has a stratum.
 func (p *Problem) Strata() []Stratum {
 	const few = 64
 	strata := []Stratum{{Mass: 1}}
@@ -47,7 +47,8 @@ func (p *Problem) Strata() []Stratum {
 				continue
 			}
 			for k, part := range body.Parts {
-				finer = append(finer, Stratum{s.Mass * part.Mass, append(slices.Clip(s.choices), choice{box, k})})
+				choices := append(slices.Clip(s.choices), choice{box, k})
+				finer = append(finer, Stratum{s.Mass * part.Mass, choices})
 			}
 		}
 		strata = finer

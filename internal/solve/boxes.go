@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/pfbound/pfbound/internal/bound"
+	"github.com/pfbound/pfbound/internal/document"
 	"github.com/pfbound/pfbound/internal/formula"
 	"github.com/pfbound/pfbound/internal/model"
 	"github.com/pfbound/pfbound/internal/numeric/gauss"
@@ -132,7 +133,7 @@ func aboutEnclosure(w *warnings, settings bound.Settings) {
 	}
 }
 
-func checkRandomSet(p *problem.Problem, faults *problem.Faults) {
+func checkRandomSet(p *document.Document, faults *document.Faults) {
 	if len(*faults) == 0 && len(p.Boxes) == 0 {
 		faults.Add("/analysis/method", "random_set frees each sample within a pbox or evidence, and the problem has neither; "+
 			`use the method auto, or make a distribution with intervals the "envelope" of a pbox`)
@@ -140,9 +141,9 @@ func checkRandomSet(p *problem.Problem, faults *problem.Faults) {
 }
 
 // checkBoxes refuses what cannot serve the p-boxes and the evidence that are used.
-func checkBoxes(whole *problem.Problem, faults *problem.Faults) {
+func checkBoxes(whole *document.Document, faults *document.Faults) {
 	const pointer, mostInfluences = "/analysis/method", 4e7
-	t, before := &Task{Problem: whole}, len(*faults)
+	t, before := &Task{Document: whole}, len(*faults)
 	for _, p := range t.problems() {
 		if len(*faults) > before || !p.Resolved() {
 			return

@@ -10,8 +10,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/pfbound/pfbound/internal/document"
 	"github.com/pfbound/pfbound/internal/numeric/gauss"
-	"github.com/pfbound/pfbound/internal/problem"
 	"github.com/pfbound/pfbound/internal/solve"
 )
 
@@ -226,7 +226,7 @@ func TestChoicesThatCannotServeABoxAreRefused(t *testing.T) {
 		{changed(stiffness, object{"variables": evidence["variables"]}), nil, "range over a box"},
 	} {
 		_, err := solve.Prepare(encode(t, with(test.problem, test.settings)), nil, nil)
-		if faults, _ := errors.AsType[problem.Faults](err); len(faults) != 1 || !strings.Contains(faults[0].Message, test.mentions) {
+		if faults, _ := errors.AsType[document.Faults](err); len(faults) != 1 || !strings.Contains(faults[0].Message, test.mentions) {
 			t.Errorf("want %q, got %v", test.mentions, err)
 		}
 	}

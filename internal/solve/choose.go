@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/pfbound/pfbound/internal/bound"
+	"github.com/pfbound/pfbound/internal/document"
 	"github.com/pfbound/pfbound/internal/formula"
 	"github.com/pfbound/pfbound/internal/problem"
 	"github.com/pfbound/pfbound/internal/reliability/estimate"
@@ -30,7 +31,7 @@ const (
 type method struct {
 	run bound.Method
 	// check, if set, refuses a problem that the method cannot serve.
-	check problem.Rule
+	check document.Rule
 }
 
 var methods = map[string]method{
@@ -52,6 +53,18 @@ var estimators = map[string]bound.Estimator{
 	estimate.NameSORM:        {Name: estimate.NameSORM, Plan: estimate.SORM, Analytic: true, Curved: true},
 	estimate.NameMonteCarlo:  {Name: estimate.NameMonteCarlo, Plan: estimate.MonteCarlo},
 	estimate.NameSubset:      {Name: estimate.NameSubset, Plan: estimate.Stratified(estimate.Subset), Unguarded: true},
+}
+
+// designPointEstimators are the estimators that start from design points.
+var designPointEstimators = []document.Keyword{estimate.NameFORM, estimate.NameSORM, estimate.NameImportance, estimate.NameLines}
+
+// needs returns what the method and the estimator of an analysis require of the problem.
+func needs(a document.Analysis) problem.Needs {
+	return problem.Needs{
+		RandomSet:        a.Method == randomSet,
+		DesignPoints:     slices.Contains(designPointEstimators, a.Estimator),
+		SampledVariables: a.Method == augmentedSpace,
+	}
 }
 
 func (t Task) methodKey() string    { return cmp.Or(string(t.Analysis.Method), auto) }
@@ -107,9 +120,9 @@ func intervals(p *problem.Problem) (wide []int) {
 	return wide
 }
 
-// checkAnalysis is the problem.Rule for what the analysis asks.
-func checkAnalysis(p *problem.Problem, faults *problem.Faults) {
-	t, a := Task{Problem: p}, p.Analysis
+// checkAnalysis is the document.Rule for what the analysis asks.
+func checkAnalysis(p *document.Document, faults *document.Faults) {
+	t, a := Task{Document: p}, p.Analysis
 	if m, known := methods[t.methodKey()]; !known {
 		faults.Add("/analysis/method", "unknown method %s%s", suggest.Excerpt(t.methodKey()), hint(t.methodKey(), methods))
 	} else if m.check != nil {
@@ -141,21 +154,21 @@ func hint[T any](word string, choices map[string]T) string {
 	return suggest.Choice(word, slices.Sorted(maps.Keys(choices)))
 }
 
-func checkVertex(p *problem.Problem, faults *problem.Faults) {
+func checkVertex(p *document.Document, faults *document.Faults) {
 	const most = 16
-	if count := len(intervals(p)) + len(p.Boxes); count > most {
+	if count := len(intervals(p.Problem)) + len(p.Boxes); count > most {
 		faults.Add("/analysis/method", "vertex would try 2^%d corners, and takes at most %d parameters and p-boxes; use the method auto", count, most)
 	}
 }
 
-func checkSobol(p *problem.Problem, faults *problem.Faults) {
-	if count := int64(len(intervals(p))); count*or(p.Analysis.Points, defaultPoints) > maxSobolValues {
+func checkSobol(p *document.Document, faults *document.Faults) {
+	if count := int64(len(intervals(p.Problem))); count*or(p.Analysis.Points, defaultPoints) > maxSobolValues {
 		faults.Add("/analysis/points", "with %d parameters, sobol takes at most %d points", count, maxSobolValues/count)
 	}
 }
 
-func checkAugmentedSpace(p *problem.Problem, faults *problem.Faults) {
-	if estimator := estimators[Task{Problem: p}.estimatorKey()]; estimator.Analytic || estimator.Name == estimate.NameLines {
+func checkAugmentedSpace(p *document.Document, faults *document.Faults) {
+	if estimator := estimators[Task{Document: p}.estimatorKey()]; estimator.Analytic || estimator.Name == estimate.NameLines {
 		faults.Add("/analysis/estimator", "augmented_space reweights samples, and %s gives none; use monte_carlo, importance_sampling or subset", estimator.Name)
 	}
 	if !p.Resolved() {

@@ -37,7 +37,7 @@ func (t *Task) Memory(cores int) (bytes uint64, pointer string) {
 	switch {
 	case ofModel <= ofVariables:
 		pointer = "/variables"
-	case t.Model.Grid.Count == 0 && t.Model.Matrices == nil && t.Model.Continuum == nil: // there are only fields
+	case t.Model.Kind == problem.NoStructure{}:
 		pointer = "/processes"
 	default:
 		pointer = "/model"

@@ -12,6 +12,7 @@ import (
 	"github.com/pfbound/pfbound/internal/formula"
 	"github.com/pfbound/pfbound/internal/mechanics/reduce"
 	"github.com/pfbound/pfbound/internal/model"
+	"github.com/pfbound/pfbound/internal/problem"
 	"github.com/pfbound/pfbound/internal/reliability/estimate"
 )
 
@@ -165,7 +166,7 @@ func (t *Task) aboutBasis(w *warnings, basis *reduce.Basis) {
 func (t *Task) aboutTruncation(w *warnings, basis *reduce.Basis) {
 	const mostLost = 0.1
 	var ofLoad, ofOutput string
-	lost, missed, matrices := mostLost, mostLost, t.Model.Matrices
+	lost, missed, matrices := mostLost, mostLost, t.Model.Kind.(*problem.Matrices)
 	var asked []*formula.Node
 	for _, p := range t.problems() {
 		asked = append(asked, p.Failure)

@@ -1,6 +1,6 @@
 package solve
 
-import "github.com/pfbound/pfbound/internal/problem"
+import "github.com/pfbound/pfbound/internal/document"
 
 const (
 	nameUnused    = "name_unused"
@@ -8,10 +8,10 @@ const (
 	groundInexact = "ground_inexact"
 )
 
-var doubtCodes = map[problem.DoubtKind]string{
-	problem.UnusedName:     nameUnused,
-	problem.SuspectInput:   inputSuspect,
-	problem.DoubtfulGround: groundInexact,
+var doubtCodes = map[document.DoubtKind]string{
+	document.UnusedName:     nameUnused,
+	document.SuspectInput:   inputSuspect,
+	document.DoubtfulGround: groundInexact,
 }
 
 // aboutInput warns of what looked doubtful when the problem and its files were read.

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/pfbound/pfbound/internal/budget"
-	"github.com/pfbound/pfbound/internal/problem"
+	"github.com/pfbound/pfbound/internal/document"
 	"github.com/pfbound/pfbound/internal/solve"
 )
 
@@ -106,7 +106,7 @@ func TestChoicesThatCannotServeAStructureAreRefused(t *testing.T) {
 		{changed(nonlinearFrame, long), nil, "/model/time/step", "the limit"},
 	} {
 		_, err := solve.Prepare(encode(t, with(test.problem, test.settings)), nil, nil)
-		if faults, _ := errors.AsType[problem.Faults](err); len(faults) != 1 || faults[0].Pointer != test.pointer || !strings.Contains(faults[0].Message, test.mentions) {
+		if faults, _ := errors.AsType[document.Faults](err); len(faults) != 1 || faults[0].Pointer != test.pointer || !strings.Contains(faults[0].Message, test.mentions) {
 			t.Errorf("want %q, got %v", test.mentions, err)
 		}
 	}

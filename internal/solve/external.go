@@ -7,6 +7,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/pfbound/pfbound/internal/document"
 	"github.com/pfbound/pfbound/internal/formula"
 	"github.com/pfbound/pfbound/internal/model/external"
 	"github.com/pfbound/pfbound/internal/problem"
@@ -21,14 +22,14 @@ func (t *Task) callsOut() bool {
 	return slices.ContainsFunc(t.problems(), (*problem.Problem).IsExternal)
 }
 
-// checkServer returns the problem.Rule that lets a model name no server but the operator's.
-func checkServer(servers external.Servers) problem.Rule {
-	return func(p *problem.Problem, faults *problem.Faults) {
+// checkServer returns the document.Rule that lets a model name no server but the operator's.
+func checkServer(servers external.Servers) document.Rule {
+	return func(p *document.Document, faults *document.Faults) {
 		const pointer = "/model/server"
-		if p.Model == nil || p.Model.External == nil {
+		if p.External() == nil {
 			return
 		}
-		switch name := p.Model.External.Server; {
+		switch name := p.External().Server; {
 		case name == "" || servers[name] != nil:
 		case len(servers) == 0:
 			faults.Add(pointer, "unknown model server %s: none is set up, and a problem cannot give an address; start pfbound with --model-server NAME=URL", suggest.Excerpt(name))
@@ -40,7 +41,7 @@ func checkServer(servers external.Servers) problem.Rule {
 
 // connect returns the ledger of the task's external model.
 func (r solving) connect(ctx context.Context) (*external.Ledger, error) {
-	e := r.Model.External
+	e := r.External()
 	model, err := r.servers[e.Server].Open(ctx, e.Spec)
 	if err != nil {
 		return nil, err

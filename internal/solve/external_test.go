@@ -13,9 +13,9 @@ import (
 	"time"
 
 	"github.com/pfbound/pfbound/internal/budget"
+	"github.com/pfbound/pfbound/internal/document"
 	"github.com/pfbound/pfbound/internal/model/external"
 	"github.com/pfbound/pfbound/internal/numeric/gauss"
-	"github.com/pfbound/pfbound/internal/problem"
 	"github.com/pfbound/pfbound/internal/solve"
 )
 
@@ -177,7 +177,7 @@ func TestFaultsOfAnExternalModel(t *testing.T) {
 		wrong := summed("2")
 		change(wrong, wrong["model"].(object))
 		_, err := solve.Prepare(encode(t, wrong), nil, external.Servers{"here": &program{}})
-		if faults, _ := errors.AsType[problem.Faults](err); len(faults) != 1 || !strings.HasPrefix(err.Error(), want) {
+		if faults, _ := errors.AsType[document.Faults](err); len(faults) != 1 || !strings.HasPrefix(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}
 	}

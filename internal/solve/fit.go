@@ -1,7 +1,7 @@
 package solve
 
 import (
-	"github.com/pfbound/pfbound/internal/problem"
+	"github.com/pfbound/pfbound/internal/document"
 	"github.com/pfbound/pfbound/internal/reliability/estimate"
 )
 
@@ -13,9 +13,9 @@ const maxNoise = 25_000
 const notLinear = "needs a model that is linear, under Gaussian loads, whose failure conditions are limits on its outputs or on weighted sums of them"
 
 // checkEstimatorFits refuses an estimator that cannot serve the kind of model.
-func checkEstimatorFits(p *problem.Problem, faults *problem.Faults) {
+func checkEstimatorFits(p *document.Document, faults *document.Faults) {
 	const pointer = "/analysis/estimator"
-	name := (Task{Problem: p}).estimatorKey()
+	name := (Task{Document: p}).estimatorKey()
 	fewPoints := name == estimate.NameFORM || name == estimate.NameSORM || name == estimate.NameLines
 	switch {
 	case fewPoints && p.Structural() && p.Model.Grid.Count > 0 && len(p.Processes) > 0 && (p.Noise > 0 || !p.Resolved()):
@@ -31,12 +31,12 @@ func checkEstimatorFits(p *problem.Problem, faults *problem.Faults) {
 	case p.Linear:
 		faults.Add(pointer, "a sample of the loads takes %d random numbers, and the limit for %s is %d; use the estimator auto", p.Noise, name, maxNoise)
 	default:
-		faults.Add(p.SizePointer(), "a sample of the loads takes %d random numbers, and the limit for a problem that is not linear is %d; "+
+		faults.Add(document.SizePointer(p.Model), "a sample of the loads takes %d random numbers, and the limit for a problem that is not linear is %d; "+
 			"use a longer step or a shorter duration", p.Noise, maxNoise)
 	}
 }
 
-func checkOperatorNorm(p *problem.Problem, faults *problem.Faults) {
+func checkOperatorNorm(p *document.Document, faults *document.Faults) {
 	const pointer = "/analysis/method"
 	if !p.Resolved() {
 		return

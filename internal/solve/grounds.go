@@ -1,6 +1,9 @@
 package solve
 
-import "github.com/pfbound/pfbound/internal/mechanics/reduce"
+import (
+	"github.com/pfbound/pfbound/internal/mechanics/reduce"
+	"github.com/pfbound/pfbound/internal/problem"
+)
 
 // Ground is what a result says of a load of matrices that is a motion of the ground.
 type Ground struct {
@@ -16,7 +19,7 @@ const mostLostResponse = 0.005
 // describeGrounds reports the mass that each motion of the ground moves, and warns if the
 // export lacks too much of it.
 func (t *Task) describeGrounds(r *Result, basis *reduce.Basis) {
-	matrices := t.Model.Matrices
+	matrices := t.Model.Kind.(*problem.Matrices)
 	for _, ground := range matrices.Grounds {
 		load := matrices.LoadOf[ground.Inlet]
 		r.Grounds = append(r.Grounds, Ground{load, number(t.MovingMass(ground)), ground.Still})

@@ -1,7 +1,7 @@
 package solve
 
 import (
-	"github.com/pfbound/pfbound/internal/problem"
+	"github.com/pfbound/pfbound/internal/document"
 	"github.com/pfbound/pfbound/internal/reliability/estimate"
 	"github.com/pfbound/pfbound/internal/text/suggest"
 )
@@ -47,7 +47,7 @@ func (t Task) ration() int {
 	return int(min(most, max(least, ration)))
 }
 
-func checkPlan(p *problem.Problem, faults *problem.Faults) {
+func checkPlan(p *document.Document, faults *document.Faults) {
 	plans := []string{auto, frugal, thorough}
 	switch plan := string(p.Analysis.Plan); plan {
 	case "", auto, frugal, thorough:

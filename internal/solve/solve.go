@@ -13,6 +13,7 @@ import (
 
 	"github.com/pfbound/pfbound/internal/bound"
 	"github.com/pfbound/pfbound/internal/budget"
+	"github.com/pfbound/pfbound/internal/document"
 	"github.com/pfbound/pfbound/internal/model"
 	"github.com/pfbound/pfbound/internal/model/external"
 	"github.com/pfbound/pfbound/internal/numeric/random"
@@ -42,7 +43,7 @@ const grace = 2 * time.Second
 
 // Task is a problem that has been checked and can be solved.
 type Task struct {
-	*problem.Problem
+	*document.Document
 	// Journal, if it is set before Run, keeps the runs of an external model for a later attempt.
 	Journal external.Journal
 
@@ -51,14 +52,15 @@ type Task struct {
 }
 
 // Prepare reads and checks a document, with the files and the server that it names. The error
-// is a *problem.SyntaxError, problem.Faults, or one with which a file could not be read.
-func Prepare(document []byte, files problem.Files, servers external.Servers) (*Task, error) {
+// is a *document.SyntaxError, document.Faults, or one with which a file could not be read.
+func Prepare(text []byte, files document.Files, servers external.Servers) (*Task, error) {
 	started := time.Now()
-	p, err := problem.Parse(document, files, checkAnalysis, checkServer(servers))
+	rules := []document.Rule{checkAnalysis, checkServer(servers)}
+	d, err := document.Parse(text, document.Options{Files: files, Needs: needs, Rules: rules})
 	if err != nil {
 		return nil, err
 	}
-	return &Task{Problem: p, servers: servers, preparation: time.Since(started)}, nil
+	return &Task{Document: d, servers: servers, preparation: time.Since(started)}, nil
 }
 
 // Failure is the reason why a problem that seemed sound has no result.
@@ -244,7 +246,7 @@ func (r solving) question(p *problem.Problem, m *budget.Meter) (s bound.Settings
 
 // invalid returns the Failure for a point of the box where the model does not exist.
 func invalid(err error) *Failure {
-	if _, ofField := errors.AsType[problem.Faults](err); ofField {
+	if _, ofField := errors.AsType[*problem.RangeError](err); ofField {
 		return &Failure{Code: CodeInvalidModel, Message: err.Error()}
 	}
 	return &Failure{Code: CodeInvalidDistribution, Message: err.Error()}

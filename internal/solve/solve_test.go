@@ -14,8 +14,8 @@ import (
 	"time"
 
 	"github.com/pfbound/pfbound/internal/budget"
+	"github.com/pfbound/pfbound/internal/document"
 	"github.com/pfbound/pfbound/internal/numeric/gauss"
-	"github.com/pfbound/pfbound/internal/problem"
 	"github.com/pfbound/pfbound/internal/solve"
 )
 
@@ -250,7 +250,7 @@ func TestChoicesThatCannotServeAreRefused(t *testing.T) {
 		{"curve", object{"target_cov": 0.1, "estimator": "form"}, "/analysis/target_cov", "no sampling error"},
 	} {
 		_, err := solve.Prepare(encode(t, with(load(t, test.name).Problem, test.settings)), nil, nil)
-		if faults, _ := errors.AsType[problem.Faults](err); len(faults) != 1 || faults[0].Pointer != test.pointer || !strings.Contains(faults[0].Message, test.mentions) {
+		if faults, _ := errors.AsType[document.Faults](err); len(faults) != 1 || faults[0].Pointer != test.pointer || !strings.Contains(faults[0].Message, test.mentions) {
 			t.Errorf("%v: got %v", test.settings, err)
 		}
 	}

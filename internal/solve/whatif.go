@@ -8,6 +8,7 @@ import (
 
 	"github.com/pfbound/pfbound/internal/bound"
 	"github.com/pfbound/pfbound/internal/bound/reweight"
+	"github.com/pfbound/pfbound/internal/document"
 	"github.com/pfbound/pfbound/internal/numeric/parallel"
 	"github.com/pfbound/pfbound/internal/problem"
 	"github.com/pfbound/pfbound/internal/reliability/estimate"
@@ -21,14 +22,14 @@ type Answer struct {
 }
 
 // Ask answers a what-if question about a document, given its result with that one's Kept
-// samples. It runs no model. A wrong question is a *problem.SyntaxError or problem.Faults, and
+// samples. It runs no model. A wrong question is a *document.SyntaxError or document.Faults, and
 // so is one that the samples cannot answer.
-func Ask(document []byte, result *Result, question []byte) (*Answer, error) {
-	p, err := problem.Distributions(document)
+func Ask(text []byte, result *Result, question []byte) (*Answer, error) {
+	p, err := document.Distributions(text)
 	if err != nil {
 		return nil, fmt.Errorf("read the job's problem: %s", err.Error()) // it is no fault of the question
 	}
-	narrowed, err := problem.Narrowed(p.Parameters, question)
+	narrowed, err := document.Narrowed(p.Parameters, question)
 	if err != nil {
 		return nil, err
 	}
@@ -39,7 +40,7 @@ func Ask(document []byte, result *Result, question []byte) (*Answer, error) {
 	if err != nil {
 		return nil, err
 	}
-	a := asking{task: Task{Problem: p}, result: result, pool: pool, box: pool.Box(narrowed)}
+	a := asking{task: Task{Document: &document.Document{Problem: p}}, result: result, pool: pool, box: pool.Box(narrowed)}
 	var ends [2]end
 	parallel.For(2, func(i int) { ends[i] = a.end(i == 1) })
 	if gap := cmp.Or(ends[0].gap, ends[1].gap); gap != nil {
@@ -49,7 +50,7 @@ func Ask(document []byte, result *Result, question []byte) (*Answer, error) {
 }
 
 // refusal says why a job has kept no samples.
-func (r *Result) refusal(whole, narrowed []problem.Parameter) (faults problem.Faults) {
+func (r *Result) refusal(whole, narrowed []problem.Parameter) (faults document.Faults) {
 	support := cmp.Or(r.WhatIf, &WhatIf{Reason: "this job is from a version that kept no samples; submit its problem again"})
 	names := support.Parameters
 	for j := 0; j < len(whole) && support.Parameters == nil; j++ {
@@ -58,7 +59,7 @@ func (r *Result) refusal(whole, narrowed []problem.Parameter) (faults problem.Fa
 		}
 	}
 	for _, name := range names {
-		faults.Add(problem.ParameterPointer(name), "%s", support.Reason)
+		faults.Add(document.ParameterPointer(name), "%s", support.Reason)
 	}
 	if faults == nil {
 		faults.Add("/parameters", "%s", support.Reason)
@@ -183,7 +184,7 @@ func (a asking) answer(lower, upper end) *Answer {
 }
 
 // refusal blames a gap on the parameter that, by itself, could do most to close it.
-func (a asking) refusal(gap *reweight.Gap) problem.Faults {
+func (a asking) refusal(gap *reweight.Gap) document.Faults {
 	f, wide := a.pool.Function(), a.pool.Box(a.task.Parameters).Free()
 	blamed, most := wide[0], -1.0
 	for _, j := range wide[:min(len(wide), 32)] {
@@ -202,6 +203,6 @@ func (a asking) refusal(gap *reweight.Gap) problem.Faults {
 		why = "none of the kept samples can occur, so the probability is 0 or too small for them to show"
 	}
 	name := a.task.Parameters[blamed].Name
-	return problem.Faults{{Pointer: problem.ParameterPointer(name), Message: fmt.Sprintf(
+	return document.Faults{{Pointer: document.ParameterPointer(name), Message: fmt.Sprintf(
 		"at %s %s; try other values of %s, or submit a job with these intervals", a.task.Describe(gap.At, wide[:min(len(wide), 8)]), why, name)}}
 }

@@ -9,9 +9,9 @@ import (
 	"testing"
 
 	"github.com/pfbound/pfbound/internal/budget"
+	"github.com/pfbound/pfbound/internal/document"
 	"github.com/pfbound/pfbound/internal/numeric/gauss"
 	"github.com/pfbound/pfbound/internal/numeric/sobol"
-	"github.com/pfbound/pfbound/internal/problem"
 	"github.com/pfbound/pfbound/internal/solve"
 )
 
@@ -139,7 +139,7 @@ func TestWhatIfSaysWhichParameterStandsInItsWay(t *testing.T) {
 			t.Parallel()
 			job := solveFor(t, c.problem, object{"curve_points": 0})
 			answer, err := solve.Ask(job.Text, job.result, []byte(`{"parameters": `+c.question+`}`))
-			if faults, _ := errors.AsType[problem.Faults](err); len(faults) != 1 || faults[0].Pointer != c.pointer || !strings.Contains(faults[0].Message, c.message) {
+			if faults, _ := errors.AsType[document.Faults](err); len(faults) != 1 || faults[0].Pointer != c.pointer || !strings.Contains(faults[0].Message, c.message) {
 				t.Errorf("got %s, %v", encode(t, answer), err)
 			}
 		})

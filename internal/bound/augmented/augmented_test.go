@@ -7,8 +7,8 @@ import (
 
 	"github.com/pfbound/pfbound/internal/bound/augmented"
 	"github.com/pfbound/pfbound/internal/budget"
+	"github.com/pfbound/pfbound/internal/document"
 	"github.com/pfbound/pfbound/internal/model"
-	"github.com/pfbound/pfbound/internal/problem"
 	"github.com/pfbound/pfbound/internal/reliability/estimate"
 )
 
@@ -30,7 +30,7 @@ func TestWeightsIntegrateToOne(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			p, err := problem.Parse([]byte(`{"failure": "x + y < 1e9", "variables": {`+variables+`}}`), nil)
+			p, err := document.Parse([]byte(`{"failure": "x + y < 1e9", "variables": {`+variables+`}}`), document.Options{})
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -41,7 +41,7 @@ func TestWeightsIntegrateToOne(t *testing.T) {
 			if len(free) > 1 {
 				units = 1500 // each costs a sum over many nodes
 			}
-			space, err := augmented.NewSpace(model.NewFormulas(p, p.Failure), p.Parameters, free)
+			space, err := augmented.NewSpace(model.NewFormulas(p.Problem, p.Failure), p.Parameters, free)
 			if err != nil {
 				t.Fatal(err)
 			}

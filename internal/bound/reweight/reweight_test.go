@@ -7,6 +7,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/pfbound/pfbound/internal/document"
 	"github.com/pfbound/pfbound/internal/problem"
 )
 
@@ -42,7 +43,7 @@ func TestRegionsAreCoveredAsTheirCellsAre(t *testing.T) {
 
 func distributions(t testing.TB, name string) *problem.Problem {
 	t.Helper()
-	p, err := problem.Distributions([]byte(`{"variables": {"` + name + `": {"distribution": "normal", "mean": [0, 1], "std": 1}}}`))
+	p, err := document.Distributions([]byte(`{"variables": {"` + name + `": {"distribution": "normal", "mean": [0, 1], "std": 1}}}`))
 	if err != nil {
 		t.Fatal(err)
 	}

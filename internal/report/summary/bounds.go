@@ -4,14 +4,14 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/pfbound/pfbound/internal/problem"
+	"github.com/pfbound/pfbound/internal/document"
 	"github.com/pfbound/pfbound/internal/report/digits"
 	"github.com/pfbound/pfbound/internal/solve"
 	"github.com/pfbound/pfbound/internal/text/suggest"
 )
 
 // probabilities writes the headline, and the table of the bounds. The headline gives a range only if both of its ends are settled.
-func probabilities(out *strings.Builder, p problem.Outline, r *solve.Result) {
+func probabilities(out *strings.Builder, p document.Outline, r *solve.Result) {
 	lower, upper := r.Readings()
 	bounds, header := []solve.Reading{lower, upper}, []string{"", "lower", "upper"}
 	switch {
@@ -46,7 +46,7 @@ func reliabilityIndex(b solve.Reading) string {
 	return optional(b.Beta, func(beta float64) string { return strings.TrimSpace(fmt.Sprintf("%s %.2f", b.BetaQualifier(), beta)) })
 }
 
-func boundRows(p problem.Outline, r *solve.Result, bounds []solve.Reading, header []string) (rows [][]string) {
+func boundRows(p document.Outline, r *solve.Result, bounds []solve.Reading, header []string) (rows [][]string) {
 	if header != nil {
 		rows = append(rows, header)
 	}

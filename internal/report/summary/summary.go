@@ -12,7 +12,7 @@ import (
 	"time"
 	"unicode"
 
-	"github.com/pfbound/pfbound/internal/problem"
+	"github.com/pfbound/pfbound/internal/document"
 	"github.com/pfbound/pfbound/internal/report/digits"
 	"github.com/pfbound/pfbound/internal/solve"
 )
@@ -23,7 +23,7 @@ const (
 )
 
 // Text returns what an engineer wants to know of a result at a glance.
-func Text(p problem.Outline, r *solve.Result) string {
+func Text(p document.Outline, r *solve.Result) string {
 	var out strings.Builder
 	if p.Name != "" {
 		fmt.Fprintf(&out, "%s\n", oneLine(p.Name))

@@ -7,13 +7,14 @@ import (
 	"time"
 
 	"github.com/pfbound/pfbound/internal/budget"
+	"github.com/pfbound/pfbound/internal/document"
 	"github.com/pfbound/pfbound/internal/problem"
 	"github.com/pfbound/pfbound/internal/report/summary"
 	"github.com/pfbound/pfbound/internal/solve"
 )
 
 func TestText(t *testing.T) {
-	p := problem.Outline{Name: "Red \x1b[31m\nbeam", Parameters: []problem.Parameter{{Name: "k", Unit: "mm"}}}
+	p := document.Outline{Name: "Red \x1b[31m\nbeam", Parameters: []problem.Parameter{{Name: "k", Unit: "mm"}}}
 	got := summary.Text(p, &solve.Result{
 		Method: "vertex", Estimator: "subset", Seed: 3, Evaluations: 1_002_003, Seconds: 0.012345,
 		Lower:    solve.Bound{CI95: &[2]float64{0, 3.5e-12}, At: map[string]float64{"k": 1}},
@@ -85,12 +86,12 @@ func TestABoundThatIsNotSettledIsSaidSoFirst(t *testing.T) {
 		{settled, vague, "The upper bound of p_F is at least 3.00e-2, and the lower bound is 1.00e-4.", "6.00e-9 to 1"},
 		{settled, nearOne, "p_F lies in [1.00e-4, 0.970]", "0.910 to 1"},
 	} {
-		got := summary.Text(problem.Outline{}, &solve.Result{Lower: c.lower, Upper: c.upper})
+		got := summary.Text(document.Outline{}, &solve.Result{Lower: c.lower, Upper: c.upper})
 		if headline, _, _ := strings.Cut(got, "\n"); headline != c.headline || !strings.Contains(got, c.more) {
 			t.Errorf("got\n%s\nwant %q and %q", got, c.headline, c.more)
 		}
 	}
-	got := summary.Text(problem.Outline{}, &solve.Result{Lower: settled, Upper: atLeast, AlphaCuts: []solve.AlphaCut{{Alpha: 0.5, Lower: atMost, Upper: older}}})
+	got := summary.Text(document.Outline{}, &solve.Result{Lower: settled, Upper: atLeast, AlphaCuts: []solve.AlphaCut{{Alpha: 0.5, Lower: atMost, Upper: older}}})
 	if !strings.Contains(got, "0.5   at most 1.00e-4   not known") {
 		t.Error(got)
 	}
@@ -102,9 +103,9 @@ func TestCurvesNameTheirBoundAndNarrowRangesKeepTheirDigits(t *testing.T) {
 		MomentRanges: solve.MomentRanges{Mean: [2]*float64{new(102.3100021), new(102.3399987)}},
 		StdError:     solve.MomentRanges{Mean: [2]*float64{new(9.8e-6), new(9.8e-6)}},
 	}}}
-	older := summary.Text(problem.Outline{}, r)
+	older := summary.Text(document.Outline{}, r)
 	r.Curves[0].Lower = &solve.CurveSide{PF: []*float64{new(0.1), nil}}
-	newer := summary.Text(problem.Outline{}, r)
+	newer := summary.Text(document.Outline{}, r)
 	for text, parts := range map[string][]string{
 		older: {"1000.001 → 1000.004   upper p_F 0.200 → 0.300", "only the curve of the upper bound", "mean [102.310002 ± 9.8e-06, 102.339999 ± 9.8e-06]"},
 		newer: {"lower p_F 0.100 → –", "upper p_F 0.200 → 0.300"},

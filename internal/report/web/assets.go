@@ -10,7 +10,7 @@ import (
 	"sync"
 
 	"github.com/pfbound/pfbound"
-	"github.com/pfbound/pfbound/internal/problem"
+	"github.com/pfbound/pfbound/internal/document"
 )
 
 // Asset is a reply that is the same for the life of the program.
@@ -64,7 +64,7 @@ func examples() ([]byte, error) {
 		if err != nil {
 			return nil, err
 		}
-		outline := problem.Sketch(text)
+		outline := document.Sketch(text)
 		e := example{strings.TrimSuffix(path.Base(file), ".json"), outline.Name, string(text), map[string]string{}}
 		for _, name := range outline.Files {
 			content, err := pfbound.Examples.ReadFile("examples/" + name)

@@ -7,7 +7,7 @@ import (
 	"regexp"
 	"strconv"
 
-	"github.com/pfbound/pfbound/internal/problem"
+	"github.com/pfbound/pfbound/internal/document"
 	"github.com/pfbound/pfbound/internal/solve"
 )
 
@@ -19,14 +19,14 @@ func inert(text string) string { return formulaStart.ReplaceAllString(text, "$1'
 
 // Curves returns those of a result as CSV, with a row for each point. Where the probability at each value
 // is a range, four more columns name its two bounds.
-func Curves(document []byte, r *solve.Result) ([]byte, error) {
+func Curves(text []byte, r *solve.Result) ([]byte, error) {
 	cell := func(list []*float64, i int) string {
 		if i >= len(list) || list[i] == nil {
 			return ""
 		}
 		return strconv.FormatFloat(*list[i], 'g', -1, 64)
 	}
-	units := unitsOf(problem.Sketch(document))
+	units := unitsOf(document.Sketch(text))
 	rows := [][]string{{"parameter", "value", "pf", "cov", "norm", "unit"}}
 	ranges := r.CurvesAreRanges()
 	if ranges {

@@ -7,7 +7,7 @@ import (
 	"html/template"
 	"strings"
 
-	"github.com/pfbound/pfbound/internal/problem"
+	"github.com/pfbound/pfbound/internal/document"
 	"github.com/pfbound/pfbound/internal/solve"
 )
 
@@ -29,8 +29,8 @@ var ReportPolicy = func() string {
 
 // Report returns one HTML file that needs no other, and no script. Origin says which job it is
 // of, if any.
-func Report(document []byte, r *solve.Result, origin string) ([]byte, error) {
-	outline := problem.Sketch(document)
+func Report(text []byte, r *solve.Result, origin string) ([]byte, error) {
+	outline := document.Sketch(text)
 	return render("report.html", struct {
 		Name, Origin, Policy string
 		Style                template.CSS
@@ -39,6 +39,6 @@ func Report(document []byte, r *solve.Result, origin string) ([]byte, error) {
 }
 
 // Fragment returns the part of the page that shows a result, with its sliders.
-func Fragment(document []byte, r *solve.Result) ([]byte, error) {
-	return render("result.html", newView(problem.Sketch(document), r, true))
+func Fragment(text []byte, r *solve.Result) ([]byte, error) {
+	return render("result.html", newView(document.Sketch(text), r, true))
 }

@@ -8,7 +8,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/pfbound/pfbound/internal/problem"
+	"github.com/pfbound/pfbound/internal/document"
 	"github.com/pfbound/pfbound/internal/report/digits"
 	"github.com/pfbound/pfbound/internal/report/plot"
 	"github.com/pfbound/pfbound/internal/solve"
@@ -62,7 +62,7 @@ func (p parameter) round(x float64) plot.Number {
 	return plot.Round(x, digits.Parameter(p.Low, p.High))
 }
 
-func newView(outline problem.Outline, r *solve.Result, live bool) *view {
+func newView(outline document.Outline, r *solve.Result, live bool) *view {
 	v := &view{Result: r, Live: live, Problem: state(outline.Text), Unknowns: unknowns(outline, r)}
 	if r.Method != "moment_search" {
 		v.Bounds = newBounds(r)
@@ -76,7 +76,7 @@ func newView(outline problem.Outline, r *solve.Result, live bool) *view {
 	return v
 }
 
-func unitsOf(outline problem.Outline) map[string]string {
+func unitsOf(outline document.Outline) map[string]string {
 	units := map[string]string{}
 	for _, p := range outline.Parameters {
 		units[p.Name] = p.Unit
@@ -85,7 +85,7 @@ func unitsOf(outline problem.Outline) map[string]string {
 }
 
 // unknowns also serves results of version 0.1, which list no parameters.
-func unknowns(outline problem.Outline, r *solve.Result) []parameter {
+func unknowns(outline document.Outline, r *solve.Result) []parameter {
 	all, units := map[string]parameter{}, unitsOf(outline)
 	for name := range r.Upper.At {
 		all[name] = parameter{name, units[name], math.NaN(), math.NaN()}

@@ -22,8 +22,8 @@ import (
 	"github.com/dustin/go-humanize"
 	"github.com/prometheus/client_golang/prometheus"
 
+	"github.com/pfbound/pfbound/internal/document"
 	"github.com/pfbound/pfbound/internal/model/external"
-	"github.com/pfbound/pfbound/internal/problem"
 	"github.com/pfbound/pfbound/internal/service/store"
 	"github.com/pfbound/pfbound/internal/solve"
 )
@@ -127,13 +127,13 @@ func (s *Service) Stop(ctx context.Context) (err error) {
 }
 
 // Prepare checks a problem as a worker of this service will.
-func (s *Service) Prepare(document []byte, files problem.Files) (*solve.Task, error) {
-	task, err := solve.Prepare(document, files, s.config.Servers)
+func (s *Service) Prepare(text []byte, files document.Files) (*solve.Task, error) {
+	task, err := solve.Prepare(text, files, s.config.Servers)
 	if err != nil {
 		return nil, err
 	}
 	if needed, pointer := task.Memory(s.config.Cores); s.config.MaxMemory > 0 && needed > s.config.MaxMemory {
-		return nil, problem.Faults{{Pointer: pointer, Message: fmt.Sprintf(
+		return nil, document.Faults{{Pointer: pointer, Message: fmt.Sprintf(
 			"the job would need about %s of memory, and this server's limit is %s", humanize.IBytes(needed), humanize.IBytes(s.config.MaxMemory))}}
 	}
 	return task, nil

@@ -13,7 +13,7 @@ import (
 	"time"
 
 	"github.com/pfbound/pfbound/internal/budget"
-	"github.com/pfbound/pfbound/internal/problem"
+	"github.com/pfbound/pfbound/internal/document"
 	"github.com/pfbound/pfbound/internal/service/store"
 	"github.com/pfbound/pfbound/internal/solve"
 )
@@ -123,7 +123,7 @@ func (a *attempt) solve(ctx context.Context, gauge *budget.Gauge) (solved store.
 		file, err := a.store.OpenFile(ctx, a.JobID, name)
 		return io.NopCloser(file), err
 	})
-	if problem.IsWrong(err) {
+	if document.IsWrong(err) {
 		err = &solve.Failure{Code: "invalid_problem", Message: err.Error()}
 	}
 	if err != nil {

@@ -42,9 +42,9 @@ func New(address, token string) (*Server, error) {
 
 // Solve submits a problem with its files, and returns the result. It reports progress
 // meanwhile, and cancels the job if ctx ends. For a wrong problem the error is
-// problem.Faults. A submission can be repeated only if every file is an io.Seeker.
-func (s *Server) Solve(ctx context.Context, document []byte, files map[string]io.Reader, report func(budget.Progress)) (json.RawMessage, error) {
-	j, err := s.submit(ctx, document, files, report)
+// document.Faults. A submission can be repeated only if every file is an io.Seeker.
+func (s *Server) Solve(ctx context.Context, text []byte, files map[string]io.Reader, report func(budget.Progress)) (json.RawMessage, error) {
+	j, err := s.submit(ctx, text, files, report)
 	if err == nil {
 		j, err = s.follow(ctx, j, report)
 	}

@@ -19,9 +19,9 @@ import (
 )
 
 const (
-	secret   = "s3cret-Value"
-	document = "\xef\xbb\xbf{ \"failure\":\r\n\"x > 1e0\" }"
-	result   = `{"z": 1.0, "from_a_newer_server": [1e-400]}`
+	secret      = "s3cret-Value"
+	problemText = "\xef\xbb\xbf{ \"failure\":\r\n\"x > 1e0\" }"
+	result      = `{"z": 1.0, "from_a_newer_server": [1e-400]}`
 )
 
 var matrix = strings.Repeat("1 1 2\n", 1<<18) // more than a socket takes at once
@@ -111,7 +111,7 @@ func solve(ctx context.Context, t *testing.T, address string, clock *fakeClock, 
 		t.Fatal(err)
 	}
 	s.clock = clock
-	encoded, err := s.Solve(ctx, []byte(document), map[string]io.Reader{"K.mtx": file}, func(budget.Progress) {})
+	encoded, err := s.Solve(ctx, []byte(problemText), map[string]io.Reader{"K.mtx": file}, func(budget.Progress) {})
 	return string(encoded), err
 }
 
@@ -129,7 +129,7 @@ func TestASubmissionIsRepeatedWholeUnderOneKey(t *testing.T) {
 			t.Error(err)
 			return
 		}
-		if content, _ := io.ReadAll(file); string(content) != matrix || r.FormValue("problem") != document || r.URL.Path != "/portal/jobs" {
+		if content, _ := io.ReadAll(file); string(content) != matrix || r.FormValue("problem") != problemText || r.URL.Path != "/portal/jobs" {
 			t.Errorf("%s got %q and a file of %d bytes", r.URL, r.FormValue("problem"), len(content))
 		}
 		inState("succeeded")(w, r)

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/pfbound/pfbound/api/client"
-	"github.com/pfbound/pfbound/internal/problem"
+	"github.com/pfbound/pfbound/internal/document"
 )
 
 // job keeps its result as it was sent, since a newer server may have more fields.
@@ -53,7 +53,7 @@ func (r *refusal) final() bool {
 }
 
 // read takes the outcome of a request whose reply is a job. An error that is neither a
-// *refusal nor problem.Faults means that no whole reply came.
+// *refusal nor document.Faults means that no whole reply came.
 func (s *Server) read(response *http.Response, err error) (job, error) {
 	if err != nil {
 		return job{}, fmt.Errorf("the server does not answer: %w", err)
@@ -86,9 +86,9 @@ func (s *Server) explain(response *http.Response) error {
 		refused.message, refused.foreign = reply.Detail, false
 	}
 	if !refused.foreign && len(reply.Errors) > 0 {
-		faults := make(problem.Faults, len(reply.Errors))
+		faults := make(document.Faults, len(reply.Errors))
 		for i, fault := range reply.Errors {
-			faults[i] = problem.Fault{Pointer: fault.Pointer, Message: fault.Message}
+			faults[i] = document.Fault{Pointer: fault.Pointer, Message: fault.Message}
 		}
 		return faults
 	}

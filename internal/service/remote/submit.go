@@ -12,18 +12,18 @@ import (
 
 	"github.com/pfbound/pfbound/api/client"
 	"github.com/pfbound/pfbound/internal/budget"
-	"github.com/pfbound/pfbound/internal/problem"
+	"github.com/pfbound/pfbound/internal/document"
 )
 
 // submit sends the problem until the server takes or refuses it. All attempts have one
 // Idempotency-Key, so a reply that is lost makes no second job.
-func (s *Server) submit(ctx context.Context, document []byte, files map[string]io.Reader, report func(budget.Progress)) (job, error) {
+func (s *Server) submit(ctx context.Context, text []byte, files map[string]io.Reader, report func(budget.Progress)) (job, error) {
 	params := &client.SubmitJobParams{IdempotencyKey: new(rand.Text())}
 	outage := backoff{clock: s.clock}
 	var reached atomic.Bool // by any attempt; until then the address may be wrong, and is not waited for
 	traced := httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{GotConn: func(httptrace.GotConnInfo) { reached.Store(true) }})
 	for first := true; ; first = false {
-		body := startUpload(document, files)
+		body := startUpload(text, files)
 		j, err := s.read(s.api.SubmitJobWithBody(traced, params, body.contentType, body, body.announce))
 		unreadable := body.stop(ctx)
 		switch {
@@ -55,6 +55,6 @@ func worthRepeating(err error, first bool) bool {
 		away := refused.status == http.StatusBadGateway || refused.status == http.StatusGatewayTimeout
 		return refused.busy() || away && !first
 	}
-	_, wrong := errors.AsType[problem.Faults](err)
+	_, wrong := errors.AsType[document.Faults](err)
 	return !wrong
 }

@@ -9,20 +9,20 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distmv"
 
+	"github.com/pfbound/pfbound/internal/document"
 	"github.com/pfbound/pfbound/internal/numeric/random"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
-	"github.com/pfbound/pfbound/internal/problem"
 	"github.com/pfbound/pfbound/internal/uncertainty/joint"
 )
 
 // Lognormal marginals with a Gaussian copula are a multivariate normal in logs.
 func TestCopulaAgainstTheMultivariateNormal(t *testing.T) {
-	p, err := problem.Parse([]byte(`{"failure": "a > 1", "parameters": {"r": {"interval": [0, 0.7]}}, "variables": {
+	p, err := document.Parse([]byte(`{"failure": "a > 1", "parameters": {"r": {"interval": [0, 0.7]}}, "variables": {
 		"a": {"distribution": "lognormal", "mu_log": 1, "sigma_log": 1},
 		"alone": {"distribution": "exponential", "rate": 1},
 		"b": {"distribution": "lognormal", "mu_log": 0, "sigma_log": 2},
 		"c": {"distribution": "lognormal", "mu_log": -1, "sigma_log": 1}},
-		"correlations": [{"between": ["c", "b"], "rho": -0.4}, {"between": ["a", "c"], "rho": "r"}]}`), nil)
+		"correlations": [{"between": ["c", "b"], "rho": -0.4}, {"between": ["a", "c"], "rho": "r"}]}`), document.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
