@@ -116,8 +116,11 @@ func (c *chart) anchored(m *budget.Meter, at site) site {
 }
 
 // scan returns the points of the scan, with the index that some planes give them.
-func (c *chart) scan(m *budget.Meter, planes estimate.Modes) []site {
-	sites := sitesAt(c.points, planes)
+func (c *chart) scan(m *budget.Meter, planes estimate.Modes) []site { return c.at(m, planes, c.points) }
+
+// at returns some points with the index that some planes give them.
+func (c *chart) at(m *budget.Meter, planes estimate.Modes, points [][]float64) []site {
+	sites := sitesAt(points, planes)
 	for i, at := range sites {
 		sites[i].index = c.index(m, planes, at.x)
 		sites[i].located = !math.IsNaN(sites[i].index)
@@ -275,7 +278,7 @@ func (c *chart) explore(m *budget.Meter, towards sense) []site {
 			visited = byIndex(append(visited, c.ascend(m, hill, towards)), towards)
 		}
 	}
-	if donors := distinct(byIndex(slices.Concat(visited, c.masked, c.worstOfEach(m, towards)), towards), 0.1); len(donors) > 1 {
+	if donors := distinct(byIndex(slices.Concat(visited, c.masked, c.worstOfEach(m, towards), c.at(m, c.known, c.landmarks())), towards), 0.1); len(donors) > 1 {
 		joined := crossed(visited[0], donors, towards, func(at site) float64 { return c.index(m, c.known, at.x) })
 		if !joined.near(0.01)(visited[0]) {
 			visited = byIndex(append(visited, c.ascend(m, site{x: joined.x, modes: c.known}, towards)), towards)

@@ -213,8 +213,25 @@ func (s *scan) bySampling(m *budget.Meter, measured []site, towards sense) site 
 		if s.indexed {
 			others = s.sites[1:min(len(s.sites), s.measurable(m))]
 		}
-		s.measuredSites = append(s.measureAll(m.Share(0.5), others), s.measuredCentre...)
+		look := m.Optional(0.5)
+		s.measuredSites = append(s.measureAll(look, others), s.measuredCentre...)
+		s.thinned = s.thinned || look.Starved()
 	}
+	// The search has something to go by if it has estimates all over the box, however rough they are.
+	estimated := len(known(slices.Clone(s.measuredSites)))
+	if s.thinned && estimated < max(min(fewestMeasured, 1+4*len(s.free)), len(s.measuredSites)/2) {
+		m.Starve()
+	}
+	onward := m.Optional(1)
+	best := s.climbFrom(onward, measured, towards)
+	if onward.Starved() {
+		best.search = Unchecked
+	}
+	return best
+}
+
+// climbFrom returns the best end of the climbs from the hills among the scan's and some other measured sites.
+func (s *scan) climbFrom(m *budget.Meter, measured []site, towards sense) site {
 	hills := 3
 	if !s.indexed {
 		hills = 2

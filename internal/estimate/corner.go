@@ -52,11 +52,7 @@ func (f face) cornerPoint(u []float64) (DesignPoint, bool) {
 func (f face) wallAt(u []float64, g, inset float64) (plane, bool) {
 	step := f.event.precision().step
 	if f.event.precision() == exact {
-		u, step = slices.Clone(u), min(step, inset/200)
-		for j := range u {
-			_, irregular := math.Modf(float64((j+1)*(j+1)) * math.Phi)
-			u[j] += inset * (irregular - 0.5)
-		}
+		u, step = stepped(u, inset, irregular(len(u))), min(step, inset/200)
 		g = f.at(u)
 	}
 	alpha, slope, ok := f.normalWithin(u, g, step)
@@ -101,9 +97,71 @@ func (s *scout) sound() {
 		// At a corner, the sides of a band need not face the origin.
 		for _, wall := range point.walls {
 			if depth := s.depth(point.U, wall); !math.IsInf(depth, 1) && s.facing(*point, wall, depth) {
-				point.depth, point.band = depth, wall
+				point.addBand(wall, depth)
 			}
 		}
+		if point.walls != nil && s.event.precision() == exact {
+			s.bandsAround(point)
+		}
+	}
+}
+
+// bandsAround adds the thin bands that hold a corner without being among its walls, as a band does
+// that the origin lies in. A step along all known walls leaves such a band.
+func (s *scout) bandsAround(point *DesignPoint) {
+	const step, most = 0.3, 3 // the step is wider than a thin band
+	f, known := face{s, point.surface, 1}, DesignPoint{}
+	for _, wall := range point.walls {
+		known.addBand(wall, 0) // which makes the walls orthogonal
+	}
+	for try := 0; try < most && len(known.bands) < len(point.U); try++ {
+		direction := irregular(len(point.U))
+		for _, b := range known.bands {
+			floats.AddScaled(direction, -floats.Dot(b.normal, direction), b.normal)
+		}
+		u := stepped(point.U, step/floats.Norm(direction, 2), direction)
+		g := f.at(u)
+		wall, _, ok := f.normal(u, g)
+		if !ok || g <= 0 {
+			return
+		}
+		known.addBand(wall, 0)
+		if slices.ContainsFunc(s.along(point.U, wall, []float64{-step, step}), s.beyond) {
+			continue
+		}
+		// The band is laid towards the side that has more of it.
+		back := scaled(-1, wall)
+		ahead, behind := s.depth(point.U, wall), s.depth(point.U, back)
+		if math.IsInf(ahead, 1) || !math.IsInf(behind, 1) && behind > ahead {
+			wall, ahead = back, behind
+		}
+		if !math.IsInf(ahead, 1) {
+			point.addBand(wall, ahead)
+		}
+	}
+}
+
+// irregular returns numbers from −0.5 to 0.5 that follow no pattern, and are the same every time.
+func irregular(n int) []float64 {
+	numbers := make([]float64, n)
+	for j := range numbers {
+		_, fraction := math.Modf(float64((j+1)*(j+1)) * math.Phi)
+		numbers[j] = fraction - 0.5
+	}
+	return numbers
+}
+
+// addBand takes note of a wall behind which failure ends at some depth. Within the bands that are known
+// already, only the part of its normal that is orthogonal to them counts.
+func (p *DesignPoint) addBand(wall []float64, depth float64) {
+	const leastOwnPart = 0.1
+	normal := slices.Clone(wall)
+	for _, b := range p.bands {
+		floats.AddScaled(normal, -floats.Dot(b.normal, normal), b.normal)
+	}
+	if own := floats.Norm(normal, 2); own > leastOwnPart {
+		p.bands = append(p.bands, band{scaled(1/own, normal), depth / own})
+		p.depth = p.bands[0].depth
 	}
 }
 

@@ -26,7 +26,7 @@ type DesignPoint struct {
 	rough   bool // found at a kink or a jump, and only approximate
 
 	walls [][]float64 // of a corner: the normals of the planes that meet there
-	band  []float64   // of a corner in a thin band: the wall along which depth is measured, in place of alpha
+	bands []band      // of a corner: the walls behind which failure soon ends again; depth is then that of the first
 
 	anchor []float64 // where alpha and slope were measured
 	loose  bool      // the anchor is that of another mode, which lies close by
@@ -61,26 +61,37 @@ func (p DesignPoint) thin() bool { return 0 < p.depth && p.depth < math.Inf(1) }
 func (p DesignPoint) holds(u []float64, slack float64) bool {
 	past := floats.Dot(p.alpha, u) - p.Beta
 	switch {
-	case p.band != nil:
-		return past >= -slack && math.Abs(floats.Dot(p.band, u)-floats.Dot(p.band, p.U)) < 3*p.depth
+	case p.bands != nil:
+		outside := func(b band) bool { return math.Abs(floats.Dot(b.normal, u)-floats.Dot(b.normal, p.U)) >= 3*b.depth }
+		return past >= -slack && !slices.ContainsFunc(p.bands, outside)
 	case p.thin():
 		return math.Abs(past) < 3*p.depth
 	}
 	return past >= -slack
 }
 
-// thinAlong returns the direction in which a thin mode is thin.
-func (p DesignPoint) thinAlong() []float64 {
-	if p.band != nil {
-		return p.band
+// band is a direction in which a failure region is thin.
+type band struct {
+	normal []float64
+	depth  float64
+}
+
+// thinAlong returns the directions in which a thin mode is thin. They are orthogonal.
+func (p DesignPoint) thinAlong() []band {
+	if p.bands != nil {
+		return p.bands
 	}
-	return p.alpha
+	return []band{{p.alpha, p.depth}}
 }
 
 // logP returns the log of the mode's probability to the first order.
 func (p DesignPoint) logP() float64 {
 	if p.thin() {
-		return gauss.LogPDF(p.Beta) + math.Log(p.depth/2)
+		logP := gauss.LogPDF(p.Beta) + math.Log(p.depth/2)
+		for _, b := range p.thinAlong()[1:] {
+			logP += gauss.LogPDF(0) + math.Log(b.depth/2)
+		}
+		return logP
 	}
 	return gauss.LogCDF(-p.Beta)
 }

@@ -70,8 +70,11 @@ func newMixture(dim int, points []DesignPoint, logShares []float64, stay, wide, 
 		c := component{point.U, 1, first[k], nil}
 		if point.thin() { // a unit spread would hardly ever hit it
 			c.share /= 2
-			inwards := point.thinAlong()
-			m.components = append(m.components, component{stepped(point.U, point.depth/4, inwards), 1, c.share, []axis{{inwards, point.depth / 2}}})
+			thin := c
+			for _, b := range point.thinAlong() {
+				thin.centre, thin.narrow = stepped(thin.centre, b.depth/4, b.normal), append(thin.narrow, axis{b.normal, b.depth / 2})
+			}
+			m.components = append(m.components, thin)
 		}
 		m.components = append(m.components, c)
 	}

@@ -65,7 +65,7 @@ func study(e Event, s Setting) findings {
 		settled = !foundMore && !overrated || round == looks-1
 		f.importance.doubtful = foundMore || scout.modes.crowded
 	}
-	if f.importance.doubtful && f.trapped() && !e.frugal() {
+	if f.importance.doubtful && (f.trapped() || f.ascent.witnesses.len() == 0) && !e.frugal() {
 		f.climbAgain(e, s)
 	}
 	if f.importance.doubtful || e.Dim() > maxFitted || min(f.importanceCost(), f.plainCost()) < worthFitting {
@@ -75,11 +75,11 @@ func study(e Event, s Setting) findings {
 }
 
 // climbAgain repeats subset simulation with many more samples. On a margin with few values, such as
-// that of a vote, a level of a short run may rest on one or two seeds. The run then looks trapped,
-// and only plain sampling would be left.
+// that of a vote, a level of a short run may rest on one or two seeds, or find none. The run
+// then looks trapped, and only plain sampling would be left.
 func (f *findings) climbAgain(e Event, s Setting) {
-	const larger = 16
-	levels := len(f.ascent.ladder) + 2
+	const larger, usualLevels = 16, 12
+	levels := max(len(f.ascent.ladder)+2, usualLevels)
 	size := s.Meter.Afford(larger*s.effort(e), 0.3/float64(levels+1))
 	if fresh := climb(e, s.Meter, s.Seed.For("longer subset"), size, levels); size > s.effort(e) && fresh.witnesses.len() > 0 {
 		f.ascent, f.weights = fresh, nil

@@ -5,6 +5,8 @@ type Term struct {
 	Node *Node
 	// Chosen is set if it is one side of a choice, such as max or if, or the test that makes the choice.
 	Chosen bool
+	// Window is set if it is least where several tests on the parameters hold at once.
+	Window bool
 }
 
 // Terms returns the largest parts of some formulas that only parameters enter, and the operands of
@@ -12,6 +14,9 @@ type Term struct {
 //
 // A load case that governs in one corner of the box, or a resonance, is an extreme of such a term.
 func (g *Graph) Terms(roots ...*Node) (terms []Term) {
+	for _, distance := range g.windows(roots) {
+		terms = append(terms, Term{Node: distance, Chosen: true, Window: true})
+	}
 	places := map[*Node]int{}
 	add := func(n *Node, chosen bool) {
 		if n.dependence != OnParameters || n.axis != nil || n.elements != nil || n.op == nil && !chosen {

@@ -19,7 +19,7 @@ var slowCases = []string{
 	"thirteen-intervals", "imprecise-stiffness", "imprecise-stiffness-augmented", "imprecise-load-and-stiffness", "oscillator-linear-rule",
 	"blow-up", "duffing", "soil-two-layers", "field-weibull",
 	"box-ten", "box-correlated", "box-square-and-sum", "box-and-parameter", "box-narrow-band", "evidence-light-and-parameter",
-	"box-slope-lower", "box-slope-upper", "box-resonance-hidden", "machines-together", "governing-case",
+	"box-slope-lower", "box-slope-upper", "box-resonance-hidden", "machines-together", "governing-case", "nested-windows",
 }
 
 // verification is a problem whose answer comes from a closed form, from

@@ -52,8 +52,8 @@ func (r solving) moments(result *Result, quantity *problem.Problem, m *budget.Me
 		}
 	}
 	if unstable != nil {
-		w.add(momentUnstable, "The tails of %s are too heavy to trust %s: the value may be far too small, or may not exist, so it has no std_error. "+
-			"Ask for the probability of passing a limit instead, or truncate the variable.", quantity.Measured, some(unstable))
+		w.add(momentUnstable, "For %s, a few extreme samples carry %s, so there is no std_error. The value may be far too small, "+
+			"and with heavy tails it may not exist. Ask for the probability of passing a limit instead.", quantity.Measured, some(unstable))
 	}
 	aboutEnclosure(w, settings)
 }

@@ -99,6 +99,10 @@ func (t *Task) report(r *Result, found bound.Result, settings bound.Settings) {
 	}
 }
 
+// vagueCov is the coefficient of variation above which a sample that the budget cut short is too small
+// to have met its rare, heavy weights. The probability may then be far higher.
+const vagueCov = 0.3
+
 // bounds returns the two ends of a range. What is not known must not look safe: an end that was not
 // estimated is 0 or 1, and the interval of one that may lie further out is open on that side.
 func (t *Task) bounds(found bound.Result) (lower, upper Bound) {
@@ -113,7 +117,7 @@ func (t *Task) bounds(found bound.Result) (lower, upper Bound) {
 	} else if b.Unknown() { // the budget ended before the first failure, so the bound is the confidence limit
 		b.LogP = math.Log(b.High)
 		upper = t.bound(b)
-	} else if b.Search == bound.Unchecked || b.Unprobed {
+	} else if b.Search == bound.Unchecked || b.Unprobed || b.Short && b.Cov > vagueCov {
 		upper.CI95 = &[2]float64{upper.interval()[0], 1}
 	}
 	return lower, upper

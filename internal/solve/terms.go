@@ -1,6 +1,8 @@
 package solve
 
 import (
+	"slices"
+
 	"github.com/pfbound/pfbound/internal/bound"
 	"github.com/pfbound/pfbound/internal/formula"
 	"github.com/pfbound/pfbound/internal/problem"
@@ -11,7 +13,8 @@ const mostTerms = 256
 
 // terms returns the parts of a problem's formulas that parameters alone enter.
 func terms(p *problem.Problem) (terms []bound.Term) {
-	roots := append([]*formula.Node{p.Failure}, p.Roots()...)
+	roots := slices.DeleteFunc(p.Roots(), func(root *formula.Node) bool { return root == p.Failure })
+	roots = slices.Insert(roots, 0, p.Failure)
 	for _, factor := range p.FactorsOf(roots...) {
 		roots = append(roots, factor.Formulas...)
 	}
@@ -22,6 +25,7 @@ func terms(p *problem.Problem) (terms []bound.Term) {
 			Value:      func(theta []float64) float64 { return program.Bind(theta).Scalar(0) },
 			Parameters: formula.Inputs(formula.OnParameters, term.Node),
 			Chosen:     term.Chosen,
+			Window:     term.Window,
 		})
 	}
 	return terms
