@@ -20,6 +20,8 @@ const (
 	looseDeviation = 0.1
 	// fractile is the normal distribution's 95% quantile, which gives a characteristic value.
 	fractile = 1.645
+	// slack is the relative error of a statistic in a sheet, which prints fifteen digits and adds up in another order.
+	slack = 1e-9
 	// sumName is that of the one statistic that no test equals by chance.
 	sumName = "sum"
 )
@@ -69,7 +71,6 @@ func newSample(tests []float64) (s sample) {
 
 // match returns the statistic nearest to a value, if that rounds to it at a last digit of the size step.
 func (s sample) match(value, step float64) (best statistic, found bool) {
-	const slack = 1e-9 // a sheet prints fifteen digits, and adds up in another order
 	nearest := step/2 + slack*math.Abs(value)
 	for _, each := range s.statistics {
 		if distance := math.Abs(each.value - value); distance < nearest {
@@ -80,6 +81,24 @@ func (s sample) match(value, step float64) (best statistic, found bool) {
 		return statistic{name: "approximate standard deviation", value: s.std}, true
 	}
 	return best, found
+}
+
+// hasMean reports whether the mean rounds to a value at a last digit of the size step.
+func (s sample) hasMean(value, step float64) bool { return roundsTo(s.mean, value, step) }
+
+func roundsTo(exact, value, step float64) bool {
+	return math.Abs(exact-value) < step/2+slack*math.Abs(value)
+}
+
+// matchLimit returns the limit at two or three standard deviations from the mean that rounds to a value.
+// Only rows with odd labels are compared with limits, since more statistics would raise more false doubts.
+func (s sample) matchLimit(value, step float64) (limit statistic, found bool) {
+	for name, factor := range map[string]float64{"minus two": -2, "plus two": 2, "minus three": -3, "plus three": 3} {
+		if exact := s.mean + factor*s.std; s.std > step && roundsTo(exact, value, step) {
+			return statistic{name: "mean " + name + " standard deviations", value: exact}, true
+		}
+	}
+	return limit, false
 }
 
 // far reports whether a value lies where tests hardly do.

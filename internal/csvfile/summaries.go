@@ -24,10 +24,12 @@ const (
 func (t *table) summaries() map[int]finding {
 	findings := map[int]finding{}
 	pattern, hasPattern := t.usual(func(s shape) string { return s.pattern })
+	stems := t.stems(pattern)
 	var alike, odd []int
 	for i, s := range t.shapes {
-		// C7b is like C7. An empty pattern is the start of all, so a remark beside a value is not odd.
-		if hasPattern && !strings.HasPrefix(s.pattern, pattern) {
+		// C7b is like C7, but m-2s is not. An empty pattern is the start of all, so a remark beside a value is not odd.
+		foreign := s.pattern != pattern && strings.ContainsRune(pattern, numberCell) && !stems[stemOf(s.label)]
+		if hasPattern && (foreign || !strings.HasPrefix(s.pattern, pattern)) {
 			odd = append(odd, i)
 		} else {
 			alike = append(alike, i)
@@ -37,10 +39,23 @@ func (t *table) summaries() map[int]finding {
 	numbered := func(s shape) bool {
 		return strings.ContainsRune(pattern, numberCell) && !strings.ContainsAny(s.label, ".,")
 	}
+	alike = t.findSubtotals(findings, alike)
 	alike = t.findFooter(findings, alike, numbered)
 	t.findApart(findings, alike, numbered)
+	t.findRoundLimit(findings, alike, numbered)
 	t.findOddRows(findings, alike, odd)
 	return findings
+}
+
+// stems returns how the labels of a pattern start.
+func (t *table) stems(pattern string) map[string]bool {
+	stems := map[string]bool{}
+	for _, s := range t.shapes {
+		if s.pattern == pattern {
+			stems[stemOf(s.label)] = true
+		}
+	}
+	return stems
 }
 
 func (t *table) sampleOf(rows []int) sample {
@@ -62,16 +77,8 @@ func (t *table) findOddRows(findings map[int]finding, tests, odd []int) {
 	}
 	whole, matches := t.sampleOf(tests), map[int]statistic{}
 	for _, i := range odd {
-		above, _ := slices.BinarySearch(tests, i)
-		start := max(0, above-1)
-		for start > 0 && tests[start-1] == tests[start]-1 && !t.shapes[tests[start]].afterGap {
-			start--
-		}
-		for _, s := range []sample{whole, t.sampleOf(tests[start:above]), t.sampleOf(tests[:above])} {
-			if match, found := s.match(t.values[i], t.steps[i]); found {
-				matches[i] = match
-				break
-			}
+		if match, found := t.matchOdd(i, tests, whole); found {
+			matches[i] = match
 		}
 	}
 	first, last := tests[0], tests[len(tests)-1]
@@ -87,6 +94,21 @@ func (t *table) findOddRows(findings map[int]finding, tests, odd []int) {
 			findings[i] = finding{"is at an end of the table and is not labelled like the other rows, so it may be a summary or a limit", false}
 		}
 	}
+}
+
+// matchOdd returns the statistic that an odd row's value is: of all tests, of the group above, or of all tests above.
+func (t *table) matchOdd(i int, tests []int, whole sample) (statistic, bool) {
+	above, _ := slices.BinarySearch(tests, i)
+	start := max(0, above-1)
+	for start > 0 && tests[start-1] == tests[start]-1 && !t.shapes[tests[start]].afterGap {
+		start--
+	}
+	for _, s := range []sample{whole, t.sampleOf(tests[start:above]), t.sampleOf(tests[:above])} {
+		if match, found := s.match(t.values[i], t.steps[i]); found {
+			return match, true
+		}
+	}
+	return whole.matchLimit(t.values[i], t.steps[i])
 }
 
 // findFooter examines the last of the rows whose labels look alike, and returns the rows above its footer.
@@ -162,5 +184,28 @@ func (t *table) findApart(findings map[int]finding, rows []int, numbered func(sh
 		if tests.far(t.values[i]) && !numbered(t.shapes[i]) {
 			findings[i] = finding{"is set apart by an empty row and lies far from the values above, so it may be a summary", false}
 		}
+	}
+}
+
+// findRoundLimit doubts a last value that lies beyond all tests and has fewer decimals than any. A sheet may drop
+// a last zero, so a test must show that this table keeps it.
+func (t *table) findRoundLimit(findings map[int]finding, rows []int, numbered func(shape) bool) {
+	if len(rows) <= fewestTests {
+		return
+	}
+	last := rows[len(rows)-1]
+	if _, known := findings[last]; known || numbered(t.shapes[last]) {
+		return
+	}
+	lowest, highest, keepsZero := true, true, false
+	for _, i := range rows[:len(rows)-1] {
+		if t.steps[i] >= t.steps[last] {
+			return
+		}
+		lowest, highest = lowest && t.values[last] < t.values[i], highest && t.values[last] > t.values[i]
+		keepsZero = keepsZero || math.Mod(math.Round(t.values[i]/t.steps[i]), 10) == 0
+	}
+	if keepsZero && (lowest || highest) {
+		findings[last] = finding{"is at the end, lies beyond all other values and has fewer decimals, so it may be a limit", false}
 	}
 }

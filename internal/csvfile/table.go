@@ -24,12 +24,15 @@ const (
 	maxDoubts = 8
 	// maxColumns is how many cells of a row are compared, to bound the work on a wide table.
 	maxColumns = 256
+	// namingColumns is how many first cells may name a specimen, such as its site, its batch and its number.
+	namingColumns = 4
 )
 
 // shape is what a row that has a value looks like.
 type shape struct {
 	label    string // its first cell beside the value
 	pattern  string // of the label
+	naming   string // the patterns of the next cells before the value
 	kinds    string // of its cells
 	afterGap bool   // an empty row is above it
 }
@@ -55,7 +58,11 @@ func (t *table) add(r row) {
 	} else if len(r.cells) > 1 {
 		label = r.cells[1]
 	}
-	t.shapes = append(t.shapes, shape{label, shared(patternOf(label)), shared(string(kinds)), r.line > t.lastLine+1})
+	var naming []string
+	for i := 1; i < min(t.index, namingColumns); i++ {
+		naming = append(naming, patternOf(r.cells[i]))
+	}
+	t.shapes = append(t.shapes, shape{label, shared(patternOf(label)), shared(strings.Join(naming, ",")), shared(string(kinds)), r.line > t.lastLine+1})
 	t.lastLine = r.line
 	for _, cell := range r.cells {
 		t.lastLine += strings.Count(cell, "\n")
@@ -88,6 +95,14 @@ func patternOf(label string) string {
 		}
 	}
 	return string(slices.Compact(pattern))
+}
+
+// stemOf returns a label up to its first digit.
+func stemOf(label string) string {
+	if at := strings.IndexFunc(label, unicode.IsDigit); at >= 0 {
+		return strings.TrimSpace(label[:at])
+	}
+	return label
 }
 
 // usual returns the feature that most rows of the table's upper half have, if there is one. The
