@@ -36,7 +36,7 @@ linters:
       rules:
         foundation:
           list-mode: lax
-          files: ["**/internal/{numeric,text,budget,formula}/**", "!$test", "!**/*test/**"]
+          files: ["**/internal/{numeric,text,budget,formula,policy}/**", "!$test", "!**/*test/**"]
           deny:
             - {pkg: github.com/pfbound/pfbound, desc: &down imports point down}
           allow:
@@ -72,6 +72,7 @@ linters:
             - github.com/pfbound/pfbound/internal/numeric
             - github.com/pfbound/pfbound/internal/text
             - github.com/pfbound/pfbound/internal/budget
+            - github.com/pfbound/pfbound/internal/policy
             - github.com/pfbound/pfbound/internal/uncertainty
             - github.com/pfbound/pfbound/internal/reliability
         problem:
@@ -109,6 +110,7 @@ linters:
             - github.com/pfbound/pfbound/internal/numeric
             - github.com/pfbound/pfbound/internal/text
             - github.com/pfbound/pfbound/internal/budget
+            - github.com/pfbound/pfbound/internal/policy
             - github.com/pfbound/pfbound/internal/formula
             - github.com/pfbound/pfbound/internal/uncertainty
             - github.com/pfbound/pfbound/internal/mechanics
@@ -124,6 +126,7 @@ linters:
             - github.com/pfbound/pfbound/internal/numeric
             - github.com/pfbound/pfbound/internal/text
             - github.com/pfbound/pfbound/internal/budget
+            - github.com/pfbound/pfbound/internal/policy
             - github.com/pfbound/pfbound/internal/uncertainty
             - github.com/pfbound/pfbound/internal/reliability
             - github.com/pfbound/pfbound/internal/problem

@@ -11,7 +11,9 @@ import (
 	"github.com/pfbound/pfbound/internal/numeric/optimize"
 	"github.com/pfbound/pfbound/internal/numeric/parallel"
 	"github.com/pfbound/pfbound/internal/numeric/sobol"
+	"github.com/pfbound/pfbound/internal/reliability/designpoint"
 	"github.com/pfbound/pfbound/internal/reliability/estimate"
+	"github.com/pfbound/pfbound/internal/reliability/limitstate"
 )
 
 // AugmentedSpace is the Method of Yuan, Faes, Liu, Valdebenito and Beer
@@ -100,23 +102,23 @@ func (a *augmentedRun) disputed(bounds []estimate.Tally) bool {
 // reliability analysis for estimating imprecise first excursion probabilities in
 // stochastic linear dynamics", eqs. 33–35).
 func (s *study) augmentedPlan(m *budget.Meter, space *augmented.Space) *estimate.Sampling {
-	event := estimate.Event{LimitState: space.LimitState(), UndefinedFails: true, Ration: s.Ration}
-	setting := estimate.Setting{Meter: m, Seed: s.Seed.For("levels"), Goal: s.Goal}
+	event := limitstate.Event{LimitState: space.LimitState(), UndefinedFails: true}
+	setting := estimate.Setting{Policy: s.Policy, Meter: m, Seed: s.Seed.For("levels"), Goal: s.Goal}
 	switch name := s.Estimator.Name; {
 	case name == estimate.NameMonteCarlo:
-		return estimate.Plain(event)
-	case event.IsLinear() && name != estimate.NameSubset:
-		return estimate.Unshifted(cmp.Or(name, estimate.NameDirectional), event, setting)
+		return estimate.Plain(event, setting)
+	case event.Linear != nil && name != estimate.NameSubset:
+		return estimate.Unshifted(event, setting, name != estimate.NameImportance)
 	case name == estimate.NameImportance:
 		var centres [][]float64
 		if modes := s.view(highest).probe(m, site{x: s.centre()}).modes; !modes.OriginFails {
-			for _, point := range modes.Relevant() {
+			for _, point := range modes.Within(designpoint.ShareToSample) {
 				centres = append(centres, space.Centre(point.U))
 			}
 		}
-		return estimate.Shifted(event, centres)
+		return estimate.Around(event, setting, centres)
 	default:
-		return estimate.Levels(event, setting)
+		return estimate.SubsetPlan(event, setting)
 	}
 }
 
@@ -224,7 +226,7 @@ func (a *augmentedRun) extreme(pool *augmented.Pool, towards sense) []float64 {
 		}
 		return objective(x)
 	}
-	sites := sitesAt(sobol.Survey(len(a.free), min(64, 16*len(a.free))), estimate.Modes{})
+	sites := sitesAt(sobol.Survey(len(a.free), min(64, 16*len(a.free))), designpoint.Set{})
 	byValue := func(a, b site) int { return cmp.Compare(a.estimate.LogP, b.estimate.LogP) }
 	for i := range sites {
 		if a.Meter.Cancelled() {

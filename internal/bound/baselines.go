@@ -5,7 +5,7 @@ import (
 
 	"github.com/pfbound/pfbound/internal/budget"
 	"github.com/pfbound/pfbound/internal/numeric/sobol"
-	"github.com/pfbound/pfbound/internal/reliability/estimate"
+	"github.com/pfbound/pfbound/internal/reliability/designpoint"
 )
 
 // Vertex is the Method that tries the corners of the box, and the edges of any Boxes. It is right where the
@@ -33,7 +33,7 @@ func enumerate(points [][]float64) searcher {
 		for some := range slices.Chunk(points, chunk) {
 			part := m.Capped(int64(float64(m.Left()) * float64(len(some)) / float64(len(points)-done)))
 			part.Within(m, float64(done)/float64(len(points)), float64(done+len(some))/float64(len(points)))
-			measured := g.measureAll(part, sitesAt(some, estimate.Modes{}))
+			measured := g.measureAll(part, sitesAt(some, designpoint.Set{}))
 			for _, at := range measured {
 				if at.estimate.Unknown() {
 					unknown = max(unknown, at.estimate.High)

@@ -9,9 +9,8 @@ import (
 	"github.com/pfbound/pfbound/internal/budget"
 	"github.com/pfbound/pfbound/internal/numeric/gauss"
 	"github.com/pfbound/pfbound/internal/numeric/optimize"
-	"github.com/pfbound/pfbound/internal/numeric/random"
 	"github.com/pfbound/pfbound/internal/numeric/sobol"
-	"github.com/pfbound/pfbound/internal/reliability/estimate"
+	"github.com/pfbound/pfbound/internal/reliability/designpoint"
 )
 
 // chart is the search of Probed for a model whose runs are dear.
@@ -22,11 +21,11 @@ import (
 type chart struct {
 	gauge
 	centre site
-	known  estimate.Modes // the planes of every mode that was seen anywhere
-	points [][]float64    // of the scan
-	masked []site         // where a surface that is dormant at the centre comes into play
-	turn   float64        // the largest 1 − cos φ between a normal and the centre's
-	bias   float64        // the largest error of the index that sampling has shown
+	known  designpoint.Set // the planes of every mode that was seen anywhere
+	points [][]float64     // of the scan
+	masked []site          // where a surface that is dormant at the centre comes into play
+	turn   float64         // the largest 1 − cos φ between a normal and the centre's
+	bias   float64         // the largest error of the index that sampling has shown
 }
 
 // newChart returns nil if the centre has no planes to go by.
@@ -39,11 +38,11 @@ func newChart(v view, m *budget.Meter) *chart {
 		return nil
 	}
 	c.known = c.centre.modes
-	c.points = unlike(slices.Concat(sobol.Survey(len(v.free), m.Afford(v.Ration/5+4*len(v.free), 0.1)), v.landmarks()))
+	c.points = unlike(slices.Concat(sobol.Survey(len(v.free), m.Afford(v.Policy.Search.ScanPoints.For(len(v.free)), 0.1)), v.landmarks()))
 	for i, x := range c.points[1:] {
 		// A mode that is far at the centre may govern elsewhere, so each point has a few probes.
 		part := m.Optional(min(1, 4/float64(len(c.points)-i)))
-		if modes, anyNew := c.known.Moved(c.event(x), part, v.Seed.For("scan").At(i), part.Afford(v.Ration/10, 0.2)); anyNew {
+		if modes, anyNew := c.known.ShiftedAndProbed(c.event(x), part, v.Seed.For("scan").At(i), designpoint.Probes{Count: part.Afford(v.Policy.Search.ScanProbes, 0.2), Full: v.Policy.DesignPoints.Probes}); anyNew {
 			c.known = c.known.Joined(modes)
 		}
 	}
@@ -82,7 +81,7 @@ func (c *chart) unmask(m *budget.Meter) {
 		towards sense
 	}
 	var leads []lead
-	for _, surface := range c.centre.modes.Dormant() {
+	for _, surface := range c.centre.modes.Inactive() {
 		towards := sense(math.Copysign(1, surface.Index()))
 		start := byIndex(c.scan(m, surface), towards)[0]
 		if towards == highest {
@@ -93,7 +92,7 @@ func (c *chart) unmask(m *budget.Meter) {
 		}
 	}
 	slices.SortStableFunc(leads, func(a, b lead) int { return cmp.Compare(float64(a.towards)*a.index, float64(b.towards)*b.index) })
-	for _, l := range leads[:min(len(leads), 2+c.Ration/20)] {
+	for _, l := range leads[:min(len(leads), c.Policy.Search.Components)] {
 		at := c.aim(m, l.modes, l.x, l.towards)
 		limit := 3.0 // past this a side of an and holds nearly always
 		if l.towards == highest {
@@ -109,17 +108,19 @@ func (c *chart) unmask(m *budget.Meter) {
 // begins to matter. A parameter that multiplies a variable changes the slope, and the plane from
 // the centre would then put the surface much too far away.
 func (c *chart) anchored(m *budget.Meter, at site) site {
-	at.modes = at.modes.Anchored(c.event(at.x), m, max(0, c.centre.index)+1)
+	at.modes = at.modes.Reanchored(c.event(at.x), m, max(0, c.centre.index)+1)
 	at.index = at.modes.Index()
 	at.located = !m.Starved() && !math.IsNaN(at.index)
 	return at
 }
 
 // scan returns the points of the scan, with the index that some planes give them.
-func (c *chart) scan(m *budget.Meter, planes estimate.Modes) []site { return c.at(m, planes, c.points) }
+func (c *chart) scan(m *budget.Meter, planes designpoint.Set) []site {
+	return c.at(m, planes, c.points)
+}
 
 // at returns some points with the index that some planes give them.
-func (c *chart) at(m *budget.Meter, planes estimate.Modes, points [][]float64) []site {
+func (c *chart) at(m *budget.Meter, planes designpoint.Set, points [][]float64) []site {
 	sites := sitesAt(points, planes)
 	for i, at := range sites {
 		sites[i].index = c.index(m, planes, at.x)
@@ -134,22 +135,22 @@ func (c *chart) sketch(m *budget.Meter, at site) site {
 	for _, x := range at.x {
 		seed = seed.At(int(1024 * x))
 	}
-	at.modes = estimate.Sketch(c.event(at.x), m, seed, at.modes, c.Ration)
+	at.modes = designpoint.FindCoarse(c.event(at.x), m, seed, at.modes, designpoint.Probes{Count: c.Policy.DesignPoints.Probes, Full: c.Policy.DesignPoints.Probes})
 	at.index = at.modes.Index()
 	at.located = !math.IsNaN(at.index)
 	return at
 }
 
 // index returns the first-order one at a point, from planes that were found elsewhere.
-func (c *chart) index(m *budget.Meter, planes estimate.Modes, x []float64) float64 {
-	if moved, _ := planes.Moved(c.event(x), m, random.Seed(0), 0); !m.Starved() {
+func (c *chart) index(m *budget.Meter, planes designpoint.Set, x []float64) float64 {
+	if moved := planes.Shifted(c.event(x), m); !m.Starved() {
 		return moved.Index()
 	}
 	return math.NaN()
 }
 
 // aim returns the extreme that some planes show near a point.
-func (c *chart) aim(m *budget.Meter, planes estimate.Modes, from []float64, towards sense) site {
+func (c *chart) aim(m *budget.Meter, planes designpoint.Set, from []float64, towards sense) site {
 	x, value := optimize.Minimize(optimize.Objective{Step: 0.01, Func: func(x []float64) float64 {
 		return float64(towards) * c.index(m, planes, x)
 	}}, from, 1e-3)
@@ -161,7 +162,7 @@ func (c *chart) hills(m *budget.Meter, towards sense) []site {
 	sites := byIndex(slices.Concat(c.scan(m, c.known), c.masked), towards)
 	// A point is on a hill of its own if the way to each better summit leads through a valley.
 	var summits []site
-	for _, start := range peaks(sites, 2+c.Ration/40) {
+	for _, start := range peaks(sites, c.Policy.Search.Optima) {
 		if !slices.ContainsFunc(summits, func(summit site) bool {
 			return !(float64(towards)*(c.index(m, c.known, midway(start.x, summit.x))-start.index) > 0)
 		}) {
@@ -191,7 +192,7 @@ func (c *chart) matters() float64 { return c.goal.Cov / firstLook / 4 }
 func (c *chart) visit(m *budget.Meter, at site) site {
 	at = c.sketch(m, at)
 	if c.known = c.known.Joined(at.modes); at.modes.Planar() {
-		c.turn = max(c.turn, 1-at.modes.Likeness(c.centre.modes))
+		c.turn = max(c.turn, 1-at.modes.Alignment(c.centre.modes))
 	}
 	return at
 }
@@ -256,7 +257,7 @@ func (c *chart) extreme(m *budget.Meter, towards sense) site {
 	case !c.Estimator.Analytic:
 		best = c.doublecheck(m, visited, towards)
 	}
-	best.modes = best.modes.Wary(c.known)
+	best.modes = best.modes.Watching(c.known)
 	return best
 }
 
@@ -291,7 +292,7 @@ func (c *chart) explore(m *budget.Meter, towards sense) []site {
 // scan one mode may outweigh another everywhere but near that point.
 func (c *chart) worstOfEach(m *budget.Meter, towards sense) (sites []site) {
 	const most = 4
-	modes := c.known.Apart()
+	modes := c.known.Active()
 	if towards == lowest || len(modes) < 2 {
 		return nil
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/pfbound/pfbound/internal/budget"
 	"github.com/pfbound/pfbound/internal/reliability/estimate"
+	"github.com/pfbound/pfbound/internal/reliability/limitstate"
 )
 
 // certainty is the number of standard errors by which a move must gain. Hundreds
@@ -59,11 +60,9 @@ type move struct {
 
 func (c *climber) step(at site, previous []float64) (next site, moved, again bool) {
 	// A costly model takes the lengths in two turns, and fewer of them.
-	turns := [][]float64{{1, 0.75, 0.5, 0.375, 0.25, 1.0 / 8, 1.0 / 16, 1.0 / 32, 1.0 / 128}}
-	if c.Ration > 0 {
-		turns = [][]float64{{1, 1.0 / 3}, {1.0 / 10}}
-	} else if c.Model.Cost() > 0 {
-		turns = [][]float64{{1, 1.0 / 4, 1.0 / 16}, {1.0 / 64, 1.0 / 256}}
+	turns := c.Policy.Search.Steps
+	if c.Model.Cost() > 0 {
+		turns = c.Policy.Search.CostlySteps
 	}
 	var winners []move
 	for turn := 0; turn < len(turns) && len(winners) == 0; turn, previous = turn+1, nil {
@@ -144,7 +143,7 @@ func (c *climber) slants(x []float64) (moves []move) {
 		return nil
 	}
 	stream, count := c.seed.For("slants").Stream(), 64
-	if c.Model.Cost() > 0 || c.Ration > 0 {
+	if c.Model.Cost() > 0 || c.Policy.Search.FewDiagonals {
 		count = 4 * len(inner)
 	}
 	for i := range count {
@@ -193,7 +192,7 @@ func (c *climber) race(at site, moves []move) (winners []move) {
 	matters := cov / 5 / max(1, float64(len(c.low))/4)
 	units, fineness := at.estimate.Units, at.estimate.Cov
 	for round := range 1 + refinements {
-		events := make([]estimate.Event, len(moves))
+		events := make([]limitstate.Event, len(moves))
 		for i, candidate := range moves {
 			events[i] = c.event(candidate.x)
 		}
@@ -209,7 +208,7 @@ func (c *climber) race(at site, moves []move) (winners []move) {
 		}
 		moves, units, fineness = open, 4*units, fineness/2
 		if len(winners) > 0 || len(open) == 0 || !(fineness > cov/8) || !c.affords(c.meter, plan.Cost(units)*int64(len(moves)+1)) {
-			if c.Ration > 0 && len(winners) == 0 && slices.ContainsFunc(open, func(m move) bool { return m.gain > 5*cov }) {
+			if c.Policy.Search.TriesUnsureSteps && len(winners) == 0 && slices.ContainsFunc(open, func(m move) bool { return m.gain > 5*cov }) {
 				return []move{slices.MaxFunc(open, func(a, b move) int { return cmp.Compare(a.gain, b.gain) })} // its own estimate will tell
 			}
 			break

@@ -23,10 +23,7 @@ func (s *study) searchThenConfirm(start searcher, mend bool) Result {
 	low, high := site{x: s.centre()}, site{x: s.centre()}
 	searched := 0.0
 	if s.varies() {
-		searched = 0.5
-		if s.Ration > 0 { // lines take fewer runs than their design points
-			searched = 0.7
-		}
+		searched = s.Policy.Shares.Search
 		low, high = s.searchBoth(s.Meter.Share(searched), start)
 		result.spans = *s.spans
 	}
@@ -44,10 +41,10 @@ func (s *study) searchThenConfirm(start searcher, mend bool) Result {
 		result.SearchBlind = low.blind(result.Lower) || high.blind(result.Upper)
 	}
 
-	result.modes = low.modes.With(high.modes)
+	result.modes = low.modes.WithHints(high.modes)
 	hints := result.modes
-	if s.Ration > 0 {
-		hints = hints.Wary(high.modes)
+	if s.Policy.Search.Linearised {
+		hints = hints.Watching(high.modes)
 	}
 	samples := s.addCurves(s.Meter.Share(1).Phase("curves", confirmed, 1), &result, hints)
 	for towards, bound := range result.bounds() {
@@ -163,16 +160,16 @@ func (s *study) confirm(m *budget.Meter, at site, towards sense) Bound {
 	}
 	g, bound := gauge{s.view(towards), s.Estimator, s.keeping(s.Goal), s.Seed.For("confirm")}, Bound{At: s.theta(at.x), Search: at.search}
 	// On a small budget, lines are what the check would run too.
-	checked, own := s.Estimator.Unguarded && (s.Ration == 0 || s.Estimator.Name != estimate.NameLines), m
+	checked, own := s.Estimator.Unguarded && (s.Policy.Search.ChecksLines || s.Estimator.Name != estimate.NameLines), m
 	if checked {
 		own = m.Share(0.9).Within(m, 0, 1)
 	}
 	measured := g.measure(own, at)
 	bound.anchor = reweight.Anchor{Theta: bound.At, Estimate: measured.estimate}
-	if bound.Estimate, bound.Modes = measured.estimate, measured.modes; checked {
+	if bound.Estimate, bound.DesignPoints = measured.estimate, measured.modes; checked {
 		g.crossCheck(m, at, &bound)
 	}
-	if bound.Unknown() && bound.Units == 0 && s.Ration > 0 {
+	if bound.Unknown() && bound.Units == 0 && s.Policy.Search.Linearised {
 		bound.Estimate = guess(bound.Estimate, at, measured)
 	}
 	return bound

@@ -24,7 +24,7 @@ func crossed(leader site, donors []site, towards sense, index func(site) float64
 		if donor.near(0.01)(leader) {
 			continue
 		}
-		hints := leader.modes.With(donor.modes)
+		hints := leader.modes.WithHints(donor.modes)
 		x, there := adopted(donor.x, leader.x, towards, func(x []float64) float64 { return index(site{x: x, modes: hints}) })
 		if gain(there, best, towards) > tie {
 			leader, best = site{x: x, modes: hints}, there

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/pfbound/pfbound/internal/budget"
+	"github.com/pfbound/pfbound/internal/reliability/designpoint"
 	"github.com/pfbound/pfbound/internal/reliability/estimate"
 )
 
@@ -58,7 +59,7 @@ func (p curvePlan) filled(at func(point int) estimate.Estimate) []Curve {
 
 // addCurves gives a result its curves, and returns for each bound the points that may not lie
 // beyond it. With p-boxes or evidence each bound has curves of its own, for the CDFs that reach it.
-func (s *study) addCurves(m *budget.Meter, r *Result, hints estimate.Modes) map[sense][]site {
+func (s *study) addCurves(m *budget.Meter, r *Result, hints designpoint.Set) map[sense][]site {
 	samples := map[sense][]site{}
 	upper := s.with(r.Upper.At[len(s.Parameters):]).view(highest)
 	if len(s.Boxes) == 0 && s.LowerModel == nil {
@@ -73,16 +74,16 @@ func (s *study) addCurves(m *budget.Meter, r *Result, hints estimate.Modes) map[
 }
 
 // curves estimates every point of the curves of a bound, and returns those points too.
-func (v view) curves(m *budget.Meter, bound Bound, hints estimate.Modes) ([]Curve, []site) {
+func (v view) curves(m *budget.Meter, bound Bound, hints designpoint.Set) ([]Curve, []site) {
 	plan := v.planCurves()
 	if !bound.Estimated() && (len(v.free) == 0 || len(v.Boxes) > 0) { // its value or its CDFs are not known
-		return plan.filled(func(int) estimate.Estimate { return unmeasured }), nil
+		return plan.filled(func(int) estimate.Estimate { return estimate.Unmeasured() }), nil
 	}
 	if len(v.free) == 0 || plan.curves == nil {
 		return plan.filled(func(int) estimate.Estimate { return bound.Estimate }), nil
 	}
 	estimateAll := v.separately
-	if v.Ration > 0 {
+	if v.Policy.Search.Linearised {
 		estimateAll = v.outwards
 	}
 	sites := estimateAll(m, plan, hints)
@@ -90,7 +91,7 @@ func (v view) curves(m *budget.Meter, bound Bound, hints estimate.Modes) ([]Curv
 }
 
 // separately estimates every point of the curves on its own.
-func (v view) separately(m *budget.Meter, plan curvePlan, hints estimate.Modes) []site {
+func (v view) separately(m *budget.Meter, plan curvePlan, hints designpoint.Set) []site {
 	// A curve is for the eye, and has many points: it is not taken to a very
 	// tight goal, and stops short of a very large fixed count.
 	goal := estimate.Goal{Cov: max(0.02, v.Goal.Cov), Samples: v.Goal.Samples, Rough: true}
@@ -102,7 +103,7 @@ func (v view) separately(m *budget.Meter, plan curvePlan, hints estimate.Modes) 
 
 // outwards estimates the points of the curves from the centre, each on the lines
 // of its neighbour. The lines are those of the bounds.
-func (v view) outwards(m *budget.Meter, plan curvePlan, hints estimate.Modes) []site {
+func (v view) outwards(m *budget.Meter, plan curvePlan, hints designpoint.Set) []site {
 	g := gauge{v, v.Estimator, estimate.Goal{Cov: 2 * v.Goal.Cov, Samples: v.Goal.Samples, Rough: true}, v.Seed.For("confirm")}
 	sites, left := sitesAt(plan.points, hints), len(plan.points)
 	visit := func(point int, from site) {
@@ -112,9 +113,9 @@ func (v view) outwards(m *budget.Meter, plan curvePlan, hints estimate.Modes) []
 		}
 		part, at := m.Share(min(1, parts/float64(left))), &sites[point]
 		if at.plan = estimate.Follow(from.plan, g.event(at.x), part, g.seed.For("probes").At(point), hints); at.plan != nil {
-			at.modes, at.estimate = at.plan.Modes(), at.plan.Estimate(part, g.seed.For("estimate"), g.goal)
+			at.modes, at.estimate = at.plan.DesignPoints(), at.plan.Estimate(part, g.seed.For("estimate"), g.goal)
 		} else {
-			*at = g.measure(part, site{x: at.x, modes: from.modes.Joined(hints).Wary(hints)})
+			*at = g.measure(part, site{x: at.x, modes: from.modes.Joined(hints).Watching(hints)})
 		}
 		left--
 		m.Advance(1 - float64(left)/float64(len(sites)))

@@ -5,7 +5,7 @@ import (
 
 	"github.com/pfbound/pfbound/internal/budget"
 	"github.com/pfbound/pfbound/internal/numeric/optimize"
-	"github.com/pfbound/pfbound/internal/reliability/estimate"
+	"github.com/pfbound/pfbound/internal/reliability/designpoint"
 )
 
 // descend optimises the first-order index from a site. Following design points
@@ -15,7 +15,7 @@ func (v view) descend(m *budget.Meter, at site, towards sense) site {
 	for range 5 {
 		f := follower{view: v, meter: m.Share(0.8), towards: towards, modes: at.modes, least: math.Inf(1)}
 		x, value := optimize.Minimize(optimize.Objective{Func: f.value, Near: f.near}, at.x, 1e-5)
-		arrived := v.probe(m.Optional(1), site{x: x, modes: f.modes.With(at.modes)})
+		arrived := v.probe(m.Optional(1), site{x: x, modes: f.modes.WithHints(at.modes)})
 		if !arrived.located {
 			return site{x: x, modes: f.modes, located: at.located && !math.IsNaN(value), index: float64(towards) * value}
 		}
@@ -49,7 +49,7 @@ type follower struct {
 	view
 	meter   *budget.Meter
 	towards sense
-	modes   estimate.Modes
+	modes   designpoint.Set
 	least   float64
 }
 
@@ -57,7 +57,7 @@ func (f *follower) value(x []float64) float64 {
 	if f.meter.Starved() {
 		return math.NaN()
 	}
-	modes := estimate.Locate(f.event(x), f.meter, 0, f.modes, 0)
+	modes := designpoint.Find(f.event(x), f.meter, 0, f.modes, 0)
 	if f.meter.Starved() {
 		return math.NaN()
 	}
@@ -73,7 +73,7 @@ func (f *follower) near(x []float64) float64 {
 		return math.NaN()
 	}
 	if f.modes.Rough() {
-		return float64(f.towards) * estimate.Locate(f.event(x), f.meter, 0, f.modes, 0).Index()
+		return float64(f.towards) * designpoint.Find(f.event(x), f.meter, 0, f.modes, 0).Index()
 	}
-	return float64(f.towards) * f.modes.IndexFor(f.event(x), f.meter)
+	return float64(f.towards) * f.modes.IndexNear(f.event(x), f.meter)
 }

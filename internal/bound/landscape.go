@@ -9,7 +9,7 @@ import (
 	"github.com/pfbound/pfbound/internal/budget"
 	"github.com/pfbound/pfbound/internal/numeric/optimize"
 	"github.com/pfbound/pfbound/internal/numeric/sobol"
-	"github.com/pfbound/pfbound/internal/reliability/estimate"
+	"github.com/pfbound/pfbound/internal/reliability/designpoint"
 )
 
 // landscape is some sizes over the box, such as the deviations of responses. One
@@ -67,7 +67,7 @@ func (l landscape) extreme(m *budget.Meter, s surveyed, towards sense, hills int
 		}
 		return -math.Log(min(1e100, max(1e-100, summarise(sizes))))
 	}
-	sites := sitesAt(s.points, estimate.Modes{})
+	sites := sitesAt(s.points, designpoint.Set{})
 	for i := range sites {
 		sites[i].index = index(stages[len(stages)-1], s.sizes[i])
 		sites[i].located = !math.IsNaN(sites[i].index)

@@ -11,7 +11,7 @@ import (
 	"github.com/pfbound/pfbound/internal/numeric/sobol"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
 	"github.com/pfbound/pfbound/internal/problem"
-	"github.com/pfbound/pfbound/internal/reliability/estimate"
+	"github.com/pfbound/pfbound/internal/reliability/limitstate"
 	"github.com/pfbound/pfbound/internal/uncertainty/pbox"
 )
 
@@ -226,17 +226,17 @@ func (s *momentSearch) try(m *budget.Meter, x []float64, seed random.Seed, n int
 }
 
 // margins returns those of n plain samples, or nil if the budget ends first.
-func margins(m *budget.Meter, state estimate.LimitState, seed random.Seed, n int) []float64 {
+func margins(m *budget.Meter, state limitstate.Event, seed random.Seed, n int) []float64 {
 	if !m.Take(n) {
 		return nil
 	}
 	values := make([]float64, n)
 	parallel.Workers((n+vec.BlockSize-1)/vec.BlockSize, func() func(int) {
-		block := vec.NewBlock(state.Dim())
+		block := vec.NewBlock(state.Dim)
 		return func(i int) {
 			if u, stream := block.Resized(min(vec.BlockSize, n-i*vec.BlockSize)), seed.At(i).Stream(); i == 0 || !m.Stopped() {
 				stream.Normals(u.Data)
-				state.Margins(estimate.Whole, values[i*vec.BlockSize:][:u.Len], u)
+				state.Margins(limitstate.System, values[i*vec.BlockSize:][:u.Len], u)
 			}
 		}
 	})

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/pfbound/pfbound/internal/problem"
+	"github.com/pfbound/pfbound/internal/reliability/estimate"
 	"github.com/pfbound/pfbound/internal/uncertainty/pbox"
 )
 
@@ -40,7 +41,7 @@ func Nested(method Method, settings Settings, levels []float64) []Result {
 
 // unsearched returns the result of a study that the budget did not reach.
 func (s *study) unsearched() Result {
-	bound := Bound{Estimate: unmeasured, At: s.theta(s.shapedAlike(s.centre(), func(int) pbox.Shape { return pbox.Shape{} })), Search: Unfinished}
+	bound := Bound{Estimate: estimate.Unmeasured(), At: s.theta(s.shapedAlike(s.centre(), func(int) pbox.Shape { return pbox.Shape{} })), Search: Unfinished}
 	return Result{Lower: bound, Upper: bound}
 }
 

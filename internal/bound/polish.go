@@ -9,11 +9,12 @@ import (
 	"github.com/pfbound/pfbound/internal/numeric/optimize"
 	"github.com/pfbound/pfbound/internal/numeric/random"
 	"github.com/pfbound/pfbound/internal/reliability/estimate"
+	"github.com/pfbound/pfbound/internal/reliability/limitstate"
 )
 
 // improve moves on from a site by sampling, in the way that suits the model.
 func (g gauge) improve(m *budget.Meter, at site, towards sense) site {
-	if event := g.event(at.x); !event.IsLinear() || !event.HasIndex() {
+	if event := g.event(at.x); event.Linear == nil || !event.HasIndex() {
 		return g.climb(m, at, towards)
 	}
 	if at.plan == nil {
@@ -57,7 +58,7 @@ type probe struct {
 
 // merit returns the log of the probability by the exits, signed so that more is better.
 func (p *polisher) merit(x []float64) float64 {
-	return float64(p.towards) * gauss.LogCDF(-p.at.modes.IndexFor(p.event(x), p.meter))
+	return float64(p.towards) * gauss.LogCDF(-p.at.modes.IndexNear(p.event(x), p.meter))
 }
 
 func (p *polisher) moved(axis int, step float64) []float64 {
@@ -85,7 +86,7 @@ func (p *polisher) step(seed random.Seed) bool {
 	}
 	// The probes do not show how the axes act together.
 	share := p.meter.Share(0.3)
-	if changes := plan.Compare(share, seed.For("trial"), 4*units, []estimate.Event{p.event(x)}); changes != nil {
+	if changes := plan.Compare(share, seed.For("trial"), 4*units, []limitstate.Event{p.event(x)}); changes != nil {
 		gain, noise := float64(p.towards)*math.Log1p(changes[0].Share), changes[0].StdErr/(1+changes[0].Share)
 		if gain < promise/2 {
 			p.reach /= 3
@@ -143,7 +144,7 @@ func (p *polisher) sample(plan estimate.Sampled, seed random.Seed, units int64, 
 		if round > 0 && !p.affords(p.meter, units*int64(len(open)+1)) {
 			break
 		}
-		events := make([]estimate.Event, len(open))
+		events := make([]limitstate.Event, len(open))
 		for i, probe := range open {
 			events[i] = p.event(p.moved(probe.axis, probe.step))
 		}

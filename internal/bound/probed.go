@@ -8,7 +8,7 @@ import (
 	"github.com/pfbound/pfbound/internal/budget"
 	"github.com/pfbound/pfbound/internal/numeric/gauss"
 	"github.com/pfbound/pfbound/internal/numeric/sobol"
-	"github.com/pfbound/pfbound/internal/reliability/estimate"
+	"github.com/pfbound/pfbound/internal/reliability/designpoint"
 )
 
 // Probed is the Method that needs no choice from the user.
@@ -25,7 +25,7 @@ func Probed(settings Settings) Result {
 }
 
 func probedSearch(v view, m *budget.Meter) search {
-	if v.Ration > 0 {
+	if v.Policy.Search.Linearised {
 		if c := newChart(v, m); c != nil {
 			return v.refined(c.extreme)
 		}
@@ -66,16 +66,13 @@ type scan struct {
 
 func newScan(v view, m *budget.Meter) *scan {
 	event, dim := v.event(v.centre()), len(v.free)
-	s := &scan{gauge: v.searchGauge(Automatic), indexed: event.HasIndex(), linear: event.IsLinear() && event.HasIndex(), measureCost: 5000, mostBias: 3, mostSpread: 1.5}
+	s := &scan{gauge: v.searchGauge(Automatic), indexed: event.HasIndex(), linear: event.Linear != nil && event.HasIndex(), measureCost: v.Policy.Search.SampledRuns, mostBias: 3, mostSpread: 1.5}
 	if s.linear { // exits overrate by the size of a clump, which polish allows for
 		s.measureCost, s.mostBias, s.mostSpread = 100, math.Inf(1), 2.5
 	}
-	if v.Ration > 0 {
-		s.measureCost = 500
-	}
 	if !s.indexed {
 		s.thinned = s.measurable(m) < min(fewestMeasured, 1+4*dim)
-		s.sites = slices.Concat(v.resonances(m.Optional(0.1)), sitesAt(slices.Concat(v.landmarks(), sobol.Survey(dim, s.measurable(m))), estimate.Modes{}))
+		s.sites = slices.Concat(v.resonances(m.Optional(0.1)), sitesAt(slices.Concat(v.landmarks(), sobol.Survey(dim, s.measurable(m))), designpoint.Set{}))
 		s.sites = distinct(s.sites, 1e-3)
 		return s
 	}
@@ -102,12 +99,12 @@ func (s *scan) measurable(m *budget.Meter) int {
 // nearest to the origin or passes it furthest. A mode that another hides in most
 // of the box gives the probability no slope to follow, but its own index has one.
 func (s *scan) unmask(m *budget.Meter, centre site, others []site) []site {
-	found := make([]site, centre.modes.Surfaces())
+	found := make([]site, centre.modes.Components())
 	m.Share(0.5).Each(len(found), func(i int, part *budget.Meter) {
 		surface := i + 1
-		alone, towards, best := s.view, sense(math.Copysign(1, centre.modes.SurfaceIndex(surface))), centre
+		alone, towards, best := s.view, sense(math.Copysign(1, centre.modes.ComponentIndex(surface))), centre
 		for _, other := range others {
-			if float64(towards)*(other.modes.SurfaceIndex(surface)-best.modes.SurfaceIndex(surface)) < 0 {
+			if float64(towards)*(other.modes.ComponentIndex(surface)-best.modes.ComponentIndex(surface)) < 0 {
 				best = other
 			}
 		}
@@ -121,7 +118,7 @@ func (s *scan) unmask(m *budget.Meter, centre site, others []site) []site {
 
 // probe finds the design points at a site, looking for new ones too.
 func (v view) probe(m *budget.Meter, at site) site {
-	at.modes = estimate.Locate(v.event(at.x), m, v.Seed.For("probe"), at.modes, m.Afford(scanProbes, 0.25))
+	at.modes = designpoint.Find(v.event(at.x), m, v.Seed.For("probe"), at.modes, m.Afford(scanProbes, 0.25))
 	at.index = at.modes.Index()
 	at.located = !m.Starved() && !math.IsNaN(at.index)
 	return at
@@ -160,7 +157,7 @@ func (s *scan) cross(m *budget.Meter, summits []site, towards sense) site {
 	m = m.Capped(s.within(extraSeconds))
 	donors := distinct(byIndex(slices.Concat(summits, s.marked), towards), 0.01)
 	joined := crossed(summits[0], donors, towards, func(at site) float64 {
-		if index := estimate.Locate(s.event(at.x), m, 0, at.modes, 0).Index(); !m.Starved() {
+		if index := designpoint.Find(s.event(at.x), m, 0, at.modes, 0).Index(); !m.Starved() {
 			return index
 		}
 		return math.NaN()

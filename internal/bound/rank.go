@@ -11,7 +11,7 @@ import (
 	"github.com/pfbound/pfbound/internal/numeric/gauss"
 	"github.com/pfbound/pfbound/internal/numeric/parallel"
 	"github.com/pfbound/pfbound/internal/problem"
-	"github.com/pfbound/pfbound/internal/reliability/estimate"
+	"github.com/pfbound/pfbound/internal/reliability/designpoint"
 )
 
 // Ranking says, by parameter, by which share the range of log p would shrink if that one were
@@ -156,7 +156,7 @@ func (r ranker) byDesignPoints() []float64 {
 	locate := func(from, to int, m *budget.Meter) {
 		m.Each(to-from, func(i int, m *budget.Meter) {
 			v, at := r.within(pins[from+i])
-			at.modes = estimate.Locate(v.event(at.x), m, 0, at.modes, 0)
+			at.modes = designpoint.Find(v.event(at.x), m, 0, at.modes, 0)
 			if at.index, at.located = at.modes.Index(), true; m.Starved() || at.modes.Rough() {
 				return
 			}

@@ -8,7 +8,7 @@ import (
 
 	"github.com/pfbound/pfbound/internal/budget"
 	"github.com/pfbound/pfbound/internal/problem"
-	"github.com/pfbound/pfbound/internal/reliability/estimate"
+	"github.com/pfbound/pfbound/internal/reliability/limitstate"
 	"github.com/pfbound/pfbound/internal/uncertainty/pbox"
 )
 
@@ -115,11 +115,10 @@ func (r *responder) turns(m *budget.Meter, ladder []float64) (values []float64) 
 		points = append(points, r.at.modes.Points[0].U)
 	}
 	surfaces := 0
-	if event := r.event(r.pinned(ladder[0])); !event.IsLinear() {
-		count, unlikely := event.Surfaces()
-		surfaces = min(mostSurfaces, count-unlikely)
+	if event := r.event(r.pinned(ladder[0])); event.Linear == nil {
+		surfaces = min(mostSurfaces, event.Components)
 	}
-	for surface := estimate.Whole; surface <= surfaces; surface++ {
+	for surface := limitstate.System; surface <= surfaces; surface++ {
 		for _, u := range points {
 			values = append(values, turnsOf(func(x float64) float64 { return r.event(r.pinned(x)).Alone(surface).Margin(m, u) }, ladder)...)
 		}

@@ -9,6 +9,7 @@ import (
 	"github.com/pfbound/pfbound/internal/numeric/gauss"
 	"github.com/pfbound/pfbound/internal/numeric/sobol"
 	"github.com/pfbound/pfbound/internal/problem"
+	"github.com/pfbound/pfbound/internal/reliability/designpoint"
 	"github.com/pfbound/pfbound/internal/reliability/estimate"
 	"github.com/pfbound/pfbound/internal/uncertainty/pbox"
 )
@@ -82,7 +83,7 @@ func newShaper(v view, m *budget.Meter) *shaper {
 			points = append(points, slices.Concat(v.centre(), bound.At[len(v.Parameters):]))
 		}
 	}
-	s.starts = s.measureAll(m, sitesAt(unlike(points), estimate.Modes{}))
+	s.starts = s.measureAll(m, sitesAt(unlike(points), designpoint.Set{}))
 	return s
 }
 
@@ -202,7 +203,7 @@ func (s *shaper) shortlist(m *budget.Meter, points [][]float64, count int, towar
 	}
 	guesses, order := make([]float64, len(points)), make([]int, len(points))
 	m.Each(len(points), func(i int, part *budget.Meter) {
-		order[i], guesses[i] = i, float64(towards)*estimate.Glance(s.event(points[i]), part, s.seed.For("glance"), glanced)
+		order[i], guesses[i] = i, float64(towards)*estimate.ExtrapolateTail(s.event(points[i]), part, s.seed.For("glance"), glanced)
 	})
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(guesses[b], guesses[a]) })
 	kept := make([][]float64, count)
@@ -227,7 +228,7 @@ func (s *shaper) refine(m *budget.Meter, at site, towards sense) site {
 		c.seed = s.seed.For("refine").At(step)
 		racing := at
 		if s.Model.Cost() > 0 {
-			racing.plan = estimate.Focus(at.plan, at.estimate.Units, kept)
+			racing.plan = estimate.Smoothed(at.plan, at.estimate.Units, kept)
 		}
 		winners := c.race(racing, s.changes(at, knots, length))
 		if len(winners) > 1 {

@@ -8,13 +8,14 @@ import (
 
 	"github.com/pfbound/pfbound/internal/budget"
 	"github.com/pfbound/pfbound/internal/numeric/random"
+	"github.com/pfbound/pfbound/internal/reliability/designpoint"
 	"github.com/pfbound/pfbound/internal/reliability/estimate"
 )
 
 // site is a point of the cube with what is known there.
 type site struct {
 	x     []float64
-	modes estimate.Modes
+	modes designpoint.Set
 	// located is set if modes are those of this very point, and complete. index
 	// is then their first-order reliability index.
 	located bool
@@ -40,12 +41,12 @@ type gauge struct {
 // measure estimates the probability at a site.
 func (g gauge) measure(m *budget.Meter, at site) site {
 	before := m.Used()
-	setting := estimate.Setting{Meter: m.Optional(0.4), Seed: g.seed.For("plan"), Goal: g.goal, Hints: at.modes, Located: at.located}
+	setting := estimate.Setting{Policy: g.Policy, Meter: m.Optional(g.Policy.Shares.Study), Seed: g.seed.For("plan"), Goal: g.goal, Hints: at.modes, Located: at.located}
 	if g.estimator.Analytic {
 		setting.Meter = m
 	}
 	at.plan = g.estimator.Plan(g.event(at.x), setting)
-	at.modes = at.plan.Modes()
+	at.modes = at.plan.DesignPoints()
 	at.estimate = at.plan.Estimate(m.Capped(m.Left()).Within(m, 0, 1), g.seed.For("estimate"), g.goal)
 	at.cost = max(1, m.Used()-before)
 	return at
@@ -62,7 +63,7 @@ func eachSite(m *budget.Meter, sites []site, work func(*budget.Meter, site) site
 	m.Each(len(sites), func(i int, part *budget.Meter) {
 		if i > 0 && m.Stopped() {
 			m.Starve()
-			results[i].estimate = unmeasured
+			results[i].estimate = estimate.Unmeasured()
 			return
 		}
 		results[i] = work(part, sites[i])
@@ -70,8 +71,6 @@ func eachSite(m *budget.Meter, sites []site, work func(*budget.Meter, site) site
 	})
 	return results
 }
-
-var unmeasured = estimate.Estimate{LogP: math.Inf(-1), Cov: math.NaN(), High: 1, Short: true}
 
 // merit is larger the more extreme a site is. It is NaN, which sorts lowest, for
 // one that could not be measured at all.
@@ -170,7 +169,7 @@ func (s site) near(radius float64) func(site) bool {
 	}
 }
 
-func sitesAt(points [][]float64, hints estimate.Modes) []site {
+func sitesAt(points [][]float64, hints designpoint.Set) []site {
 	sites := make([]site, len(points))
 	for i, x := range points {
 		sites[i] = site{x: x, modes: hints}

@@ -15,14 +15,17 @@ import (
 	"github.com/pfbound/pfbound/internal/budget"
 	"github.com/pfbound/pfbound/internal/numeric/random"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
+	"github.com/pfbound/pfbound/internal/policy"
 	"github.com/pfbound/pfbound/internal/problem"
+	"github.com/pfbound/pfbound/internal/reliability/designpoint"
 	"github.com/pfbound/pfbound/internal/reliability/estimate"
+	"github.com/pfbound/pfbound/internal/reliability/limitstate"
 	"github.com/pfbound/pfbound/internal/uncertainty/joint"
 )
 
 // Model gives the limit state at a value of the parameters.
 type Model interface {
-	At(theta []float64) (estimate.LimitState, error)
+	At(theta []float64) (limitstate.LimitState, error)
 	// Uses reports whether a parameter can change the probability.
 	Uses(parameter int) bool
 	// Cost returns about how many nanoseconds an evaluation takes, or 0 if that is
@@ -65,7 +68,7 @@ type Settings struct {
 	Seed        random.Seed
 	Points      int // of Sobol
 	CurvePoints int
-	Ration      int // as in an estimate.Event; if it is not 0, the search is frugal too
+	Policy      *policy.Policy
 	Meter       *budget.Meter
 
 	// Reweighted, if it is not nil, asks for samples that Keep can use. It has the distributions
@@ -91,16 +94,16 @@ type Result struct {
 	// Outliers are points, at most one for each bound, that clearly lie outside it.
 	Outliers []Bound
 
-	modes estimate.Modes // near the bounds
-	pool  *reweight.Pool // of a method that has one anyway
-	spans []float64      // of log p along each free parameter, if a frugal search has seen them
+	modes designpoint.Set // near the bounds
+	pool  *reweight.Pool  // of a method that has one anyway
+	spans []float64       // of log p along each free parameter, if a frugal search has seen them
 }
 
 // Bound is a probability at one value of the parameters.
 type Bound struct {
 	estimate.Estimate
-	At    []float64 // theta, with the shapes of any Boxes
-	Modes estimate.Modes
+	At           []float64 // theta, with the shapes of any Boxes
+	DesignPoints designpoint.Set
 
 	Search Progress
 
@@ -154,9 +157,9 @@ func (s *study) with(shapes []float64) *study {
 func (s *study) varies() bool { return len(s.free)+len(s.Boxes) > 0 }
 
 // hints returns the design points that are known before the study starts.
-func (s *study) hints() estimate.Modes {
+func (s *study) hints() designpoint.Set {
 	if s.Wider == nil {
-		return estimate.Modes{}
+		return designpoint.Set{}
 	}
 	return s.Wider.modes
 }
@@ -193,19 +196,19 @@ func (s *study) theta(x []float64) []float64 {
 type view struct {
 	*study
 	undefinedFails bool
-	surface        int // if not estimate.Whole, the view is of this surface alone
+	surface        int // if not limitstate.System, the view is of this surface alone
 }
 
-func (v view) event(x []float64) estimate.Event {
+func (v view) event(x []float64) limitstate.Event {
 	theta := v.theta(x)
 	e := v.eventAt(theta)
 	for _, stratum := range v.Strata {
-		e.Strata = append(e.Strata, estimate.Stratum{Mass: stratum.Mass, Event: func() estimate.Event { return v.eventAt(stratum.In(theta)) }})
+		e.Strata = append(e.Strata, limitstate.Stratum{Mass: stratum.Mass, Event: func() limitstate.Event { return v.eventAt(stratum.In(theta)) }})
 	}
 	return e
 }
 
-func (v view) eventAt(theta []float64) estimate.Event {
+func (v view) eventAt(theta []float64) limitstate.Event {
 	model := v.Model
 	if v.LowerModel != nil && !v.undefinedFails {
 		model = v.LowerModel
@@ -213,14 +216,10 @@ func (v view) eventAt(theta []float64) estimate.Event {
 	state, err := model.At(theta)
 	if err != nil {
 		v.Abort(err)
-		state = void{}
+		state = void
 	}
-	return estimate.Event{LimitState: state, UndefinedFails: v.undefinedFails, SawUndefined: v.sawUndefined, Ration: v.Ration}.Alone(v.surface)
+	return limitstate.Event{LimitState: state, UndefinedFails: v.undefinedFails, SawUndefined: v.sawUndefined}.Alone(v.surface)
 }
 
 // void stands in for a limit state while an aborted study unwinds.
-type void struct{}
-
-func (void) Dim() int                                  { return 0 }
-func (void) Surfaces() (count, unlikely int)           { return 0, 0 }
-func (void) Margins(_ int, dst []float64, _ vec.Block) { vec.Fill(dst, math.NaN()) }
+var void = limitstate.LimitState{Margins: func(_ int, dst []float64, _ vec.Block) { vec.Fill(dst, math.NaN()) }}

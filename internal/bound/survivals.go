@@ -6,7 +6,9 @@ import (
 
 	"github.com/pfbound/pfbound/internal/bound/reweight"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
+	"github.com/pfbound/pfbound/internal/reliability/designpoint"
 	"github.com/pfbound/pfbound/internal/reliability/estimate"
+	"github.com/pfbound/pfbound/internal/reliability/limitstate"
 )
 
 // survivals returns a pool of samples that did not fail, or nil if the job has no use for one.
@@ -18,9 +20,9 @@ func (s *study) survivals(failures *reweight.Pool, room int, found Result) *rewe
 	if s.Dear || undefined || found.Upper.P() <= reweight.Likely {
 		return nil
 	}
-	estimator := Estimator{Plan: func(e estimate.Event, setting estimate.Setting) estimate.Plan {
-		setting.Hints = estimate.Modes{} // the design points are those of failure
-		return Automatic.Plan(estimate.Event{LimitState: survival{e.LimitState}}, setting)
+	estimator := Estimator{Plan: func(e limitstate.Event, setting estimate.Setting) estimate.Plan {
+		setting.Hints = designpoint.Set{} // the design points are those of failure
+		return Automatic.Plan(limitstate.Event{LimitState: survival(e.LimitState)}, setting)
 	}}
 	pool := s.spread(reweight.NewMix(s.Reweighted, s.varied()), estimator, room, found)
 	if len(pool.Samples) == 0 {
@@ -29,18 +31,16 @@ func (s *study) survivals(failures *reweight.Pool, room int, found Result) *rewe
 	return pool
 }
 
-// survival is the limit state that fails exactly where another does not.
-type survival struct{ estimate.LimitState }
-
-// Surfaces offers none, since survival needs all components to hold at once.
-func (survival) Surfaces() (count, unlikely int) { return 0, 0 }
-
-func (s survival) Margins(_ int, dst []float64, u vec.Block) {
-	s.LimitState.Margins(estimate.Whole, dst, u)
-	for i, margin := range dst {
-		dst[i] = -margin
-		if margin == 0 { // a margin of 0 is a failure, and so no survival
-			dst[i] = math.SmallestNonzeroFloat64
+// survival returns the limit state that fails exactly where another does not. It has no components, since
+// survival needs all components to hold at once.
+func survival(failure limitstate.LimitState) limitstate.LimitState {
+	return limitstate.LimitState{Dim: failure.Dim, Margins: func(_ int, dst []float64, u vec.Block) {
+		failure.Margins(limitstate.System, dst, u)
+		for i, margin := range dst {
+			dst[i] = -margin
+			if margin == 0 { // a margin of 0 is a failure, and so no survival
+				dst[i] = math.SmallestNonzeroFloat64
+			}
 		}
-	}
+	}}
 }

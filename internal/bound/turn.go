@@ -6,7 +6,7 @@ import (
 
 	"github.com/pfbound/pfbound/internal/budget"
 	"github.com/pfbound/pfbound/internal/numeric/optimize"
-	"github.com/pfbound/pfbound/internal/reliability/estimate"
+	"github.com/pfbound/pfbound/internal/reliability/designpoint"
 )
 
 // A chart's planes move with the parameters, but do not turn. Where the surface does, it is nearer
@@ -36,8 +36,8 @@ func (c *chart) follow(m *budget.Meter, from site, towards sense) site {
 }
 
 // retrace returns the site to which some planes lead at a point. Its index is NaN if the budget ends.
-func (c *chart) retrace(m *budget.Meter, planes estimate.Modes, x []float64) site {
-	at := site{x: slices.Clone(x), modes: planes.Retraced(c.event(x), m)}
+func (c *chart) retrace(m *budget.Meter, planes designpoint.Set, x []float64) site {
+	at := site{x: slices.Clone(x), modes: planes.Rotated(c.event(x), m)}
 	if at.index = at.modes.Index(); m.Starved() {
 		at.index = math.NaN()
 	}

@@ -1,6 +1,6 @@
 package model
 
-import "github.com/pfbound/pfbound/internal/reliability/estimate"
+import "github.com/pfbound/pfbound/internal/reliability/limitstate"
 
 // Edged is the model of a structure whose every sample is a box of values, and whose margin
 // is monotone in those. An extreme is then at the same edges for all samples, where the
@@ -12,6 +12,6 @@ type Edged struct {
 }
 
 // At returns the limit state at theta.
-func (m Edged) At(theta []float64) (estimate.LimitState, error) {
+func (m Edged) At(theta []float64) (limitstate.LimitState, error) {
 	return m.Structure.At(m.Extreme(theta))
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/pfbound/pfbound/internal/formula"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
 	"github.com/pfbound/pfbound/internal/problem"
-	"github.com/pfbound/pfbound/internal/reliability/estimate"
+	"github.com/pfbound/pfbound/internal/reliability/limitstate"
 )
 
 // Enclosed is the model of a structure whose every sample is a box of values, and whose
@@ -73,22 +73,19 @@ func (m *Enclosed) Cost() float64 {
 }
 
 // At returns the limit state at theta.
-func (m *Enclosed) At(theta []float64) (estimate.LimitState, error) {
+func (m *Enclosed) At(theta []float64) (limitstate.LimitState, error) {
 	if _, err := m.Structure.At(theta); err != nil {
-		return nil, err
+		return limitstate.LimitState{}, err
 	}
 	state := &enclosedState{Enclosed: m}
 	for side, edge := range append([][]float64{theta}, new(m.edges(theta))[:]...) {
 		transform, err := m.transform(edge)
 		if err != nil {
-			return nil, err
+			return limitstate.LimitState{}, err
 		}
 		state.sides[side] = m.paths(edge, m.dim, transform)
 	}
-	if m.problem.HasDesignPoints() {
-		return state, nil
-	}
-	return noisyEnclosed{state}, nil
+	return limitstate.LimitState{Dim: state.sides[0].coordinates(), Margins: state.Margins, Histories: !m.problem.HasDesignPoints()}, nil
 }
 
 // enclosedState has the paths halfway through the boxes, and along each of their edges.
@@ -96,13 +93,6 @@ type enclosedState struct {
 	*Enclosed
 	sides [3]*paths
 }
-
-type noisyEnclosed struct{ *enclosedState }
-
-func (noisyEnclosed) Noisy() {}
-
-func (e *enclosedState) Dim() int                      { return e.sides[0].Dim() }
-func (*enclosedState) Surfaces() (count, unlikely int) { return 0, 0 }
 
 func (e *enclosedState) Margins(_ int, dst []float64, u vec.Block) {
 	arena := vec.NewArena()

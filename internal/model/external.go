@@ -9,7 +9,7 @@ import (
 	"github.com/pfbound/pfbound/internal/model/external"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
 	"github.com/pfbound/pfbound/internal/problem"
-	"github.com/pfbound/pfbound/internal/reliability/estimate"
+	"github.com/pfbound/pfbound/internal/reliability/limitstate"
 )
 
 // External is the model of a condition on the outputs of another program. To its formulas
@@ -40,15 +40,20 @@ func NewExternal(ctx context.Context, p *problem.Problem, ledger *external.Ledge
 func (*External) Cost() float64 { return 1e6 }
 
 // At returns the limit state at theta.
-func (m *External) At(theta []float64) (estimate.LimitState, error) { return m.driven(theta, m.Driven) }
+func (m *External) At(theta []float64) (limitstate.LimitState, error) {
+	return m.driven(theta, m.Driven)
+}
 
 // Driven is that of Formulas.
-func (m *External) Driven(theta []float64, dim int, transform func(x, u vec.Block)) estimate.LimitState {
-	return &externalState{m.bind(theta, dim, transform), m, m.feed.Bind(theta)}
+func (m *External) Driven(theta []float64, dim int, transform func(x, u vec.Block)) limitstate.LimitState {
+	e := &externalState{m.bind(theta, dim, transform), m, m.feed.Bind(theta)}
+	state := e.limitState()
+	state.Margins, state.Pay, state.Rounded = e.Margins, e.Pay, true
+	return state
 }
 
 type externalState struct {
-	*limitState
+	*boundFormulas
 	owner *External
 	feed  formula.Bound
 }
@@ -66,10 +71,6 @@ func (e *externalState) inputs(x vec.Block) [][]float64 {
 	return inputs
 }
 
-// Rounded implements estimate.Metered.
-func (*externalState) Rounded() bool { return true }
-
-// Pay implements estimate.Metered.
 func (e *externalState) Pay(m *budget.Meter, u vec.Block) bool {
 	x, s := e.variables(u)
 	defer e.model.scratch.Put(s)

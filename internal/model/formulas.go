@@ -7,7 +7,7 @@ import (
 	"github.com/pfbound/pfbound/internal/formula"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
 	"github.com/pfbound/pfbound/internal/problem"
-	"github.com/pfbound/pfbound/internal/reliability/estimate"
+	"github.com/pfbound/pfbound/internal/reliability/limitstate"
 )
 
 // Formulas is the model of a condition on parameters and variables alone. It is
@@ -40,46 +40,49 @@ func newFormulas(in inputs, condition *formula.Node, further int) *Formulas {
 func (*Formulas) Cost() float64 { return 0 }
 
 // At returns the limit state at theta.
-func (m *Formulas) At(theta []float64) (estimate.LimitState, error) { return m.driven(theta, m.Driven) }
+func (m *Formulas) At(theta []float64) (limitstate.LimitState, error) {
+	return m.driven(theta, m.Driven)
+}
 
 // driven returns the limit state that drive makes from the distributions at theta.
-func (m *Formulas) driven(theta []float64, drive func([]float64, int, func(x, u vec.Block)) estimate.LimitState) (estimate.LimitState, error) {
+func (m *Formulas) driven(theta []float64, drive func([]float64, int, func(x, u vec.Block)) limitstate.LimitState) (limitstate.LimitState, error) {
 	transform, err := m.transform(theta)
 	if err != nil {
-		return nil, err
+		return limitstate.LimitState{}, err
 	}
 	return drive(theta, m.dim, transform), nil
 }
 
 // Driven returns the limit state in which transform makes the problem's
 // variables x from dim standard normal numbers u.
-func (m *Formulas) Driven(theta []float64, dim int, transform func(x, u vec.Block)) estimate.LimitState {
-	return m.bind(theta, dim, transform)
+func (m *Formulas) Driven(theta []float64, dim int, transform func(x, u vec.Block)) limitstate.LimitState {
+	return m.bind(theta, dim, transform).limitState()
 }
 
-func (m *Formulas) bind(theta []float64, dim int, transform func(x, u vec.Block)) *limitState {
-	return &limitState{m, m.program.Bind(theta), dim, transform}
+func (m *Formulas) bind(theta []float64, dim int, transform func(x, u vec.Block)) *boundFormulas {
+	return &boundFormulas{m, m.program.Bind(theta), dim, transform}
 }
 
-type limitState struct {
+type boundFormulas struct {
 	model     *Formulas
 	formulas  formula.Bound
 	dim       int
 	transform func(x, u vec.Block)
 }
 
-func (l *limitState) Dim() int                        { return l.dim }
-func (l *limitState) Surfaces() (count, unlikely int) { return l.model.surfaces, l.model.poles }
+func (l *boundFormulas) limitState() limitstate.LimitState {
+	return limitstate.LimitState{Dim: l.dim, Margins: l.Margins, Components: l.model.surfaces - l.model.poles, Poles: l.model.poles}
+}
 
 // variables returns those at u. They live in s, which is to be put back.
-func (l *limitState) variables(u vec.Block) (x vec.Block, s *scratch) {
+func (l *boundFormulas) variables(u vec.Block) (x vec.Block, s *scratch) {
 	s, _ = l.model.scratch.Get().(*scratch)
 	x = s.variables.Resized(u.Len)
 	l.transform(x, u)
 	return x, s
 }
 
-func (l *limitState) Margins(surface int, dst []float64, u vec.Block) {
+func (l *boundFormulas) Margins(surface int, dst []float64, u vec.Block) {
 	x, s := l.variables(u)
 	l.formulas.Eval(surface, dst, x, s.registers)
 	l.model.scratch.Put(s)

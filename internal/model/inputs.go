@@ -11,7 +11,7 @@ import (
 	"github.com/pfbound/pfbound/internal/formula"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
 	"github.com/pfbound/pfbound/internal/problem"
-	"github.com/pfbound/pfbound/internal/reliability/estimate"
+	"github.com/pfbound/pfbound/internal/reliability/designpoint"
 	"github.com/pfbound/pfbound/internal/uncertainty/joint"
 )
 
@@ -54,7 +54,7 @@ func (in *inputs) Dim() int { return in.dim }
 // Interpret returns the variables at a design point, and their importance factors: the squares
 // of Der Kiureghian's γ ("First- and second-order reliability methods", 2005). They sum to
 // 1, less the part of any random loads. Both are nil if there is no model at theta.
-func (in *inputs) Interpret(theta []float64, point estimate.DesignPoint) (values, importance map[string]float64) {
+func (in *inputs) Interpret(theta []float64, point designpoint.Point) (values, importance map[string]float64) {
 	x := vec.Block{Len: 1, Dim: len(in.problem.Variables), Data: make([]float64, len(in.problem.Variables))}
 	var gamma []float64
 	var variables []int
@@ -65,10 +65,10 @@ func (in *inputs) Interpret(theta []float64, point estimate.DesignPoint) (values
 		}
 		from, to := len(gamma), len(gamma)+len(factor.Variables)
 		law.Transform(x, vec.Block{Len: 1, Dim: to - from, Data: point.U[from:to]})
-		gamma, variables = append(gamma, law.Gradient(point.Alpha()[from:to])...), append(variables, factor.Variables...)
+		gamma, variables = append(gamma, law.Gradient(point.Alpha[from:to])...), append(variables, factor.Variables...)
 	}
 	values, importance = map[string]float64{}, map[string]float64{}
-	scale := floats.Norm(point.Alpha(), 2) / max(1e-300, floats.Norm(gamma, 2))
+	scale := floats.Norm(point.Alpha, 2) / max(1e-300, floats.Norm(gamma, 2))
 	for j, i := range variables {
 		values[in.problem.Variables[i]], importance[in.problem.Variables[i]] = x.Data[i], scale*gamma[j]*scale*gamma[j]
 	}

@@ -11,25 +11,25 @@ import (
 	"github.com/pfbound/pfbound/internal/mechanics/dynamics"
 	"github.com/pfbound/pfbound/internal/numeric/logspace"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
-	"github.com/pfbound/pfbound/internal/reliability/estimate"
 	"github.com/pfbound/pfbound/internal/reliability/excursion"
+	"github.com/pfbound/pfbound/internal/reliability/limitstate"
 )
 
 // linear is the limit state of a Structure whose conditions are planes.
-type linear struct{ noisy }
+type linear struct{ *paths }
 
 func (l linear) Variables() int            { return l.variables }
 func (l linear) Channels() int             { return len(l.channels) }
 func (l linear) Radius() *excursion.Radius { return l.radius() }
 
-func (l linear) Static() estimate.LimitState {
+func (l linear) Static() (limitstate.LimitState, bool) {
 	if l.static == nil {
-		return nil
+		return limitstate.LimitState{}, false
 	}
-	return l.static.Driven(l.theta, l.variables, l.transform)
+	return l.static.Driven(l.theta, l.variables, l.transform), true
 }
 
-func (l linear) Switches() (states []estimate.LimitState) {
+func (l linear) Switches() (states []limitstate.LimitState) {
 	for _, part := range l.switches {
 		states = append(states, part.Driven(l.theta, l.variables, l.transform))
 	}
@@ -49,9 +49,9 @@ func (m *Structure) planes() iter.Seq2[int, formula.Plane] {
 	}
 }
 
-func (l linear) Given(u []float64, arena *vec.Arena) estimate.Conditional {
+func (l linear) Given(u []float64, arena *vec.Arena) limitstate.Conditional {
 	in := l.instance(l.theta, l.values(u), arena)
-	given := estimate.Conditional{Margin: func(z []float64, arena *vec.Arena) (float64, int) { return l.margin(in, z, arena) }}
+	given := limitstate.Conditional{Margin: func(z []float64, arena *vec.Arena) (float64, int) { return l.margin(in, z, arena) }}
 	if !in.sound {
 		return given
 	}
@@ -64,16 +64,16 @@ func (l linear) Given(u []float64, arena *vec.Arena) estimate.Conditional {
 	return given
 }
 
-func (l linear) Exits(u []float64, coherence bool) (exits estimate.Exits) {
+func (l linear) Outcrossings(u []float64, coherence bool) (outcrossings limitstate.Outcrossings) {
 	arena := vec.NewArena()
 	defer arena.Close()
 	in := l.instance(l.theta, l.values(u), arena)
 	if !in.sound {
-		return exits
+		return outcrossings
 	}
 	all := in.barriers(arena)
 	if all.byTime {
-		return estimate.Exits{Log: slices.Repeat([]float64{math.Log(float64(l.grid.Count) + 100)}, len(l.channels))}
+		return limitstate.Outcrossings{Log: slices.Repeat([]float64{math.Log(float64(l.grid.Count) + 100)}, len(l.channels))}
 	}
 	stride, detail := excursion.Stride(l.grid.Count), dynamics.Changes
 	if slices.ContainsFunc(all.list, func(b excursion.Barrier) bool { return len(b.Limit) > 1 }) || l.problem.Noise == 1 {
@@ -84,17 +84,17 @@ func (l linear) Exits(u []float64, coherence bool) (exits estimate.Exits) {
 	}
 	event := in.event(all.list, stride, detail, arena)
 	if event == nil {
-		return exits
+		return outcrossings
 	}
-	exits = estimate.Exits{Log: slices.Repeat([]float64{math.Inf(-1)}, len(l.channels)), Coherence: event.Coherence}
+	outcrossings = limitstate.Outcrossings{Log: slices.Repeat([]float64{math.Inf(-1)}, len(l.channels)), Coherence: event.Coherence}
 	if exact := event.Exact(arena); exact != nil {
-		exits.Log[0] = excursion.LogExits(exact.Index())
-		return exits
+		outcrossings.Log[0] = excursion.LogOutcrossings(exact.Index())
+		return outcrossings
 	}
 	for i, b := range event.Barriers {
-		exits.Log[b.Channel] = logspace.Add(exits.Log[b.Channel], event.LogExits(&event.Barriers[i], arena))
+		outcrossings.Log[b.Channel] = logspace.Add(outcrossings.Log[b.Channel], event.LogOutcrossings(&event.Barriers[i], arena))
 	}
-	return exits
+	return outcrossings
 }
 
 // linearize returns some combinations of a sound instance as a map of the noise. It

@@ -6,7 +6,7 @@ import (
 
 	"github.com/pfbound/pfbound/internal/formula"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
-	"github.com/pfbound/pfbound/internal/reliability/estimate"
+	"github.com/pfbound/pfbound/internal/reliability/limitstate"
 )
 
 // paths is the limit state of a Structure that runs each sample and evaluates the
@@ -25,20 +25,16 @@ func (m *Structure) paths(theta []float64, variables int, transform func(x, u ve
 	return p
 }
 
-func (p *paths) limitState() estimate.LimitState {
-	switch {
-	case p.problem.Linear:
-		return linear{noisy{p}}
-	case p.problem.HasDesignPoints():
-		return p
+func (p *paths) limitState() limitstate.LimitState {
+	state := limitstate.LimitState{Dim: p.coordinates(), Margins: p.Margins, Cause: p.Cause, Histories: p.problem.Linear || !p.problem.HasDesignPoints()}
+	if len(p.conditions) > 1 {
+		state.Components = len(p.conditions)
 	}
-	return noisy{p}
+	if p.problem.Linear {
+		state.Linear = linear{p}
+	}
+	return state
 }
-
-// noisy is paths with too many design points to look for.
-type noisy struct{ *paths }
-
-func (noisy) Noisy() {}
 
 // values returns the problem's variables at standard normal numbers. Those that are
 // noise are at their medians.
@@ -51,14 +47,7 @@ func (p *paths) values(u []float64) []float64 {
 	return x
 }
 
-func (p *paths) Dim() int { return p.variables + p.problem.Noise }
-
-func (p *paths) Surfaces() (count, unlikely int) {
-	if len(p.conditions) == 1 {
-		return 0, 0
-	}
-	return len(p.conditions), 0
-}
+func (p *paths) coordinates() int { return p.variables + p.problem.Noise }
 
 func (p *paths) Margins(surface int, dst []float64, u vec.Block) {
 	p.each(u, func(i int, margins []float64) { dst[i] = marginOf(surface, margins) })
@@ -66,7 +55,7 @@ func (p *paths) Margins(surface int, dst []float64, u vec.Block) {
 
 // marginOf returns the margin of a surface, given those of the conditions.
 func marginOf(surface int, margins []float64) float64 {
-	if surface != estimate.Whole {
+	if surface != limitstate.System {
 		return margins[surface-1]
 	}
 	whole, _ := least(margins)

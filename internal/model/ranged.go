@@ -8,7 +8,7 @@ import (
 	"github.com/pfbound/pfbound/internal/formula"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
 	"github.com/pfbound/pfbound/internal/problem"
-	"github.com/pfbound/pfbound/internal/reliability/estimate"
+	"github.com/pfbound/pfbound/internal/reliability/limitstate"
 	"github.com/pfbound/pfbound/internal/uncertainty/pbox"
 )
 
@@ -67,14 +67,14 @@ func (in *inputs) edges(theta []float64) (sides [2][]float64) {
 }
 
 // At returns the limit state at theta.
-func (m *Ranged) At(theta []float64) (_ estimate.LimitState, err error) {
+func (m *Ranged) At(theta []float64) (_ limitstate.LimitState, err error) {
 	state := &rangedState{Ranged: m, theta: theta}
 	for side, edge := range m.edges(theta) {
 		if state.transforms[side], err = m.transform(edge); err != nil {
-			return nil, err
+			return limitstate.LimitState{}, err
 		}
 	}
-	return state, nil
+	return limitstate.LimitState{Dim: m.dim, Margins: state.Margins, Components: len(m.surfaces) - 1 - m.poles, Poles: m.poles, Cuts: state.Cuts}, nil
 }
 
 type rangedState struct {
@@ -82,9 +82,6 @@ type rangedState struct {
 	theta      []float64
 	transforms [2]func(x, u vec.Block)
 }
-
-func (r *rangedState) Dim() int                        { return r.dim }
-func (r *rangedState) Surfaces() (count, unlikely int) { return len(r.surfaces) - 1, r.poles }
 
 func (r *rangedState) Margins(surface int, dst []float64, u vec.Block) {
 	s := r.surfaces[surface]
@@ -104,14 +101,14 @@ func (r *rangedState) Margins(surface int, dst []float64, u vec.Block) {
 			}
 		}
 		var exact bool
-		if dst[k], exact = spans.Extreme(r.quest); !exact && surface == estimate.Whole {
+		if dst[k], exact = spans.Extreme(r.quest); !exact && surface == limitstate.System {
 			r.loose.Add(1)
 		}
 	}
 	r.tried.Add(int64(u.Len))
 }
 
-// Cuts implements estimate.Discrete.
+// Cuts returns the scores at which the edges of each variable step, or nil if a variable has no steps.
 func (r *rangedState) Cuts() (cuts [][]float64) {
 	for _, factor := range r.factors {
 		law, err := factor.At(r.theta)

@@ -8,7 +8,7 @@ import (
 	"github.com/pfbound/pfbound/internal/model/external"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
 	"github.com/pfbound/pfbound/internal/problem"
-	"github.com/pfbound/pfbound/internal/reliability/estimate"
+	"github.com/pfbound/pfbound/internal/reliability/limitstate"
 )
 
 // Remembered is Formulas that stand for a costly model, and are counted as one would be: a
@@ -31,22 +31,21 @@ func NewRemembered(p *problem.Problem) *Remembered {
 }
 
 // At returns the limit state at theta.
-func (m *Remembered) At(theta []float64) (estimate.LimitState, error) {
-	return m.driven(theta, func(theta []float64, dim int, transform func(x, u vec.Block)) estimate.LimitState {
-		return rememberedState{m.bind(theta, dim, transform), m, theta}
+func (m *Remembered) At(theta []float64) (limitstate.LimitState, error) {
+	return m.driven(theta, func(theta []float64, dim int, transform func(x, u vec.Block)) limitstate.LimitState {
+		r := rememberedState{m.bind(theta, dim, transform), m, theta}
+		state := r.limitState()
+		state.Pay = r.Pay
+		return state
 	})
 }
 
 type rememberedState struct {
-	*limitState
+	*boundFormulas
 	owner *Remembered
 	theta []float64
 }
 
-// Rounded implements estimate.Metered.
-func (rememberedState) Rounded() bool { return false }
-
-// Pay implements estimate.Metered.
 func (r rememberedState) Pay(m *budget.Meter, u vec.Block) bool {
 	x, s := r.variables(u)
 	defer r.model.scratch.Put(s)

@@ -7,7 +7,7 @@ import (
 	"github.com/pfbound/pfbound/internal/budget"
 	"github.com/pfbound/pfbound/internal/model/external"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
-	"github.com/pfbound/pfbound/internal/reliability/estimate"
+	"github.com/pfbound/pfbound/internal/reliability/limitstate"
 )
 
 // RememberedStructure is a Structure under the frugal plan. It solves each point once, and that
@@ -25,12 +25,17 @@ func NewRememberedStructure(m *Structure) *RememberedStructure {
 }
 
 // At returns the limit state at theta. Whole histories and fields never repeat, and are not remembered.
-func (m *RememberedStructure) At(theta []float64) (estimate.LimitState, error) {
-	state, err := m.Structure.At(theta)
-	if p, hasDesignPoints := state.(*paths); hasDesignPoints {
-		return rememberedPaths{p, m}, err
+func (m *RememberedStructure) At(theta []float64) (limitstate.LimitState, error) {
+	p, err := m.pathsAt(theta)
+	if err != nil {
+		return limitstate.LimitState{}, err
 	}
-	return state, err
+	state := p.limitState()
+	if !state.Histories {
+		remembered := rememberedPaths{p, m}
+		state.Margins, state.Pay = remembered.Margins, remembered.Pay
+	}
+	return state, nil
 }
 
 type rememberedPaths struct {
@@ -38,10 +43,6 @@ type rememberedPaths struct {
 	owner *RememberedStructure
 }
 
-// Rounded implements estimate.Metered.
-func (rememberedPaths) Rounded() bool { return false }
-
-// Pay implements estimate.Metered.
 func (r rememberedPaths) Pay(m *budget.Meter, u vec.Block) bool {
 	return m.Take(len(r.unsolved(u)))
 }

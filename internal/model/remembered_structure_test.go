@@ -9,6 +9,7 @@ import (
 	"github.com/pfbound/pfbound/internal/budget"
 	"github.com/pfbound/pfbound/internal/document"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
+	"github.com/pfbound/pfbound/internal/policy"
 	"github.com/pfbound/pfbound/internal/reliability/estimate"
 )
 
@@ -37,24 +38,25 @@ func TestEverySolveOfAStructureIsCounted(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
+	frugal, thorough := policy.Frugal(0.05, 0), policy.Thorough()
 	lines := bound.Estimator{Name: estimate.NameLines, Plan: estimate.Lines, Unguarded: true}
 	for _, c := range []struct {
 		estimator   bound.Estimator
-		ration      int
+		policy      *policy.Policy
 		limit, most int64
-	}{{bound.Automatic, 40, 100, 100}, {bound.Automatic, 40, 1e6, 600}, {bound.Automatic, 0, 3000, 3000}, {lines, 0, 20_000, 20_000}} {
+	}{{bound.Automatic, frugal, 100, 100}, {bound.Automatic, frugal, 1e6, 600}, {bound.Automatic, thorough, 3000, 3000}, {lines, thorough, 20_000, 20_000}} {
 		structure, solves := NewStructure(t.Context(), assembly), new(atomic.Int64)
 		structure.mechanics = counted{structure.mechanics, solves}
 		settings := bound.Settings{
-			Model: structure, Parameters: p.Parameters, Estimator: c.estimator, Goal: estimate.Goal{Cov: 0.05}, Ration: c.ration,
+			Model: structure, Parameters: p.Parameters, Estimator: c.estimator, Goal: estimate.Goal{Cov: 0.05}, Policy: c.policy,
 			Meter: budget.New(t.Context(), c.limit, time.Hour, new(budget.Gauge)).Serial(), Abort: func(err error) { t.Error(err) },
 		}
-		if c.ration > 0 {
+		if c.policy.RemembersRuns {
 			settings.Model = NewRememberedStructure(structure)
 		}
 		bound.Probed(settings)
 		if used := settings.Meter.Used(); used != solves.Load() || used > c.most {
-			t.Errorf("with the ration %d and the limit %d, %d solves are counted as %d", c.ration, c.limit, solves.Load(), used)
+			t.Errorf("with the limit %d, %d solves are counted as %d", c.limit, solves.Load(), used)
 		}
 	}
 }

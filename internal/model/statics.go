@@ -131,7 +131,7 @@ func (s *statics) linearize(in *instance, combinations []*formula.Combination, _
 		return g, false
 	}
 	for _, mean := range g.means {
-		// Nodes have no order in which one could count exits, so the likeliest one stands for all.
+		// Nodes have no order in which one could count outcrossings, so the likeliest one stands for all.
 		g.Variance, g.Change = append(g.Variance, arena.Take(len(mean))), append(g.Change, arena.Take(len(mean)))
 	}
 	columns := make(denseResponse, len(z))

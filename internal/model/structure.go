@@ -9,8 +9,8 @@ import (
 	"github.com/pfbound/pfbound/internal/mechanics/dynamics"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
 	"github.com/pfbound/pfbound/internal/problem"
-	"github.com/pfbound/pfbound/internal/reliability/estimate"
 	"github.com/pfbound/pfbound/internal/reliability/excursion"
+	"github.com/pfbound/pfbound/internal/reliability/limitstate"
 	"github.com/pfbound/pfbound/internal/uncertainty/process"
 )
 
@@ -154,7 +154,15 @@ func (m *Structure) Cost() float64 {
 
 // At returns the limit state at theta. It is an error if, with the variables at their
 // medians, a field is out of range there.
-func (m *Structure) At(theta []float64) (estimate.LimitState, error) {
+func (m *Structure) At(theta []float64) (limitstate.LimitState, error) {
+	p, err := m.pathsAt(theta)
+	if err != nil {
+		return limitstate.LimitState{}, err
+	}
+	return p.limitState(), nil
+}
+
+func (m *Structure) pathsAt(theta []float64) (*paths, error) {
 	transform, err := m.transform(theta)
 	if err != nil {
 		return nil, err
@@ -179,12 +187,12 @@ func (m *Structure) At(theta []float64) (estimate.LimitState, error) {
 			return nil, field.OutOfRange(m.problem, trace, theta)
 		}
 	}
-	return state.limitState(), nil
+	return state, nil
 }
 
 // Driven returns the limit state in which transform makes the problem's variables x
 // from dim standard normal numbers u.
-func (m *Structure) Driven(theta []float64, dim int, transform func(x, u vec.Block)) estimate.LimitState {
+func (m *Structure) Driven(theta []float64, dim int, transform func(x, u vec.Block)) limitstate.LimitState {
 	return m.paths(theta, dim, transform).limitState()
 }
 

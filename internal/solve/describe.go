@@ -12,8 +12,10 @@ import (
 	"github.com/pfbound/pfbound/internal/formula"
 	"github.com/pfbound/pfbound/internal/mechanics/reduce"
 	"github.com/pfbound/pfbound/internal/model"
+	"github.com/pfbound/pfbound/internal/policy"
 	"github.com/pfbound/pfbound/internal/problem"
 	"github.com/pfbound/pfbound/internal/reliability/estimate"
+	"github.com/pfbound/pfbound/internal/reliability/limitstate"
 )
 
 // Model is what a result says of the structure.
@@ -103,15 +105,15 @@ func (t *Task) shares(found bound.Bound, settings bound.Settings) []float64 {
 	if len(t.Conditions) == 1 {
 		return []float64{1}
 	}
-	if settings.Ration > 0 && t.HasDesignPoints() { // sampling for shares would take more runs than the bounds did
-		return found.Modes.Shares(len(t.Conditions), settings.Seed.For("shares"))
+	if settings.Policy.RemembersRuns && t.HasDesignPoints() { // sampling for shares would take more runs than the bounds did
+		return estimate.FirstOrderShares(found.DesignPoints, len(t.Conditions), settings.Seed.For("shares"))
 	}
 	state, err := settings.Model.At(found.At)
 	if err != nil || settings.LowerModel != nil || settings.Strata != nil || settings.Meter.Stopped() {
 		return nil
 	}
-	setting := estimate.Setting{Meter: settings.Meter.Optional(1), Seed: settings.Seed.For("shares"), Goal: estimate.Goal{Cov: defaultCov, Rough: true}}
-	return estimate.Shares(estimate.Event{LimitState: state}, setting, len(t.Conditions))
+	setting := estimate.Setting{Policy: policy.Thorough(), Meter: settings.Meter.Optional(1), Seed: settings.Seed.For("shares"), Goal: estimate.Goal{Cov: defaultCov, Rough: true}}
+	return estimate.Shares(limitstate.Event{LimitState: state}, setting, len(t.Conditions))
 }
 
 // thinned keeps about 200 evenly spaced instants, with the last and the peak.

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/pfbound/pfbound/internal/bound"
-	"github.com/pfbound/pfbound/internal/reliability/estimate"
+	"github.com/pfbound/pfbound/internal/reliability/designpoint"
 )
 
 // DesignPoint is the likeliest way to fail by one mode.
@@ -18,7 +18,7 @@ type DesignPoint struct {
 // interpreter is a model that can say what a point of standard normal space stands for.
 type interpreter interface {
 	Dim() int
-	Interpret(theta []float64, point estimate.DesignPoint) (values, importance map[string]float64)
+	Interpret(theta []float64, point designpoint.Point) (values, importance map[string]float64)
 }
 
 // designPoints returns those that were found at a bound, the nearest first.
@@ -28,7 +28,7 @@ func (t *Task) designPoints(b bound.Bound, model bound.Model) (points []DesignPo
 	if !ok || t.RandomSet() || m.Dim() == 0 || b.Zero() || !b.Estimated() {
 		return nil
 	}
-	for _, found := range b.Modes.Found(m.Dim()) {
+	for _, found := range b.DesignPoints.Notable(m.Dim()) {
 		values, importance := m.Interpret(b.At, found)
 		if len(points) == most || values == nil || math.IsNaN(found.Beta-found.Beta) {
 			break

@@ -2,6 +2,7 @@ package solve
 
 import (
 	"github.com/pfbound/pfbound/internal/document"
+	"github.com/pfbound/pfbound/internal/policy"
 	"github.com/pfbound/pfbound/internal/reliability/estimate"
 	"github.com/pfbound/pfbound/internal/text/suggest"
 )
@@ -32,19 +33,17 @@ func (t Task) Plan() string {
 	return thorough
 }
 
-// ration returns the runs for one look for failure modes, or 0 if the plan is not frugal. A finer
-// target makes smaller modes matter. What a budget has to spare goes to safety, unless each run
-// keeps a solver busy.
-func (t Task) ration() int {
-	const least, most = 40, 640
+// policy returns how freely runs are spent under the task's plan. What a budget has to spare goes to
+// safety, unless each run keeps a solver busy.
+func (t Task) policy() *policy.Policy {
 	if t.Plan() != frugal {
-		return 0
+		return policy.Thorough()
 	}
-	ration := least * defaultCov / or(t.Analysis.TargetCov, defaultCov)
-	if !t.IsExternal() {
-		ration = max(ration, float64(or(t.Analysis.MaxEvaluations, 0))/60)
+	spare := or(t.Analysis.MaxEvaluations, 0)
+	if t.IsExternal() {
+		spare = 0
 	}
-	return int(min(most, max(least, ration)))
+	return policy.Frugal(or(t.Analysis.TargetCov, defaultCov), spare)
 }
 
 func checkPlan(p *document.Document, faults *document.Faults) {

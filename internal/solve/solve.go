@@ -113,7 +113,7 @@ func (t *Task) Run(ctx context.Context, gauge *budget.Gauge) (result *Result, er
 		defer stop()
 	}
 	r := solving{Task: t, assembly: assembly, work: work, job: ctx, meter: budget.New(work, evaluations, duration, gauge), end: cancel}
-	if t.callsOut() || t.Plan() == frugal {
+	if t.callsOut() || t.policy().RemembersRuns {
 		r.meter.Serial()
 	}
 	if t.callsOut() {
@@ -165,7 +165,7 @@ func (r solving) result() *Result {
 	}
 	r.portray(result)
 	if r.Failure != nil {
-		r.probabilities(result, r.meter.Share(1-0.3*float64(min(1, len(r.Quantities)))))
+		r.probabilities(result, r.meter.Share(1-r.policy().Shares.Moments*float64(min(1, len(r.Quantities)))))
 	}
 	for i, quantity := range r.Quantities {
 		if r.job.Err() == nil {
@@ -194,7 +194,7 @@ func (r solving) result() *Result {
 func (r solving) probabilities(result *Result, m *budget.Meter) {
 	settings, structure := r.question(r.Problem, m)
 	settings.Reweighted, _ = r.reweighted()
-	settings.Dear = r.IsExternal() || settings.Ration > 0
+	settings.Dear = r.IsExternal() || settings.Policy.RemembersRuns
 	method, levels := r.search(), r.alphaLevels()
 	var cuts []bound.Result
 	if levels == nil {
@@ -230,13 +230,13 @@ func (r solving) question(p *problem.Problem, m *budget.Meter) (s bound.Settings
 		s.Model, s.LowerModel = model.NewEnclosed(structure)
 	case p.RandomSet():
 		s.Model, s.LowerModel = model.NewRanged(p, false), model.NewRanged(p, true)
-	case structure != nil && s.Ration > 0:
+	case structure != nil && s.Policy.RemembersRuns:
 		s.Model, s.Boxes = model.NewRememberedStructure(structure), p.FreeBoxes()
 	case structure != nil:
 		s.Model, s.Boxes = structure, p.FreeBoxes()
 	case p.IsExternal():
 		s.Model, s.Boxes = model.NewExternal(r.work, p, r.ledger, func(err error) { r.end(unreachable(err)) }), p.FreeBoxes()
-	case s.Ration > 0:
+	case s.Policy.RemembersRuns:
 		s.Model, s.Boxes = model.NewRemembered(p), p.FreeBoxes()
 	default:
 		s.Model, s.Boxes = model.NewFormulas(p, p.Failure), p.FreeBoxes()
@@ -265,7 +265,7 @@ func (t *Task) settings() bound.Settings {
 		Seed:        random.Seed(or(a.Seed, defaultSeed)),
 		Points:      int(or(a.Points, defaultPoints)),
 		CurvePoints: int(or(a.CurvePoints, defaultCurvePoints)),
-		Ration:      t.ration(),
+		Policy:      t.policy(),
 	}
 }
 

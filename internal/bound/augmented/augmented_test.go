@@ -9,7 +9,9 @@ import (
 	"github.com/pfbound/pfbound/internal/budget"
 	"github.com/pfbound/pfbound/internal/document"
 	"github.com/pfbound/pfbound/internal/model"
+	"github.com/pfbound/pfbound/internal/policy"
 	"github.com/pfbound/pfbound/internal/reliability/estimate"
+	"github.com/pfbound/pfbound/internal/reliability/limitstate"
 )
 
 // Where every sample fails, p_F(θ) is the integral of f(x|θ), which is 1 only if
@@ -46,7 +48,7 @@ func TestWeightsIntegrateToOne(t *testing.T) {
 				t.Fatal(err)
 			}
 			pool, m := space.NewPool(), budget.New(t.Context(), 1e9, time.Hour, new(budget.Gauge))
-			pool.Fill(estimate.Plain(estimate.Event{LimitState: space.LimitState()}).Start(m, 1), units)
+			pool.Fill(estimate.Plain(limitstate.Event{LimitState: space.LimitState()}, estimate.Setting{Policy: policy.Thorough()}).Start(m, 1), units)
 			function, theta := pool.Function(), make([]float64, len(free))
 			for _, share := range []float64{0, 0.37, 1} {
 				for j, parameter := range p.Parameters {

@@ -8,6 +8,7 @@ import (
 	"github.com/pfbound/pfbound/internal/bound/reweight"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
 	"github.com/pfbound/pfbound/internal/reliability/estimate"
+	"github.com/pfbound/pfbound/internal/reliability/limitstate"
 )
 
 // poolValues bounds the numbers that a pool keeps, and so its memory and the
@@ -92,7 +93,7 @@ func (c *collector) Observe(s estimate.Samples) {
 		}
 		// A value that rounds onto the very end of a support has no density.
 		if !math.IsInf(logWeight, 0) && !math.IsNaN(logWeight) {
-			c.batch.Samples = append(c.batch.Samples, reweight.Sample{Values: values, LogWeight: logWeight, Unit: int64(s.Unit[i]), Undefined: estimate.IsUndefined(s.Margin[i])})
+			c.batch.Samples = append(c.batch.Samples, reweight.Sample{Values: values, LogWeight: logWeight, Unit: int64(s.Unit[i]), Undefined: limitstate.IsUndefined(s.Margin[i])})
 		}
 	}
 }

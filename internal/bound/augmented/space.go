@@ -11,7 +11,7 @@ import (
 
 	"github.com/pfbound/pfbound/internal/numeric/vec"
 	"github.com/pfbound/pfbound/internal/problem"
-	"github.com/pfbound/pfbound/internal/reliability/estimate"
+	"github.com/pfbound/pfbound/internal/reliability/limitstate"
 	"github.com/pfbound/pfbound/internal/uncertainty/joint"
 )
 
@@ -20,7 +20,7 @@ type Model interface {
 	// Factors returns the distributions, in the order of the standard normal coordinates.
 	Factors() []*joint.Factor
 	Law(factor *joint.Factor, theta []float64) (*joint.Law, error)
-	Driven(theta []float64, dim int, transform func(x, u vec.Block)) estimate.LimitState
+	Driven(theta []float64, dim int, transform func(x, u vec.Block)) limitstate.LimitState
 }
 
 // part is a factor with its place among the standard normal coordinates.
@@ -134,7 +134,7 @@ func (b box) group() (group, error) {
 }
 
 // LimitState returns the model's limit state in this space.
-func (s *Space) LimitState() estimate.LimitState {
+func (s *Space) LimitState() limitstate.LimitState {
 	return s.model.Driven(s.centre, s.dim, func(x, u vec.Block) {
 		for i, p := range s.crisp {
 			s.crispLaws[i].Transform(x, p.columns(u))

@@ -1,53 +1,73 @@
 package estimate
 
-// Auto is the Estimator that studies an event in several ways and picks the
-// sampler that will reach an honest error soonest.
+import (
+	"github.com/pfbound/pfbound/internal/budget"
+	"github.com/pfbound/pfbound/internal/reliability/limitstate"
+)
+
+// Auto is the Estimator that studies an event in several ways, and picks the sampler that will reach an
+// honest error soonest.
 //
-// A sampler that goes wrong misses failures, and so errs low. Importance
-// sampling misses what no design point explains; subset simulation misses a
-// mode that the margin does not lead to. Each is checked by the other.
-func Auto(e Event, s Setting) Plan {
-	if e.IsLinear() {
+// A sampler that goes wrong misses failures, and so errs low. Importance sampling misses what no design
+// point explains. Subset simulation misses a region that the margin does not lead to. Each checks the other.
+func Auto(e limitstate.Event, s Setting) Plan {
+	if e.Linear != nil {
 		return Directional(e, s)
 	}
 	if plan := enumerate(e, s); plan != nil && !s.Goal.Rough {
 		return plan
 	}
-	if e.frugal() && e.HasIndex() {
-		return frugal(e, s)
+	if s.Policy.DesignPoints.Coarse && e.HasIndex() {
+		return linesIfTheyServe(e, s)
 	}
-	return studied(e, s)
+	return cheapestSampler(e, s)
 }
 
-// studied is Auto once no short cut serves.
-func studied(e Event, s Setting) Plan {
-	direct, size := Plain(e), int64(s.Meter.Afford(pilotSize/4, 0.1))
-	if e.frugal() {
-		size = int64(s.Meter.Afford(64, 0.4))
+// linesIfTheyServe is Auto for a model whose runs are costly. It samples lines along coarse design points,
+// which takes a few hundred runs. Where the design points or the lines show that the limit state is not of
+// that kind, it turns to the other samplers.
+func linesIfTheyServe(e limitstate.Event, s Setting) Plan {
+	s.Hints, s.Located = s.coarsePoints(e), true
+	if !servesLines(s.Hints) {
+		return cheapestSampler(e, s)
 	}
-	if pilot := direct.pilot(s.Meter, s.Seed.For("direct"), size); pilot.Sum >= 10 && pilot.Sum >= 0.1*float64(size) {
-		direct.modes = s.hints()
-		return direct
+	p := newLines(e, s, s.Hints)
+	p.instead = func(m *budget.Meter) Plan {
+		again := s
+		again.Meter = m.Optional(secondStudyShare)
+		return cheapestSampler(e, again)
+	}
+	return p
+}
+
+// cheapestSampler chooses among plain sampling, importance sampling and subset simulation.
+func cheapestSampler(e limitstate.Event, s Setting) Plan {
+	const (
+		// Failure is common if a plain pilot run has so many failures, and so large a share of them.
+		commonFailures, commonShare = 10, 0.1
+		assumesNothing              = 3 // the factor in cost that plain sampling is forgiven
+	)
+	plain := Plain(e, s)
+	size := int64(s.Meter.Afford(s.Policy.Sampling.PlainPilot, s.Policy.Sampling.PlainPilotShare))
+	pilot := plain.pilot(s.Meter, s.Seed.For("direct"), size)
+	if pilot.Sum >= commonFailures && pilot.Sum >= commonShare*float64(size) {
+		plain.points = s.borrowedPoints()
+		return plain
 	}
 	if !e.HasIndex() {
 		return Subset(e, s)
 	}
 	found := study(e, s)
-	if !found.anyFailure() {
-		direct = blank(e, NameMonteCarlo)
-		direct.modes = found.importance.modes
-		return direct
+	best := plain
+	switch least := min(found.plainCost()/assumesNothing, found.importanceCost()); {
+	case !found.anyFailure():
+		best = inVain(e, s, NameMonteCarlo)
+	case found.subsetCost() < least:
+		best = found.subset.levels.plan(e, s)
+		best.doubtful = found.subsetIsTrapped()
+	case least < found.plainCost()/assumesNothing:
+		best = found.importance
 	}
-	// The costs are evaluations times cov². Plain sampling assumes nothing, which
-	// is worth a factor.
-	best, least := direct, found.plainCost()/3
-	if cost := found.importanceCost(); cost < least {
-		best, least = found.importance, cost
-	}
-	if cost := found.subsetCost(); cost < least {
-		best = found.ascent.ladder.plan(e)
-		best.doubtful = found.trapped()
-	}
-	best.modes = found.importance.modes
+	best.points = found.importance.points
 	return best
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/pfbound/pfbound/internal/budget"
 	"github.com/pfbound/pfbound/internal/numeric/random"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
+	"github.com/pfbound/pfbound/internal/reliability/limitstate"
 )
 
 // Change is by what share another event's probability exceeds the planned one's.
@@ -16,7 +17,7 @@ type Sampled interface {
 	Plan
 	// Compare returns the changes to other events, as so many units show them. It
 	// returns nil if the budget ended first, or if no sample failed.
-	Compare(m *budget.Meter, seed random.Seed, units int64, others []Event) []Change
+	Compare(m *budget.Meter, seed random.Seed, units int64, others []limitstate.Event) []Change
 	// Cost returns roughly how many evaluations so many units take.
 	Cost(units int64) int64
 }
@@ -25,7 +26,7 @@ type Sampled interface {
 // then common, so a small change shows in far fewer samples than two estimates
 // would need. Failures where the plan rarely samples go unseen: the more an
 // event differs, the more its probability may be understated.
-func (s *Sampling) Compare(m *budget.Meter, seed random.Seed, units int64, others []Event) []Change {
+func (s *Sampling) Compare(m *budget.Meter, seed random.Seed, units int64, others []limitstate.Event) []Change {
 	sums := make([]Tally, 1+len(others))
 	complete := Extend(s.Start(m, seed), units, len(sums), func() Observer[[]Tally] {
 		c := &comparer{meter: m, others: others, margin: make([]float64, vec.BlockSize)}
@@ -51,7 +52,7 @@ func (s *Sampling) Compare(m *budget.Meter, seed random.Seed, units int64, other
 // comparer tallies the planned event, and then each other event's difference from it.
 type comparer struct {
 	meter    *budget.Meter
-	others   []Event
+	others   []limitstate.Event
 	counters []*counter
 	margin   []float64
 }
@@ -60,7 +61,7 @@ func (c *comparer) Observe(s Samples) {
 	c.counters[0].Observe(s)
 	s.Margin = c.margin[:s.U.Len]
 	for i, other := range c.others {
-		if other.margins(c.meter, Whole, s.Margin, s.U) {
+		if other.Evaluate(c.meter, limitstate.System, s.Margin, s.U) {
 			c.counters[1+i].Observe(s)
 		}
 	}

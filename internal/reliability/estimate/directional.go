@@ -10,57 +10,56 @@ import (
 	"github.com/pfbound/pfbound/internal/numeric/gauss"
 	"github.com/pfbound/pfbound/internal/numeric/random"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
+	"github.com/pfbound/pfbound/internal/policy"
+	"github.com/pfbound/pfbound/internal/reliability/designpoint"
 	"github.com/pfbound/pfbound/internal/reliability/excursion"
+	"github.com/pfbound/pfbound/internal/reliability/limitstate"
 )
 
 // Directional is the Estimator for Linear limit states: directional importance
 // sampling of the loads, as package excursion does it. Each sample first draws the
-// variables, around the design points that the exits give.
-func Directional(e Event, s Setting) Plan { return planExcursions(NameDirectional, e, s) }
+// variables, around the design points that the outcrossings give.
+func Directional(e limitstate.Event, s Setting) Plan { return planExcursions(e, s, true) }
 
-// excursions is the Plan of Directional. It keeps nothing that grows with the
-// instants, since a search holds many plans.
+// excursions is the Plan of Directional. It keeps nothing that grows with the instants, since a search
+// holds many plans.
 type excursions struct {
-	name    string
-	event   Event
-	modes   Modes
-	mixture *mixture // of the variables
+	policy      *policy.Policy
+	directional bool // the length of the noise is integrated out
+	event       limitstate.Event
+	points      designpoint.Set
+	mixture     *mixture // of the variables
 }
 
-func planExcursions(name string, e Event, s Setting) *excursions {
-	g := newGuide(e, s.Meter)
-	p := &excursions{name: name, event: e, modes: s.hints()}
-	if g.Variables() > 0 || s.Goal.Rough {
-		probes := 2 * s.effort(e)
-		if s.Goal.Rough {
-			probes /= 4
-		}
-		p.modes = g.locate(s.Seed, s.Hints, s.Meter.Afford(probes, 0.5))
+func planExcursions(e limitstate.Event, s Setting, directional bool) *excursions {
+	const share = 0.5 // of the study's budget, for probes
+	variables := e.Linear.Variables()
+	p := &excursions{policy: s.Policy, directional: directional, event: e, points: s.borrowedPoints()}
+	switch {
+	case s.Goal.Rough:
+		p.points = designpoint.Find(e, s.Meter, s.Seed, s.Hints, s.Meter.Afford(s.pilotSize()/2, share))
+	case variables > 0:
+		p.points = designpoint.Find(e, s.Meter, s.Seed, s.Hints, s.Meter.Afford(2*s.pilotSize(), share))
+		// The static part is a formula, which is cheap and may be of any shape.
+		p.points = p.points.WithStatic(e, func(static limitstate.Event, hints designpoint.Set) designpoint.Set {
+			s.Hints = hints
+			return study(static, s).importance.points
+		})
 	}
-	if static := g.Channels(); g.Variables() > 0 && len(p.modes.branches) > static && !s.Goal.Rough && !p.modes.branches[static].OriginFails {
-		// It is a formula, which is cheap and may be of any shape.
-		s.Hints = p.modes.branches[static]
-		p.modes = united(append(p.modes.branches[:static], study(g.branches()[static], s).importance.modes), p.modes.coherence)
-	}
-	var around Modes
-	if g.Variables() > 0 {
-		around = p.modes.inVariables(g.Variables())
-	}
-	p.mixture = aroundModes(g.Variables(), around, 0)
+	p.mixture = around(variables, p.points.InVariables(variables), 0)
 	p.mixture.logScale = 0
 	return p
 }
 
-// Unshifted returns the plan, for the estimator of that name, that draws the
-// variables of a Linear limit state as they are.
-func Unshifted(name string, e Event, s Setting) *Sampling {
-	g := newGuide(e, s.Meter)
-	p := excursions{name, e, g.locate(s.Seed, Modes{}, 0), aroundModes(g.Variables(), Modes{}, 0)}
+// Unshifted returns the plan for a Linear limit state that draws its variables as they are.
+func Unshifted(e limitstate.Event, s Setting, directional bool) *Sampling {
+	points := designpoint.Find(e, s.Meter, s.Seed, designpoint.Set{}, 0)
+	p := excursions{s.Policy, directional, e, points, around(e.Linear.Variables(), designpoint.Set{}, 0)}
 	return p.sampling(nil)
 }
 
-func (p *excursions) Modes() Modes         { return p.modes }
-func (*excursions) Cost(units int64) int64 { return units }
+func (p *excursions) DesignPoints() designpoint.Set { return p.points }
+func (*excursions) Cost(units int64) int64          { return units }
 
 func (p *excursions) Estimate(m *budget.Meter, seed random.Seed, goal Goal) Estimate {
 	arena := vec.NewArena()
@@ -76,20 +75,26 @@ func (p *excursions) Estimate(m *budget.Meter, seed random.Seed, goal Goal) Esti
 
 // sampling returns the plan as the common loop runs it, in memory from the arena.
 func (p *excursions) sampling(arena *vec.Arena) *Sampling {
-	linear, _ := p.event.LimitState.(Linear)
+	const overlapOfAChannel = 10 // outcrossings that come in one clump
+	linear := p.event.Linear
 	d := &loadSampler{excursions: p, linear: linear}
 	s := &Sampling{
-		Name: p.name, event: Event{LimitState: variablesOf{linear}}, sampler: d, modes: p.modes,
-		maxWeight: 1 / p.mixture.components[0].share, overlap: 10 * float64(linear.Channels()), patience: 1 << 13, doubtful: p.modes.crowded,
+		Name: NameImportance, policy: p.policy, sampler: d, points: p.points, doubtful: p.points.Incomplete,
+		maxWeight: 1 / p.mixture.components[0].share, overlap: overlapOfAChannel * float64(linear.Channels()), patience: historyPatience,
+	}
+	s.event.Dim = linear.Variables() // a workspace holds the variables alone
+	if p.directional {
+		s.Name = NameDirectional
 	}
 	if linear.Variables() > 0 {
-		if index := p.modes.Index(); index < Horizon {
+		if index := p.points.Index(); index < designpoint.Horizon {
 			s.LogScale = gauss.LogCDF(-index)
 		}
 		d.logScale = s.LogScale
 		return s
 	}
-	switch d.fixed = new(prepare(linear, nil, arena)); {
+	d.fixed = new(prepare(linear, nil, arena))
+	switch {
 	case d.fixed.exact != nil:
 		s.LogScale = max(-math.MaxFloat64, d.fixed.exact.LogP())
 	case d.fixed.sampler == nil:
@@ -104,29 +109,24 @@ func (p *excursions) sampling(arena *vec.Arena) *Sampling {
 	return s
 }
 
-// variablesOf makes a workspace hold the variables alone.
-type variablesOf struct{ Linear }
-
-func (v variablesOf) Dim() int { return v.Variables() }
-
 // prepared is a Conditional with the way to sample it.
 type prepared struct {
-	Conditional
+	limitstate.Conditional
 	// With neither of these, samples are plain.
 	exact   *excursion.Exact
 	sampler *excursion.Sampler
 }
 
-func prepare(linear Linear, u []float64, arena *vec.Arena) prepared {
-	// With more exits than this the structure more likely fails than not. Plain
+func prepare(linear limitstate.Linear, u []float64, arena *vec.Arena) prepared {
+	// With more outcrossings than this the structure more likely fails than not. Plain
 	// samples then vary less, and their mean cannot pass 1.
-	const plainExits = 1.2
+	const mostOutcrossings = 1.2
 	c := prepared{Conditional: linear.Given(u, arena)}
 	if c.Event != nil && !c.Loose {
 		c.exact = c.Event.Exact(arena)
 	}
 	if c.Event != nil && c.exact == nil {
-		if sampler := c.Event.Sampler(arena); sampler != nil && sampler.LogScale < math.Log(plainExits) {
+		if sampler := c.Event.Sampler(arena); sampler != nil && sampler.LogScale < math.Log(mostOutcrossings) {
 			c.sampler = sampler
 		}
 	}
@@ -137,7 +137,7 @@ func prepare(linear Linear, u []float64, arena *vec.Arena) prepared {
 // and the loads, of which it shows only the variables.
 type loadSampler struct {
 	*excursions
-	linear   Linear
+	linear   limitstate.Linear
 	fixed    *prepared // if there are no variables
 	logScale float64
 }
@@ -150,7 +150,7 @@ func (d *loadSampler) draw(w *workspace, n int, observe func(Samples)) bool {
 	}
 	arena := vec.NewArena()
 	defer arena.Close()
-	s, z := d.mixture.points(w, n), arena.Take(d.linear.Dim()-d.linear.Variables())
+	s, z := d.mixture.points(w, n), arena.Take(d.event.Dim-d.linear.Variables())
 	valueless, mark := arena.Take(n), arena.Mark()
 	s.Cause = make([]int, n)
 	for i, weight := range s.Weight {
@@ -168,8 +168,9 @@ func (d *loadSampler) draw(w *workspace, n int, observe func(Samples)) bool {
 			valueless[i] = d.scaled(weight, math.Log(max(0, -math.Expm1(logFailed))))
 		}
 	}
-	if observe(s); floats.Max(valueless) > 0 {
-		vec.Fill(s.Margin, d.event.noValue(Whole))
+	observe(s)
+	if floats.Max(valueless) > 0 {
+		vec.Fill(s.Margin, d.event.NoValue(limitstate.System))
 		s.Weight = valueless
 		observe(s)
 	}
@@ -179,8 +180,8 @@ func (d *loadSampler) draw(w *workspace, n int, observe func(Samples)) bool {
 // scaled returns weight·exp(logValue) in the plan's unit, in a range in which it
 // can be squared.
 func (d *loadSampler) scaled(weight, logValue float64) float64 {
-	if log := math.Log(weight) + logValue - d.logScale; log > -300 {
-		return math.Exp(min(300, log))
+	if log := math.Log(weight) + logValue - d.logScale; log > -largestLog {
+		return math.Exp(min(largestLog, log))
 	}
 	return 0
 }
@@ -200,13 +201,14 @@ func (d *loadSampler) run(c *prepared, z []float64, stream *random.Stream, arena
 		return math.Inf(-1), math.IsNaN(margin), 0
 	}
 	var radius *excursion.Radius
-	if d.name == NameDirectional && !c.Loose {
+	if d.directional && !c.Loose {
 		radius = d.linear.Radius()
 	}
 	drawn := c.sampler.Draw(z, radius, stream, arena)
 	if c.Loose && drawn.Value > 0 {
 		margin, cause := c.Margin(z, arena)
-		if drawn.Condition = cause; !(margin <= 0) {
+		drawn.Condition = cause
+		if !(margin <= 0) {
 			drawn.Value = 0
 		}
 	}
@@ -215,7 +217,7 @@ func (d *loadSampler) run(c *prepared, z []float64, stream *random.Stream, arena
 
 // Compare implements Sampled. Each event has its own samples, made from the same
 // random numbers, so the change is right however far the events differ.
-func (p *excursions) Compare(m *budget.Meter, seed random.Seed, units int64, others []Event) []Change {
+func (p *excursions) Compare(m *budget.Meter, seed random.Seed, units int64, others []limitstate.Event) []Change {
 	base, logScale := p.values(m, seed, units)
 	total := floats.Sum(base)
 	if total == 0 {
@@ -229,14 +231,14 @@ func (p *excursions) Compare(m *budget.Meter, seed random.Seed, units int64, oth
 		if values == nil {
 			return nil
 		}
-		ratio, unit := floats.Sum(values)/total, math.Exp(min(300, otherScale-logScale))
+		ratio, unit := floats.Sum(values)/total, math.Exp(min(largestLog, otherScale-logScale))
 		floats.AddScaled(values, -ratio, base)
 		changes[i] = Change{unit*ratio - 1, unit * floats.Norm(values, 2) / total}
 	}
 	return changes
 }
 
-// values returns each unit's, and the log of their scale. They are nil if the
+// values returns the value of each unit, and the log of their scale. They are nil if the
 // budget ended first.
 func (p *excursions) values(m *budget.Meter, seed random.Seed, units int64) (values []float64, logScale float64) {
 	arena := vec.NewArena()

@@ -21,7 +21,7 @@ type Estimate struct {
 	Short      bool // the budget ended before the goal was reached
 	Degenerate bool // too few samples carry the weight to trust Cov
 	Inexact    bool // of FORM and SORM: a design point is only approximate
-	Unprobed   bool // the budget ended the look for other failure modes
+	Unprobed   bool // the budget ended the look for further design points
 
 	Failures *Failures // if the Goal asked to keep some, and the estimator has any to give
 }
@@ -51,6 +51,11 @@ func (e Estimate) Excess(other Estimate) float64 {
 		return x.Cov
 	}
 	return (e.LogP - other.LogP) / math.Hypot(spread(e), spread(other))
+}
+
+// Unmeasured returns the estimate of a probability that the budget did not reach.
+func Unmeasured() Estimate {
+	return Estimate{LogP: math.Inf(-1), Cov: math.NaN(), High: 1, Short: true}
 }
 
 // Tally sums the values of independent units, whose mean is a probability.
@@ -93,6 +98,9 @@ func (t Tally) Cov() float64 {
 }
 
 const (
+	// largestLog bounds the log of a weight, so that the weight can be squared.
+	largestLog = 300
+
 	tail = 0.025 // of a 95% interval, on each side
 
 	// minEffective is the least effective size at which a weighted sample's
@@ -107,10 +115,15 @@ func (t Tally) Wanted(goal Goal) float64 {
 	if cov := t.Cov(); goal.Cov > 0 && !math.IsNaN(cov) {
 		wanted = n * max((cov/goal.Cov)*(cov/goal.Cov), minEffective/t.Effective())
 	}
-	if goal.Samples > 0 {
-		wanted = min(wanted, float64(goal.Samples))
+	return goal.capped(wanted)
+}
+
+// capped returns a number of units, or the goal's fixed count if that is less.
+func (g Goal) capped(units float64) float64 {
+	if g.Samples > 0 {
+		return min(units, float64(g.Samples))
 	}
-	return wanted
+	return units
 }
 
 // step returns how many more units to draw on the way to wanted, in whole grains.
@@ -119,8 +132,10 @@ func (t Tally) step(wanted float64, goal Goal, grain int64) int64 {
 	if goal.Cov == 0 {
 		return goal.Samples - t.Units // a fixed count needs no forecast
 	}
+	const pastForecast, leastGrowth, vagueGrowth, mostGrowth = 1.05, 1.1, 4, 64
 	n, first := float64(t.Units), firstGrains*grain
-	next := min(max(1.05*wanted, 1.1*n), max(float64(first), n*min(64, max(4, t.Effective()))))
+	furthest := max(float64(first), n*min(mostGrowth, max(vagueGrowth, t.Effective())))
+	next := min(max(pastForecast*wanted, leastGrowth*n), furthest)
 	step := int64(min(next-n, 1<<50))/grain*grain + grain
 	if t.Units == 0 {
 		step = first
@@ -149,7 +164,8 @@ func (t Tally) Weighted(logScale, maxWeight float64) Estimate {
 		// The mean of positive weights is skewed, so the interval is taken in logs. Units
 		// that are all alike say nothing of rare ones that are not, so it allows for two.
 		half := distuv.StudentsT{Sigma: math.Hypot(e.Cov, math.Sqrt2/n), Nu: min(1000, max(1, e.Effective-1))}.Quantile(1 - tail)
-		e.Cov, e.Low, e.High = max(e.Cov, 1/n), math.Exp(e.LogP-half), min(1, math.Exp(e.LogP+half))
+		e.Cov = max(e.Cov, 1/n)
+		e.Low, e.High = math.Exp(e.LogP-half), min(1, math.Exp(e.LogP+half))
 	}
 	return e
 }

@@ -5,21 +5,19 @@ import (
 	"testing"
 	"time"
 
-	"gonum.org/v1/gonum/integrate/quad"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/pfbound/pfbound/internal/budget"
 	"github.com/pfbound/pfbound/internal/numeric/gauss"
 	"github.com/pfbound/pfbound/internal/numeric/random"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
+	"github.com/pfbound/pfbound/internal/policy"
 	"github.com/pfbound/pfbound/internal/reliability/estimate"
+	"github.com/pfbound/pfbound/internal/reliability/limitstate"
 )
 
-// blackBox is a limit state of two variables that offers no surfaces.
+// blackBox is a limit state of two variables that has no components.
 type blackBox func(x, y float64) float64
-
-func (blackBox) Dim() int                        { return 2 }
-func (blackBox) Surfaces() (count, unlikely int) { return 0, 0 }
 
 func (g blackBox) Margins(_ int, dst []float64, u vec.Block) {
 	for i := range dst {
@@ -27,46 +25,15 @@ func (g blackBox) Margins(_ int, dst []float64, u vec.Block) {
 	}
 }
 
-func event(g blackBox) estimate.Event { return estimate.Event{LimitState: g} }
+func event(g blackBox) limitstate.Event {
+	return limitstate.Event{LimitState: limitstate.LimitState{Dim: 2, Margins: g.Margins}}
+}
+
+var thorough = estimate.Setting{Policy: policy.Thorough()}
 
 func meter(t *testing.T) *budget.Meter {
 	t.Helper()
 	return budget.New(t.Context(), 1e9, time.Hour, new(budget.Gauge))
-}
-
-func TestLocate(t *testing.T) {
-	for name, test := range map[string]struct {
-		g         blackBox
-		betas     []float64
-		tolerance float64
-	}{
-		"narrow, off the axes": {func(x, y float64) float64 { return 3 - x + 5*(y-0.01*x)*(y-0.01*x) }, []float64{3.00015}, 1e-4},
-		"exponential":          {func(x, _ float64) float64 { return math.Exp(20) - math.Exp(4*x) }, []float64{5}, 1e-6},
-		"past a saddle":        {func(x, y float64) float64 { return 9 - x*x - 2*y }, []float64{math.Sqrt(8), math.Sqrt(8)}, 1e-4},
-		"two modes":            {func(x, y float64) float64 { return min(3-x, 10*(3.5+y)) }, []float64{3, 3.5}, 1e-6},
-		"kink":                 {func(x, y float64) float64 { return max(3-x, 2*(4-y)) }, []float64{5}, 0.01},
-		"jump":                 {func(x, _ float64) float64 { return math.Copysign(1, 4-x) }, []float64{4}, 0.05},
-	} {
-		points := estimate.Locate(event(test.g), meter(t), 1, estimate.Modes{}, 512).Points
-		if len(points) < len(test.betas) {
-			t.Fatalf("%s: found %v", name, points)
-		}
-		for i, want := range test.betas {
-			if math.Abs(points[i].Beta-want) > test.tolerance {
-				t.Errorf("%s: design point %d is at %g, want %g", name, i, points[i].Beta, want)
-			}
-		}
-	}
-}
-
-func TestIndexOfTwoCorrelatedModes(t *testing.T) {
-	modes := estimate.Locate(event(func(x, y float64) float64 { return min(3-x, 3.1-0.8*x-0.6*y) }), meter(t), 1, estimate.Modes{}, 512)
-	want := gauss.CDF(-3) + quad.Fixed(func(x float64) float64 {
-		return math.Exp(gauss.LogPDF(x)) * gauss.CDF((0.8*x-3.1)/0.6)
-	}, -8, 3, 200, nil, 0)
-	if got := gauss.CDF(-modes.Index()); math.Abs(got/want-1) > 0.005 {
-		t.Errorf("got %g, want %g", got, want)
-	}
 }
 
 // Each sampler must be unbiased, and the error that it states must be its real one.
@@ -85,7 +52,7 @@ func TestStatedErrorIsTheRealOne(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			goal := estimate.Goal{Samples: test.samples}
-			plan := test.estimator(e, estimate.Setting{Meter: meter(t), Goal: goal})
+			plan := test.estimator(e, estimate.Setting{Policy: policy.Thorough(), Meter: meter(t), Goal: goal})
 			values, stated := make([]float64, runs), 0.0
 			for i := range values {
 				got := plan.Estimate(meter(t), random.Seed(i), goal)
@@ -103,8 +70,8 @@ func TestStatedErrorIsTheRealOne(t *testing.T) {
 }
 
 func TestCompareSeesAChangeFarBelowTheNoise(t *testing.T) {
-	limit := func(at float64) estimate.Event { return event(func(x, _ float64) float64 { return at - x }) }
-	changes := estimate.Shifted(limit(4), [][]float64{{4, 0}}).Compare(meter(t), 1, 20_000, []estimate.Event{limit(4), limit(4.002)})
+	limit := func(at float64) limitstate.Event { return event(func(x, _ float64) float64 { return at - x }) }
+	changes := estimate.Around(limit(4), thorough, [][]float64{{4, 0}}).Compare(meter(t), 1, 20_000, []limitstate.Event{limit(4), limit(4.002)})
 	want := gauss.CDF(-4.002)/gauss.CDF(-4) - 1
 	if got := changes[1]; changes[0] != (estimate.Change{}) || got.StdErr > 0.004 || math.Abs(got.Share-want) > 4*got.StdErr {
 		t.Errorf("got %+v, want %g", changes, want)
@@ -117,7 +84,7 @@ func TestFewFailuresGetTheExactInterval(t *testing.T) {
 	got := estimate.Plain(event(func(_, _ float64) float64 {
 		calls++
 		return float64(calls - 3)
-	})).Estimate(meter(t), 1, estimate.Goal{Samples: 10})
+	}), thorough).Estimate(meter(t), 1, estimate.Goal{Samples: 10})
 	if math.Abs(got.Low-0.06674) > 1e-5 || math.Abs(got.High-0.65245) > 1e-5 { // Clopper and Pearson's table
 		t.Errorf("the interval is [%g, %g]", got.Low, got.High)
 	}

@@ -3,6 +3,8 @@ package estimate
 import (
 	"cmp"
 	"slices"
+
+	"github.com/pfbound/pfbound/internal/reliability/limitstate"
 )
 
 // Keep asks an estimate for about so many of its first failed samples, with so many of their
@@ -25,11 +27,11 @@ type Failure struct {
 	Undefined bool
 }
 
-// mostOfUnit bounds what is kept of a unit. The samples of one are much alike.
+// mostOfUnit bounds what is kept of a unit. The samples of a unit are much alike.
 const mostOfUnit = 8
 
 // keep is count, and adds to kept until that has enough. Its steps are whole batches, so
-// the samples are those that count would draw.
+// the samples are the same that count would draw.
 func (r *Run) keep(units int64, total *Tally, kept *Failures, wanted Keep) bool {
 	size, _ := r.plan.sampler.shape()
 	for units > 0 && len(kept.Samples) < wanted.Samples {
@@ -68,7 +70,8 @@ func (f *Failures) add(batch keptBatch, enough int) {
 		for i := int(unit % int64(stride)); i < n; i += stride {
 			f.Samples = append(f.Samples, Failure{slices.Clone(rest[i].U), rest[i].Weight * float64(stride), unit, rest[i].Undefined})
 		}
-		if rest = rest[n:]; len(f.Samples) >= enough {
+		rest = rest[n:]
+		if len(f.Samples) >= enough {
 			f.Units = unit + 1
 			return
 		}
@@ -89,7 +92,7 @@ func (k *keeper) Observe(s Samples) {
 	for i, g := range s.Margin {
 		if g <= 0 && s.Weight[i] > 0 {
 			k.points = s.U.Columns(0, k.coordinates).AppendPoint(k.points, i)
-			k.samples = append(k.samples, Failure{k.points[len(k.points)-k.coordinates:], s.Weight[i], int64(s.Unit[i]), IsUndefined(g)})
+			k.samples = append(k.samples, Failure{k.points[len(k.points)-k.coordinates:], s.Weight[i], int64(s.Unit[i]), limitstate.IsUndefined(g)})
 		}
 	}
 }

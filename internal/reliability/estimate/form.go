@@ -7,77 +7,85 @@ import (
 	"github.com/pfbound/pfbound/internal/budget"
 	"github.com/pfbound/pfbound/internal/numeric/gauss"
 	"github.com/pfbound/pfbound/internal/numeric/random"
+	"github.com/pfbound/pfbound/internal/reliability/designpoint"
+	"github.com/pfbound/pfbound/internal/reliability/limitstate"
 )
 
-// FORM is the first-order Estimator. It replaces the limit state by its tangent
-// planes at the design points, and cannot say how wrong that is.
-func FORM(e Event, s Setting) Plan { return firstOrder(e, s) }
+// probeShare is the most of a study's budget that FORM and line sampling spend on probes.
+const probeShare = 0.25
+
+// FORM is the first-order Estimator. It replaces the limit state by its tangent planes at the design
+// points, and cannot say how wrong that is.
+func FORM(e limitstate.Event, s Setting) Plan { return firstOrder(e, s) }
 
 // SORM is the second-order Estimator: FORM with a paraboloid in place of each plane.
-func SORM(e Event, s Setting) Plan {
-	f, look := firstOrder(e, s), scout{event: e, meter: s.Meter}
-	points, equivalent := f.modes.Relevant(), f.modes
-	f.modes.Points, equivalent.Points = nil, nil
+func SORM(e limitstate.Event, s Setting) Plan {
+	// Where β times the least curvature is near −1, the surface curls round the origin and is no
+	// paraboloid. Clearly below −1 the point is a saddle.
+	const curled, saddle, tied = -0.9, -1.1, 0.01
+	a, evaluator := firstOrder(e, s), &limitstate.Evaluator{Event: e, Meter: s.Meter}
+	points, equivalent := a.points.Within(designpoint.ShareToSample), a.points
+	a.points.Points, equivalent.Points = nil, nil
 	for i, point := range points {
 		beta := point.Beta
-		if !point.rough {
-			surface, ok := look.bend(point, e.precision().bend)
-			curl := beta * slices.Min(append(surface.curvature, 0))
-			if curl < -1.1 && i > 0 && beta > points[0].Beta+0.01 {
-				continue // a saddle between nearer points, whose paraboloids cover it
+		if !point.Rough {
+			surface, ok := designpoint.LocalCurvatures(evaluator, point)
+			curl := beta * slices.Min(append(surface.Curvature, 0))
+			if curl < saddle && i > 0 && beta > points[0].Beta+tied {
+				continue // the paraboloids of the nearer points cover it
 			}
-			// Near −1 the surface curls round the origin, and is no paraboloid.
-			f.inexact, beta = f.inexact || !ok || curl < -0.9, -gauss.Quantile(surface.logP(beta))
+			a.inexact = a.inexact || !ok || curl < curled
+			beta = -gauss.Quantile(surface.LogP(beta))
 		}
-		f.modes.Points = append(f.modes.Points, point)
+		a.points.Points = append(a.points.Points, point)
 		point.Beta = beta
 		equivalent.Points = append(equivalent.Points, point)
 	}
-	equivalent.sort()
-	f.name, f.index, f.short = NameSORM, equivalent.Index(), s.Meter.Starved()
-	return f
+	designpoint.SortNearestFirst(equivalent.Points)
+	a.name, a.index, a.short = NameSORM, equivalent.Index(), s.Meter.Starved()
+	return a
 }
 
-func firstOrder(e Event, s Setting) approximation {
-	f := approximation{name: NameFORM, modes: Locate(e, s.Meter, s.Seed, s.Hints, s.Meter.Afford(96, 0.25))}
-	f.index, f.inexact = f.modes.Index(), f.modes.Rough() || f.modes.crowded
-	// Is it failure that begins at a design point, or only the lack of a value?
-	look := scout{event: e, meter: s.Meter, modes: Modes{OriginFails: f.modes.OriginFails}}
-	for _, point := range f.modes.Relevant() {
-		if slices.ContainsFunc(look.along(point.U, point.alpha, []float64{-1e-3, 1e-6}), IsUndefined) {
-			f.undefined = min(1, f.undefined+gauss.CDF(-point.Beta))
+func firstOrder(e limitstate.Event, s Setting) approximation {
+	const probes, justBefore, justBehind = 96, -1e-3, 1e-6
+	points := designpoint.Find(e, s.Meter, s.Seed, s.Hints, s.Meter.Afford(probes, probeShare))
+	a := approximation{name: NameFORM, points: points, index: points.Index(), inexact: points.Rough() || points.Incomplete}
+	evaluator := &limitstate.Evaluator{Event: e, Meter: s.Meter}
+	for _, point := range points.Within(designpoint.ShareToSample) {
+		// What begins at a design point may be only the lack of a value.
+		if slices.ContainsFunc(evaluator.Along(point.U, point.Alpha, justBefore, justBehind), limitstate.IsUndefined) {
+			a.undefined = min(1, a.undefined+gauss.CDF(-point.Beta))
 		}
 	}
-	for _, point := range f.modes.within(0.01) {
-		f.inexact = f.inexact || !look.fills(point)
+	for _, point := range points.Within(designpoint.ShareToJudge) {
+		a.inexact = a.inexact || !fillsHalfSpace(evaluator, point, points.OriginFails)
 	}
-	f.short = s.Meter.Starved()
-	return f
+	a.short = s.Meter.Starved()
+	return a
 }
 
-// fills reports whether the region behind a design point goes on as far as the half-space has its
-// probability. That of a band or a wedge ends sooner, and the plane then overrates it.
-func (s *scout) fills(point DesignPoint) bool {
-	// The density falls by about a factor e for each such distance behind the plane.
-	decay := 1 / max(1, point.Beta)
-	margins := s.along(point.U, point.alpha, []float64{0.1 * decay, 0.5 * decay, decay, 2 * decay, 3 * decay})
-	return !slices.ContainsFunc(margins, func(g float64) bool { return !s.beyond(g) })
+// fillsHalfSpace reports whether the region behind a design point goes on as far as the half-space has its
+// probability. The region of a band or a wedge ends sooner, and the plane then overrates it.
+func fillsHalfSpace(e *limitstate.Evaluator, point designpoint.Point, originFails bool) bool {
+	decay := 1 / max(1, point.Beta) // the density falls by about a factor e over this distance
+	margins := e.Along(point.U, point.Alpha, 0.1*decay, 0.5*decay, decay, 2*decay, 3*decay)
+	return !slices.ContainsFunc(margins, func(g float64) bool { return (g <= 0) == originFails })
 }
 
 // approximation is the Plan of FORM and SORM.
 type approximation struct {
 	name             string
-	modes            Modes
+	points           designpoint.Set
 	index, undefined float64
 	short, inexact   bool
 }
 
-func (f approximation) Modes() Modes { return f.modes }
+func (a approximation) DesignPoints() designpoint.Set { return a.points }
 
-func (f approximation) Estimate(*budget.Meter, random.Seed, Goal) Estimate {
+func (a approximation) Estimate(*budget.Meter, random.Seed, Goal) Estimate {
 	none := math.NaN()
-	e := Estimate{Estimator: f.name, LogP: gauss.LogCDF(-f.index), Cov: none, Low: none, High: none, Undefined: f.undefined, Short: f.short}
-	if e.Inexact = f.inexact; len(f.modes.Points) == 0 && !f.modes.OriginFails {
+	e := Estimate{Estimator: a.name, LogP: gauss.LogCDF(-a.index), Cov: none, Low: none, High: none, Undefined: a.undefined, Short: a.short, Inexact: a.inexact}
+	if len(a.points.Points) == 0 && !a.points.OriginFails {
 		e.LogP, e.Low, e.High = math.Inf(-1), 0, 1
 	}
 	return e

@@ -10,6 +10,8 @@ import (
 
 	"github.com/pfbound/pfbound/internal/numeric/gauss"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
+	"github.com/pfbound/pfbound/internal/reliability/designpoint"
+	"github.com/pfbound/pfbound/internal/reliability/limitstate"
 )
 
 // Two components defend against failures that no design point explains
@@ -40,39 +42,42 @@ type axis struct {
 	spread    float64
 }
 
-// aroundModes returns the mixture for the given failure modes. logP is what
+// around returns the mixture for some design points. logP is what
 // sampling says of their total, or 0 if that is not known yet.
-func aroundModes(dim int, modes Modes, logP float64) *mixture {
-	if len(modes.Points) == 0 {
+func around(dim int, found designpoint.Set, logP float64) *mixture {
+	if len(found.Points) == 0 {
 		return newMixture(dim, nil, nil, 1, 0, 0)
 	}
-	points, logShares, logScale := modes.weighty(logP, 1e-6)
+	points, logShares, logScale := found.Weighty(logP, designpoint.ShareToSample)
 	beta := max(0, -gauss.Quantile(logScale))
 	return newMixture(dim, points, logShares, originShare, math.Sqrt(1+beta*beta/float64(dim)), logScale)
 }
 
-// newMixture gives the points shares that mostly follow the given ones, with a
-// floor in case those are far off. The original density keeps the share stay;
-// wide is the spread of the widened one, 0 for none.
-func newMixture(dim int, points []DesignPoint, logShares []float64, stay, wide, logScale float64) *mixture {
-	origin := make([]float64, dim)
-	m, rest := &mixture{components: []component{{origin, 1, stay, nil}}, logScale: logScale}, 1-stay
+// newMixture gives the points shares that mostly follow logShares, with a
+// floor in case logShares are far off. The original density keeps the share stay;
+// wide is the spread of the widened density, 0 for none.
+func newMixture(dim int, points []designpoint.Point, logShares []float64, stay, wide, logScale float64) *mixture {
+	const byShares, byFloor, root = 0.7, 0.3, 4
+	origin, rest := make([]float64, dim), 1-stay
+	m := &mixture{components: []component{{origin, 1, stay, nil}}, logScale: logScale}
 	if wide > 0 {
-		m.components, rest = append(m.components, component{origin, wide, wideShare, nil}), rest-wideShare
+		m.components = append(m.components, component{origin, wide, wideShare, nil})
+		rest -= wideShare
 	}
 	first, floor := make([]float64, len(points)), make([]float64, len(points))
 	for k, logShare := range logShares {
-		first[k], floor[k] = math.Exp(logShare), math.Exp(logShare/4)
+		first[k], floor[k] = math.Exp(logShare), math.Exp(logShare/root)
 	}
-	floats.Scale(0.7*rest/floats.Sum(first), first)
-	floats.AddScaled(first, 0.3*rest/floats.Sum(floor), floor)
+	floats.Scale(byShares*rest/floats.Sum(first), first)
+	floats.AddScaled(first, byFloor*rest/floats.Sum(floor), floor)
 	for k, point := range points {
 		c := component{point.U, 1, first[k], nil}
-		if point.thin() { // a unit spread would hardly ever hit it
+		if point.Thin() { // a unit spread would hardly ever hit it
 			c.share /= 2
 			thin := c
-			for _, b := range point.thinAlong() {
-				thin.centre, thin.narrow = stepped(thin.centre, b.depth/4, b.normal), append(thin.narrow, axis{b.normal, b.depth / 2})
+			for _, b := range point.Bands() {
+				thin.centre = vec.Stepped(thin.centre, b.Width/4, b.Normal) // Width is up to four times too large
+				thin.narrow = append(thin.narrow, axis{b.Normal, b.Width / 2})
 			}
 			m.components = append(m.components, thin)
 		}
@@ -103,8 +108,8 @@ func (m *mixture) fitted(failures *population, logScale float64) *mixture {
 		var directions mat.Dense
 		principal.VectorsTo(&directions)
 		for k, variance := range principal.VarsTo(nil) {
-			// The failures' tails are longer than normal ones.
-			if spread := 1.5 * math.Sqrt(variance); 1e-12 < spread && spread < 0.8 {
+			const longerTails, narrow = 1.5, 0.8 // the failures' tails are longer than normal tails
+			if spread := longerTails * math.Sqrt(variance); 1e-12 < spread && spread < narrow {
 				c.narrow = append(c.narrow, axis{mat.Col(nil, k, &directions), spread})
 			}
 		}
@@ -116,8 +121,11 @@ func (m *mixture) fitted(failures *population, logScale float64) *mixture {
 	return fitted.accumulated()
 }
 
-func (m *mixture) plan(e Event) *Sampling {
-	s := &Sampling{Name: NameImportance, LogScale: m.logScale, event: e, sampler: m, maxWeight: 1 / m.components[0].share, patience: 1 << 24}
+func (m *mixture) plan(e limitstate.Event, setting Setting) *Sampling {
+	s := &Sampling{
+		Name: NameImportance, LogScale: m.logScale, policy: setting.Policy, event: e, sampler: m,
+		maxWeight: 1 / m.components[0].share, patience: mixturePatience,
+	}
 	if len(m.components) == 1 {
 		s.sampler, s.maxWeight = plain{}, 0
 	}

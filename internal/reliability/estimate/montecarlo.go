@@ -1,20 +1,25 @@
 package estimate
 
-import "github.com/pfbound/pfbound/internal/numeric/vec"
+import (
+	"github.com/pfbound/pfbound/internal/numeric/vec"
+	"github.com/pfbound/pfbound/internal/reliability/limitstate"
+)
 
 // MonteCarlo is the Estimator that samples the variables as they are. It
 // assumes nothing, and needs about 1/(p·cov²) samples.
-func MonteCarlo(e Event, _ Setting) Plan { return Plain(e) }
+func MonteCarlo(e limitstate.Event, s Setting) Plan { return Plain(e, s) }
 
 // Plain returns the plan of Monte Carlo sampling.
-func Plain(e Event) *Sampling { return &Sampling{Name: NameMonteCarlo, event: e, sampler: plain{}} }
+func Plain(e limitstate.Event, s Setting) *Sampling {
+	return &Sampling{Name: NameMonteCarlo, policy: s.Policy, event: e, sampler: plain{}}
+}
 
-// blank returns the plan for an event in which a study found no failure: enough
-// plain samples to say that its probability is small.
-func blank(e Event, name string) *Sampling {
-	s := Plain(e)
-	s.Name, s.patience = name, 1<<20
-	return s
+// inVain returns the plan for an event in which a study found no failure: enough plain samples to say that
+// its probability is small.
+func inVain(e limitstate.Event, s Setting, name string) *Sampling {
+	plan := Plain(e, s)
+	plan.Name, plan.patience = name, plainPatience
+	return plan
 }
 
 type plain struct{}

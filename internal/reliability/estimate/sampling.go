@@ -5,9 +5,11 @@ import (
 	"sync"
 
 	"github.com/pfbound/pfbound/internal/budget"
-	"github.com/pfbound/pfbound/internal/numeric/parallel"
 	"github.com/pfbound/pfbound/internal/numeric/random"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
+	"github.com/pfbound/pfbound/internal/policy"
+	"github.com/pfbound/pfbound/internal/reliability/designpoint"
+	"github.com/pfbound/pfbound/internal/reliability/limitstate"
 )
 
 const (
@@ -15,6 +17,10 @@ const (
 	roundBatches = 1 << 15 // bounds the memory for results that wait to be summed
 	// mostUnpaid ends an estimate whose samples all repeat known runs, and so cost no budget.
 	mostUnpaid = 1 << 24
+
+	// A sampler gives up after so many units without a failure. A mixture has a design point to go by,
+	// and each unit of a linear structure is a whole history.
+	plainPatience, mixturePatience, historyPatience = 1 << 20, 1 << 24, 1 << 13
 )
 
 // Samples is a block of weighted points with their margins. Summed over a
@@ -38,7 +44,7 @@ type sampler interface {
 
 // workspace is what one goroutine needs to draw.
 type workspace struct {
-	event  Event
+	event  limitstate.Event
 	meter  *budget.Meter
 	stream random.Stream
 
@@ -51,16 +57,17 @@ type workspace struct {
 // workspaces spares a job of many small estimates most of its garbage.
 var workspaces = sync.Pool{New: func() any { return new(workspace) }}
 
-func newWorkspace(e Event, m *budget.Meter) *workspace {
+func newWorkspace(e limitstate.Event, m *budget.Meter) *workspace {
 	w, _ := workspaces.Get().(*workspace)
-	if w.event, w.meter = e, m; w.block.Data == nil || w.block.Dim != e.Dim() {
-		w.block, w.trial = vec.NewBlock(e.Dim()), vec.NewBlock(e.Dim())
+	w.event, w.meter = e, m
+	if w.block.Data == nil || w.block.Dim != e.Dim {
+		w.block, w.trial = vec.NewBlock(e.Dim), vec.NewBlock(e.Dim)
 	}
 	return w
 }
 
 func (w *workspace) release() {
-	w.event, w.meter = Event{}, nil
+	w.event, w.meter = limitstate.Event{}, nil
 	workspaces.Put(w)
 }
 
@@ -78,16 +85,19 @@ func (w *workspace) samples(n int) Samples {
 	return Samples{U: w.block.Resized(n), Margin: w.margin[:n], Weight: w.weight[:n], Unit: w.unit[:n]}
 }
 
-func (w *workspace) evaluate(s Samples) bool { return w.event.margins(w.meter, Whole, s.Margin, s.U) }
+func (w *workspace) evaluate(s Samples) bool {
+	return w.event.Evaluate(w.meter, limitstate.System, s.Margin, s.U)
+}
 
 // Sampling is the Plan of every estimator that samples.
 type Sampling struct {
 	Name     string
 	LogScale float64 // the unit of the weights, which keeps them near 1
 
-	event   Event
+	policy  *policy.Policy
+	event   limitstate.Event
 	sampler sampler
-	modes   Modes
+	points  designpoint.Set
 
 	maxWeight float64 // no true weight is larger; 0 if all weights are 1
 	// variance is what the study expects of cov² times the number of units. A
@@ -98,11 +108,11 @@ type Sampling struct {
 	overlap float64
 	// patience is how many units may pass without a failure; 0 for any number.
 	patience int64
-	doubtful bool // the study saw a failure mode that this plan may miss
+	doubtful bool // the study saw a failure region that this plan may miss
 }
 
-// Modes implements Plan.
-func (s *Sampling) Modes() Modes { return s.modes }
+// DesignPoints implements Plan.
+func (s *Sampling) DesignPoints() designpoint.Set { return s.points }
 
 // Estimate implements Plan.
 func (s *Sampling) Estimate(m *budget.Meter, seed random.Seed, goal Goal) Estimate {
@@ -111,7 +121,7 @@ func (s *Sampling) Estimate(m *budget.Meter, seed random.Seed, goal Goal) Estima
 		kept  = Failures{LogScale: s.LogScale}
 	)
 	run, complete, most := s.Start(m, seed), true, int64(math.MaxInt64)
-	if _, metered := s.event.metered(); metered && goal.Samples == 0 {
+	if s.event.Pay != nil && goal.Samples == 0 {
 		most = mostUnpaid
 	}
 	for wanted := s.wanted(total, goal); complete && float64(total.Units) < wanted; wanted = s.wanted(total, goal) {
@@ -129,18 +139,20 @@ func (s *Sampling) Estimate(m *budget.Meter, seed random.Seed, goal Goal) Estima
 	if goal.Keep.Samples > 0 {
 		result.Failures = &kept
 	}
-	result.Unprobed = s.modes.unprobed && s.maxWeight > 0
-	result.Degenerate = result.Degenerate || s.doubtful || s.variance > 4*result.Cov*result.Cov*float64(total.Units)
+	result.Unprobed = s.points.Unprobed && s.maxWeight > 0
+	understated := s.variance > 4*result.Cov*result.Cov*float64(total.Units) // the study expects twice the cov
+	result.Degenerate = result.Degenerate || s.doubtful || understated
 	return result
 }
 
 // Step returns how many more units to draw on the way from a tally to wanted.
 func (s *Sampling) Step(t Tally, wanted float64, goal Goal) int64 {
 	batch, cost := s.sampler.shape()
-	if s.event.frugal() && cost == 1 {
-		batch = 8
+	grain := min(2*batch, vec.BlockSize)
+	if cost == 1 {
+		grain = min(grain, s.policy.Sampling.Grain)
 	}
-	return t.step(wanted, goal, int64(min(2*batch, vec.BlockSize)))
+	return t.step(wanted, goal, int64(grain))
 }
 
 func (s *Sampling) wanted(t Tally, goal Goal) float64 {
@@ -153,124 +165,17 @@ func (s *Sampling) wanted(t Tally, goal Goal) float64 {
 		wanted = max(wanted, 3*min(s.overlap, float64(t.Units)/t.Sum)/goal.Cov)
 	}
 	if t.Sum == 0 && s.patience > 0 {
-		switch wanted = float64(s.patience); {
-		case s.event.frugal() && goal.Rough:
-			wanted = 128
-		case s.event.frugal():
-			wanted /= 1024
-		case goal.Rough:
-			wanted /= 256
+		limits := s.policy.Sampling
+		wanted = float64(s.patience) * limits.Patience
+		if goal.Rough {
+			wanted = min(float64(s.patience)*limits.RoughPatience, limits.MostRoughPatience)
 		}
 	}
-	if goal.Samples > 0 {
-		return min(wanted, float64(goal.Samples))
-	}
-	return wanted
+	return goal.capped(wanted)
 }
 
-// Run is a sequence of batches, each with a random stream of its own.
-type Run struct {
-	Wanted float64 // the units expected in all, for the progress report
-
-	plan    *Sampling
-	meter   *budget.Meter
-	seed    random.Seed
-	batches int
-	units   int64
-}
-
-// Start begins a run.
-func (s *Sampling) Start(m *budget.Meter, seed random.Seed) *Run {
-	return &Run{Wanted: math.Inf(1), plan: s, meter: m, seed: seed}
-}
-
-// Observer reduces batches to results of type T, one batch after another.
-type Observer[T any] interface {
-	Observe(Samples)
-	// Close ends a batch of so many units.
-	Close(units int) T
-}
-
-// Extend draws more units on every core. Each goroutine has its own observer,
-// and merge gets the batches' results in order, so that sums do not depend on
-// the number of threads. An observer that runs the model itself says in
-// overhead by what factor that raises the cost. Extend reports false if the
-// budget ended first.
-func Extend[T any](r *Run, units int64, overhead int, observer func() Observer[T], merge func(T)) bool {
-	size, cost := r.plan.sampler.shape()
-	for units > 0 {
-		round := int(min(units, r.meter.Left()/int64(cost*overhead), int64(size*max(64, roundBatches/(cost*overhead)))))
-		if round == 0 || cost > 1 && r.units > 0 && int64(round) < min(units, 64) { // a stub of a batch is mostly noise
-			r.meter.Starve()
-			return false
-		}
-		results, drawn := make([]T, (round+size-1)/size), make([]int, (round+size-1)/size)
-		parallel.Workers(len(results), func() func(int) {
-			o := observer()
-			observe, ok := o.Observe, true
-			return func(i int) {
-				if !ok {
-					return
-				}
-				if i%64 == 63 {
-					r.meter.Advance(float64(r.units+int64(i*size)) / r.Wanted)
-				}
-				w, n := newWorkspace(r.plan.event, r.meter), min(size, round-i*size)
-				defer w.release()
-				w.stream = r.seed.At(r.batches + i).Stream()
-				if ok = r.plan.sampler.draw(w, n, observe); ok {
-					results[i], drawn[i] = o.Close(n), n
-				}
-			}
-		})
-		before := r.units
-		for i, n := range drawn {
-			if r.units += int64(n); n > 0 {
-				merge(results[i])
-			}
-		}
-		r.batches, units = r.batches+len(results), units-int64(round)
-		r.meter.Advance(float64(r.units) / r.Wanted)
-		if r.units-before < int64(round) {
-			return false
-		}
-	}
-	return true
-}
-
-// count is Extend for a tally of the failures.
-func (r *Run) count(units int64, total *Tally) bool {
-	return Extend(r, units, 1, func() Observer[Tally] { return newCounter(r.plan) }, total.Merge)
-}
-
-// counter is the Observer that tallies failures.
-type counter struct {
-	values    []float64 // by unit
-	undefined float64
-}
-
-func newCounter(s *Sampling) *counter {
-	size, _ := s.sampler.shape()
-	return &counter{values: make([]float64, size)}
-}
-
-func (c *counter) Observe(s Samples) {
-	for i, g := range vec.Outside(s.Margin, 0, undefined) {
-		if g <= 0 {
-			c.values[s.Unit[i]] += s.Weight[i]
-		}
-		if IsUndefined(g) {
-			c.undefined += s.Weight[i]
-		}
-	}
-}
-
-func (c *counter) Close(units int) Tally {
-	t := Tally{Units: int64(units), Undefined: c.undefined}
-	for i, value := range vec.Outside(c.values[:units], -math.SmallestNonzeroFloat64, math.SmallestNonzeroFloat64) {
-		t.Count(value)
-		c.values[i] = 0
-	}
-	c.undefined = 0
-	return t
+// pilot returns the tally of so many units.
+func (s *Sampling) pilot(m *budget.Meter, seed random.Seed, units int64) (total Tally) {
+	s.Start(m, seed).count(units, &total)
+	return total
 }

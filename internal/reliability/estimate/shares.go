@@ -11,12 +11,14 @@ import (
 	"github.com/pfbound/pfbound/internal/numeric/gauss"
 	"github.com/pfbound/pfbound/internal/numeric/random"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
+	"github.com/pfbound/pfbound/internal/reliability/designpoint"
+	"github.com/pfbound/pfbound/internal/reliability/limitstate"
 )
 
-// Shares returns the share of the probability of an Itemised event in which each of so many
-// conditions has the least margin. They sum to 1, and come from samples of their
-// own. It returns nil if those show no failure, or the budget ends first.
-func Shares(e Event, s Setting, conditions int) []float64 {
+// Shares returns the share of the probability in which each of so many conditions has the least margin.
+// The event must have a Cause. The shares sum to 1, and come from samples of their own. It returns nil if
+// no such sample fails, or the budget ends first.
+func Shares(e limitstate.Event, s Setting, conditions int) []float64 {
 	const units = 1024
 	arena := vec.NewArena()
 	defer arena.Close()
@@ -29,12 +31,11 @@ func Shares(e Event, s Setting, conditions int) []float64 {
 	default:
 		return nil
 	}
-	itemised, _ := e.LimitState.(Itemised)
 	observer := func() Observer[[]float64] {
-		return &attributor{itemised: itemised, meter: s.Meter, sums: make([]float64, conditions)}
+		return &attributor{cause: e.Cause, meter: s.Meter, sums: make([]float64, conditions)}
 	}
 	count, overhead := int64(units), 1
-	if !e.IsLinear() {
+	if e.Linear == nil {
 		count, overhead = 4*units, 2
 	}
 	sums := make([]float64, conditions)
@@ -51,26 +52,26 @@ func Shares(e Event, s Setting, conditions int) []float64 {
 	return sums
 }
 
-// Shares is the function Shares to the first order, and runs no model: each condition is replaced by
+// FirstOrderShares is Shares to the first order, and runs no model: each condition is replaced by
 // its tangent planes. It returns nil unless each design point is that of one condition.
-func (m Modes) Shares(conditions int, seed random.Seed) []float64 {
+func FirstOrderShares(found designpoint.Set, conditions int, seed random.Seed) []float64 {
 	const samples = 1024 // behind each plane
-	if !m.Planar() || slices.ContainsFunc(m.Points, func(p DesignPoint) bool { return p.surface == Whole || p.rough }) {
+	if !found.Planar() || slices.ContainsFunc(found.Points, func(p designpoint.Point) bool { return p.Component == limitstate.System || p.Rough }) {
 		return nil
 	}
-	shares, stream, u := make([]float64, conditions), seed.Stream(), make([]float64, len(m.Points[0].alpha))
-	byMargin := func(a, b DesignPoint) int {
-		return cmp.Compare(a.slope*(a.Beta-floats.Dot(a.alpha, u)), b.slope*(b.Beta-floats.Dot(b.alpha, u)))
+	shares, stream, u := make([]float64, conditions), seed.Stream(), make([]float64, len(found.Points[0].Alpha))
+	byMargin := func(a, b designpoint.Point) int {
+		return cmp.Compare(a.Slope*(a.Beta-floats.Dot(a.Alpha, u)), b.Slope*(b.Beta-floats.Dot(b.Alpha, u)))
 	}
-	for _, plane := range m.Points {
+	for _, plane := range found.Points {
 		logP := gauss.LogCDF(-plane.Beta)
-		weight := math.Exp(logP - gauss.LogCDF(-m.Points[0].Beta))
+		weight := math.Exp(logP - gauss.LogCDF(-found.Points[0].Beta))
 		for range samples {
 			stream.Normals(u)
 			distance := -gauss.Quantile(logP + math.Log(stream.Uniform()))
-			floats.AddScaled(u, distance-floats.Dot(plane.alpha, u), plane.alpha)
-			if byMargin(plane, slices.MinFunc(m.Points, byMargin)) == 0 {
-				shares[plane.surface-1] += weight
+			floats.AddScaled(u, distance-floats.Dot(plane.Alpha, u), plane.Alpha)
+			if byMargin(plane, slices.MinFunc(found.Points, byMargin)) == 0 {
+				shares[plane.Component-1] += weight
 			}
 		}
 	}
@@ -80,22 +81,22 @@ func (m Modes) Shares(conditions int, seed random.Seed) []float64 {
 
 // attributor is the Observer that sums the failures by their cause.
 type attributor struct {
-	itemised Itemised
-	meter    *budget.Meter
-	sums     []float64
-	point    []float64
+	cause func(u []float64) int
+	meter *budget.Meter
+	sums  []float64
+	point []float64
 }
 
 func (a *attributor) Observe(s Samples) {
 	for i, g := range s.Margin {
-		if g > 0 || IsUndefined(g) || s.Weight[i] == 0 {
+		if g > 0 || limitstate.IsUndefined(g) || s.Weight[i] == 0 {
 			continue
 		}
 		if s.Cause != nil {
 			a.sums[s.Cause[i]] += s.Weight[i]
 		} else if a.meter.Take(1) {
 			a.point = s.U.AppendPoint(a.point[:0], i)
-			a.sums[a.itemised.Cause(a.point)] += s.Weight[i]
+			a.sums[a.cause(a.point)] += s.Weight[i]
 		}
 	}
 }

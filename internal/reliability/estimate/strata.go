@@ -9,22 +9,18 @@ import (
 	"github.com/pfbound/pfbound/internal/budget"
 	"github.com/pfbound/pfbound/internal/numeric/logspace"
 	"github.com/pfbound/pfbound/internal/numeric/random"
+	"github.com/pfbound/pfbound/internal/reliability/designpoint"
+	"github.com/pfbound/pfbound/internal/reliability/limitstate"
 )
-
-// Stratum is an event given that a sample lies in one part of the space.
-type Stratum struct {
-	Mass  float64
-	Event func() Event
-}
 
 // pilotCov is the error that is enough to tell which strata matter.
 const pilotCov = 0.3
 
 // Stratified returns the Estimator that studies each of an event's Strata by itself, and
-// so misses none for being light. It leaves out those that could not matter even if all
+// so misses none for being light. It leaves out the strata that could not matter even if all
 // of them failed.
 func Stratified(estimator Estimator) Estimator {
-	return func(e Event, s Setting) Plan {
+	return func(e limitstate.Event, s Setting) Plan {
 		if e.Strata == nil {
 			return estimator(e, s)
 		}
@@ -37,9 +33,10 @@ func Stratified(estimator Estimator) Estimator {
 				p.rest = rests[i]
 				break
 			}
-			own := Setting{Meter: m.Share(min(1, 2/float64(len(e.Strata)-i+1))), Seed: s.Seed.At(i), Goal: s.Goal, Hints: s.Hints}
+			own := Setting{Policy: s.Policy, Meter: m.Share(min(1, 2/float64(len(e.Strata)-i+1))), Seed: s.Seed.At(i), Goal: s.Goal, Hints: s.Hints}
 			plan := estimator(stratum.Event(), own)
-			p.plans, p.masses = append(p.plans, plan), append(p.masses, stratum.Mass)
+			p.plans = append(p.plans, plan)
+			p.masses = append(p.masses, stratum.Mass)
 			p.pilots = append(p.pilots, plan.Estimate(own.Meter.Share(0.5), own.Seed.For("pilot"), Goal{Cov: pilotCov, Samples: s.Goal.Samples, Rough: true}))
 		}
 		p.expected, _ = p.shares(p.pilots)
@@ -70,8 +67,8 @@ func (p *stratified) shares(estimates []Estimate) (shares []float64, logP float6
 	return shares, min(0, logP)
 }
 
-func (p *stratified) Modes() Modes {
-	return p.plans[floats.MaxIdx(p.expected)].Modes()
+func (p *stratified) DesignPoints() designpoint.Set {
+	return p.plans[floats.MaxIdx(p.expected)].DesignPoints()
 }
 
 // sum returns the estimate of the whole. The distances to the ends of the strata's intervals
@@ -84,11 +81,15 @@ func (p *stratified) sum(estimates []Estimate) Estimate {
 		total.Estimator = estimates[floats.MaxIdx(shares)].Estimator
 	}
 	for i, e := range estimates {
-		total.Units, total.Undefined = total.Units+e.Units, total.Undefined+p.masses[i]*e.Undefined
-		total.Short, total.Degenerate = total.Short || e.Short, total.Degenerate || e.Degenerate
+		total.Units += e.Units
+		total.Undefined += p.masses[i] * e.Undefined
+		total.Short = total.Short || e.Short
+		total.Degenerate = total.Degenerate || e.Degenerate
 		if !e.Zero() {
-			total.Cov, total.Effective = math.Hypot(total.Cov, shares[i]*e.Cov), min(total.Effective, e.Effective)
-			below, above = math.Hypot(below, p.masses[i]*(e.P()-e.Low)), math.Hypot(above, p.masses[i]*(e.High-e.P()))
+			total.Cov = math.Hypot(total.Cov, shares[i]*e.Cov)
+			total.Effective = min(total.Effective, e.Effective)
+			below = math.Hypot(below, p.masses[i]*(e.P()-e.Low))
+			above = math.Hypot(above, p.masses[i]*(e.High-e.P()))
 		} else if e.Short || total.Zero() {
 			total.High += p.masses[i] * e.High
 		}
@@ -116,7 +117,8 @@ func (p *stratified) Estimate(m *budget.Meter, seed random.Seed, goal Goal) Esti
 				continue
 			}
 			part := m.Share(min(1, max(shares[i], 2/float64(len(p.plans)-i+1))))
-			if fresh := plan.Estimate(part, seed.At(round).At(i), own); fresh.Units > 0 || !fresh.Short {
+			fresh := plan.Estimate(part, seed.At(round).At(i), own)
+			if fresh.Units > 0 || !fresh.Short {
 				estimates[i] = fresh
 			} else {
 				estimates[i].Short = true
@@ -146,14 +148,14 @@ func (p *stratified) Cost(units int64) (cost int64) {
 }
 
 // Compare implements Sampled, for events with the same strata.
-func (p *stratified) Compare(m *budget.Meter, seed random.Seed, units int64, others []Event) (total []Change) {
+func (p *stratified) Compare(m *budget.Meter, seed random.Seed, units int64, others []limitstate.Event) (total []Change) {
 	const negligible = 1e-3
 	for i, plan := range p.plans {
 		sampled, ok := plan.(Sampled)
 		if !ok || p.expected[i] < negligible {
 			continue
 		}
-		within := make([]Event, len(others))
+		within := make([]limitstate.Event, len(others))
 		for k, other := range others {
 			within[k] = other.Strata[i].Event()
 		}

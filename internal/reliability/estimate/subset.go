@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/pfbound/pfbound/internal/numeric/vec"
+	"github.com/pfbound/pfbound/internal/reliability/limitstate"
 )
 
 // Subset is the Estimator of Au and Beck ("Estimation of small failure
@@ -14,22 +15,23 @@ import (
 // unbiased and its variance is theirs (Botev and Kroese, "Efficient Monte Carlo
 // simulation via the generalized splitting method", 2012). The usual formula
 // ignores the correlation between levels, and claims too small an error.
-func Subset(e Event, s Setting) Plan { return Levels(e, s) }
+func Subset(e limitstate.Event, s Setting) Plan { return SubsetPlan(e, s) }
 
-// Levels returns the plan of subset simulation.
-func Levels(e Event, s Setting) *Sampling {
-	size := 2 * pilotSize
-	if _, long := e.LimitState.(Paths); long || e.frugal() {
-		size = min(pilotSize, s.effort(e)) // every sample of a pilot is kept, or is dear
+// SubsetPlan returns the plan of subset simulation.
+func SubsetPlan(e limitstate.Event, s Setting) *Sampling {
+	const long, share = 2048, 0.125 // samples for each level, and the most of the budget that one level takes
+	size := long
+	if e.Histories || !s.Policy.Sampling.LongSubsetPilots { // every sample of a pilot run is kept, or is costly
+		size = min(long/2, s.pilotSize())
 	}
 	if s.Goal.Samples > 0 {
 		size = int(min(int64(size), max(vec.BlockSize, s.Goal.Samples)))
 	}
-	found := climb(e, s.Meter, s.Seed, s.Meter.Afford(size, 0.125), maxLevels)
-	if found.witnesses.len() == 0 {
-		return blank(e, NameSubset)
+	found := runSubsetPilot(e, s.Meter, s.Seed, s.Meter.Afford(size, share), mostLevels)
+	if found.failures.len() == 0 {
+		return inVain(e, s, NameSubset)
 	}
-	return found.ladder.plan(e)
+	return found.levels.plan(e, s)
 }
 
 const (
@@ -39,8 +41,8 @@ const (
 	maxGrowth = 3
 )
 
-// ladder is a sequence of nested events that leads to failure.
-type ladder []level
+// levels are a sequence of nested events that leads to failure.
+type levels []level
 
 // level is one step: samples with a margin of at most threshold start chains
 // that stay there.
@@ -50,8 +52,8 @@ type level struct {
 	spread    []float64 // of the proposal, in each coordinate
 }
 
-func (l ladder) plan(e Event) *Sampling {
-	s := &Sampling{Name: NameSubset, event: e, sampler: l, patience: 1 << 20}
+func (l levels) plan(e limitstate.Event, setting Setting) *Sampling {
+	s := &Sampling{Name: NameSubset, policy: setting.Policy, event: e, sampler: l, patience: plainPatience}
 	for _, step := range l {
 		s.LogScale -= math.Log(float64(step.length))
 		s.maxWeight = 1
@@ -59,9 +61,9 @@ func (l ladder) plan(e Event) *Sampling {
 	return s
 }
 
-func (l ladder) shape() (batchUnits, unitCost int) { return familyBatch, 1 + maxGrowth*len(l) }
+func (l levels) shape() (batchUnits, unitCost int) { return familyBatch, 1 + maxGrowth*len(l) }
 
-func (l ladder) draw(w *workspace, n int, observe func(Samples)) bool {
+func (l levels) draw(w *workspace, n int, observe func(Samples)) bool {
 	var (
 		next      int // the level that samples may rise to
 		logWeight float64
@@ -90,7 +92,9 @@ func (l ladder) draw(w *workspace, n int, observe func(Samples)) bool {
 		}
 		starts := seeds
 		step.length = min(step.length, maxGrowth*n/starts.len())
-		seeds, next, logWeight = w.emptyLevel(next+1), next+1, logWeight-math.Log(float64(step.length))
+		next++
+		seeds = w.emptyLevel(next)
+		logWeight -= math.Log(float64(step.length))
 		if !w.chains(starts, step, func(s Samples, _ float64) { sort(s) }) {
 			return false
 		}
@@ -110,7 +114,14 @@ func (p *population) len() int              { return len(p.margin) }
 func (p *population) point(i int) []float64 { return p.points[i*p.dim : (i+1)*p.dim] }
 
 func (p *population) add(s Samples, i int) {
-	p.points, p.margin, p.unit = s.U.AppendPoint(p.points, i), append(p.margin, s.Margin[i]), append(p.unit, s.Unit[i])
+	p.points = s.U.AppendPoint(p.points, i)
+	p.append(nil, s.Margin[i], s.Unit[i])
+}
+
+func (p *population) append(point []float64, margin float64, unit int) {
+	p.points = append(p.points, point...)
+	p.margin = append(p.margin, margin)
+	p.unit = append(p.unit, unit)
 }
 
 // emptyLevel returns memory for the samples of a level, which is free again two levels on.
@@ -167,7 +178,8 @@ func (w *workspace) chains(seeds *population, step level, visit func(s Samples, 
 			accepted = accepted[:0]
 			for i, g := range trial.Margin {
 				if g <= step.threshold {
-					state.Margin[i], accepted = g, append(accepted, i)
+					state.Margin[i] = g
+					accepted = append(accepted, i)
 				}
 			}
 			for j := range step.spread {

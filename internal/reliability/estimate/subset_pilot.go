@@ -6,54 +6,56 @@ import (
 
 	"github.com/pfbound/pfbound/internal/budget"
 	"github.com/pfbound/pfbound/internal/numeric/random"
+	"github.com/pfbound/pfbound/internal/reliability/limitstate"
 )
 
 const (
-	pilotSize  = 1024 // samples for each level
-	maxLevels  = 310  // beyond that a probability underflows
-	levelShare = 0.1  // the probability of each step
-	acceptance = 0.4  // the share of moves that the chains are tuned to accept
+	mostLevels = 310 // beyond that a probability underflows
+	levelShare = 0.1 // the probability of each step
+	acceptance = 0.4 // the share of moves that the chains are tuned to accept
 )
 
-// ascent is what an adaptive run of subset simulation found.
-type ascent struct {
-	ladder ladder
+// subsetPilot is what an adaptive run of subset simulation found.
+type subsetPilot struct {
+	levels levels
 	logP   float64
-	// witnesses are roughly distributed as the failures are. There are none if
-	// the run did not reach failure.
-	witnesses population
+	// failures are samples that are roughly distributed as the failures are. There are none if the run did
+	// not reach failure.
+	failures population
 }
 
-// climb runs subset simulation with n samples a level, choosing the thresholds
-// as it goes, for at most the given number of levels.
-func climb(e Event, m *budget.Meter, seed random.Seed, n, levels int) ascent {
-	c := climber{workspace: newWorkspace(e, m), size: n, reach: 0.6}
+// runSubsetPilot runs subset simulation with n samples a level, choosing the thresholds as it goes, for at
+// most so many levels.
+func runSubsetPilot(e limitstate.Event, m *budget.Meter, seed random.Seed, n, most int) subsetPilot {
+	const fewestSamples, firstReach, mostStalls = 100, 0.6, 3
+	c := adaptiveRun{workspace: newWorkspace(e, m), size: n, reach: firstReach}
 	defer c.release()
 	c.stream, c.samples = seed.Stream(), c.emptyLevel(0)
-	nothing, found := ascent{logP: math.Inf(-1)}, ascent{}
-	if n < 100 || !c.firstLevel(n, c.keep) {
+	nothing, found := subsetPilot{logP: math.Inf(-1)}, subsetPilot{}
+	if n < fewestSamples || !c.firstLevel(n, c.keep) {
 		return nothing
 	}
-	for stalls := 0; len(found.ladder) <= levels && stalls < 3; {
+	for stalls := 0; len(found.levels) <= most && stalls < mostStalls; {
 		threshold, ok := nextThreshold(c.samples.margin)
 		if !ok {
 			break
 		}
-		step, share, ok := c.rise(threshold)
+		step, share, ok := c.nextLevel(threshold)
 		if !ok {
 			break
 		}
-		if found.logP += math.Log(share); threshold == 0 {
-			found.witnesses = population{e.Dim(), slices.Clone(c.samples.points), slices.Clone(c.samples.margin), slices.Clone(c.samples.unit)}
+		found.logP += math.Log(share)
+		if threshold == 0 {
+			found.failures = population{e.Dim, slices.Clone(c.samples.points), slices.Clone(c.samples.margin), slices.Clone(c.samples.unit)}
 			return found
 		}
 		// Thresholds that close in on a positive limit will never reach 0.
-		if last := len(found.ladder) - 1; last >= 0 && (found.ladder[last].threshold-threshold)*maxLevels < threshold {
+		if last := len(found.levels) - 1; last >= 0 && (found.levels[last].threshold-threshold)*mostLevels < threshold {
 			stalls++
 		} else {
 			stalls = 0
 		}
-		found.ladder = append(found.ladder, step)
+		found.levels = append(found.levels, step)
 	}
 	return nothing
 }
@@ -85,29 +87,31 @@ func nextThreshold(margins []float64) (float64, bool) {
 	return max(0, threshold), true
 }
 
-type climber struct {
+type adaptiveRun struct {
 	*workspace
 	size    int
 	samples *population // of the present level
-	reach   float64     // the proposal's spread over that of the seeds
+	reach   float64     // the proposal's spread over the seeds' spread
 }
 
-func (c *climber) keep(s Samples) {
+func (c *adaptiveRun) keep(s Samples) {
 	for i := range s.Margin {
 		c.samples.add(s, i)
 	}
 }
 
-// rise replaces the samples by those of the next level, and returns that level
+// nextLevel replaces the samples by the samples of the next level, and returns that level
 // with its conditional probability.
-func (c *climber) rise(threshold float64) (step level, share float64, ok bool) {
+func (c *adaptiveRun) nextLevel(threshold float64) (step level, share float64, ok bool) {
+	const fewestSeeds, mostReach, mostGain, movesForFullGain = 10, 10, 0.5, 100
 	dim := c.samples.dim
 	seeds, sum, squares := c.emptyLevel(1), make([]float64, dim), make([]float64, dim)
 	for i, g := range c.samples.margin {
 		if g <= threshold {
-			seeds.points, seeds.margin, seeds.unit = append(seeds.points, c.samples.point(i)...), append(seeds.margin, g), append(seeds.unit, 0)
+			seeds.append(c.samples.point(i), g, 0)
 			for j, x := range c.samples.point(i) {
-				sum[j], squares[j] = sum[j]+x, squares[j]+x*x
+				sum[j] += x
+				squares[j] += x * x
 			}
 		}
 	}
@@ -117,7 +121,7 @@ func (c *climber) rise(threshold float64) (step level, share float64, ok bool) {
 	tune := func() {
 		for j := range step.spread {
 			deviation := math.Sqrt(max(0, squares[j]/count-(sum[j]/count)*(sum[j]/count)))
-			if count < 10 || deviation < 1e-7 {
+			if count < fewestSeeds || deviation < 1e-7 {
 				deviation = 1
 			}
 			step.spread[j] = min(1, c.reach*deviation)
@@ -127,7 +131,7 @@ func (c *climber) rise(threshold float64) (step level, share float64, ok bool) {
 	c.samples = c.emptyLevel(0)
 	ok = c.chains(seeds, step, func(s Samples, accepted float64) {
 		c.keep(s)
-		c.reach = min(10, c.reach*math.Exp((accepted-acceptance)*min(0.5, float64(s.U.Len)/100)))
+		c.reach = min(mostReach, c.reach*math.Exp((accepted-acceptance)*min(mostGain, float64(s.U.Len)/movesForFullGain)))
 		tune()
 	})
 	step.length = max(1, int(math.Round(1/share)))

@@ -2,7 +2,7 @@
 // noise passes a limit at some instant: a union of many half-spaces, whose own
 // probabilities are known.
 //
-// Rice's number of exits is a cheap guess at it, and directional importance
+// Rice's number of outcrossings is a cheap guess at it, and directional importance
 // sampling an unbiased estimate. Both work in logarithms.
 package excursion
 
@@ -74,7 +74,7 @@ func (e *Event) Size() (size int) {
 	return size
 }
 
-// Stride returns one that leaves enough of so many instants to count exits by.
+// Stride returns one that leaves enough of so many instants to count outcrossings by.
 func Stride(instants int) int { return max(1, instants/256) }
 
 // Norm returns the largest standard deviation over its limit. That is the norm of
@@ -103,14 +103,14 @@ func (e *Event) Norm(b *Barrier) (norm float64) {
 	return norm
 }
 
-// LogExits returns the logarithm of the mean number of times that a barrier is
+// LogOutcrossings returns the logarithm of the mean number of times that a barrier is
 // passed from the safe side, by Rice's formula ("Mathematical analysis of random
 // noise", 1945), levelled off to the probability at an instant where the steps are
 // long. It is a guess: it overrates a response whose peaks come in clumps.
-func (e *Event) LogExits(b *Barrier, arena *vec.Arena) float64 {
+func (e *Event) LogOutcrossings(b *Barrier, arena *vec.Arena) float64 {
 	norm := e.Norm(b)
 	if math.IsInf(norm, 1) {
-		return e.logExitsAtRest(b)
+		return e.logOutcrossingsAtRest(b)
 	}
 	nearest := 1 / (norm * norm)
 	if math.IsInf(nearest, 1) {
@@ -129,17 +129,17 @@ func (e *Event) LogExits(b *Barrier, arena *vec.Arena) float64 {
 		}
 	}
 	vec.Exp(decays, decays)
-	exits := 0.0
+	outcrossings := 0.0
 	for i, decay := range decays {
-		exits += decay * rates[i]
+		outcrossings += decay * rates[i]
 	}
 	// A limit that holds for a moment is passed as often as it is at that moment.
-	return b.logSides() + max(math.Log(exits*float64(skip*e.Stride))-nearest/2, gauss.LogCDF(-1/norm))
+	return b.logSides() + max(math.Log(outcrossings*float64(skip*e.Stride))-nearest/2, gauss.LogCDF(-1/norm))
 }
 
-// logExitsAtRest is LogExits for a limit that a response of 0 passes. It grows
+// logOutcrossingsAtRest is LogOutcrossings for a limit that a response of 0 passes. It grows
 // with the depth, so that a search finds its way out.
-func (e *Event) logExitsAtRest(b *Barrier) float64 {
+func (e *Event) logOutcrossingsAtRest(b *Barrier) float64 {
 	deepest := 0.0
 	for _, limit := range b.Limit {
 		deepest = min(deepest, limit)

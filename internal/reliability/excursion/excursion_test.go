@@ -93,15 +93,15 @@ func TestExitsAreRicesWhereStepsAreShort(t *testing.T) {
 	e := event(nil, excursion.Barrier{Side: excursion.Either, Limit: []float64{3}})
 	const angle = 0.05 // the frequency times the step
 	e.Change = [][]float64{slices.Repeat([]float64{angle * angle}, instants)}
-	got, want := math.Exp(e.LogExits(&e.Barriers[0], nil)), instants*angle/math.Pi*math.Exp(-4.5)
+	got, want := math.Exp(e.LogOutcrossings(&e.Barriers[0], nil)), instants*angle/math.Pi*math.Exp(-4.5)
 	if math.Abs(got/want-1) > 0.005 {
-		t.Errorf("got %g exits, want %g", got, want)
+		t.Errorf("got %g outcrossings, want %g", got, want)
 	}
 }
 
-func TestIndexAndLogExitsAreInverses(t *testing.T) {
+func TestIndexAndLogOutcrossingsAreInverses(t *testing.T) {
 	for _, index := range []float64{-20, -3, 0, 0.5, 7.9, 8.1, 50} {
-		if got := excursion.Index(excursion.LogExits(index)); math.Abs(got-index) > 1e-9 {
+		if got := excursion.Index(excursion.LogOutcrossings(index)); math.Abs(got-index) > 1e-9 {
 			t.Errorf("%g comes back as %g", index, got)
 		}
 	}
@@ -109,16 +109,16 @@ func TestIndexAndLogExitsAreInverses(t *testing.T) {
 
 func TestUnionCountsCommonExitsOnce(t *testing.T) {
 	for _, test := range []struct {
-		exits           []float64
+		outcrossings    []float64
 		coherence, want float64
 	}{
 		{[]float64{1e-4, 3e-4, 0}, 0, 4e-4},
 		{slices.Repeat([]float64{1e-3}, 30), 1, 1e-3},
 		{[]float64{1e-3, 4e-3, 2e-3}, 1, 4e-3},
 	} {
-		logs := make([]float64, len(test.exits))
-		for i, exits := range test.exits {
-			logs[i] = math.Log(exits)
+		logs := make([]float64, len(test.outcrossings))
+		for i, outcrossings := range test.outcrossings {
+			logs[i] = math.Log(outcrossings)
 		}
 		if got := math.Exp(excursion.LogUnion(logs, func(_, _ int) float64 { return test.coherence })); math.Abs(got/test.want-1) > 1e-3 {
 			t.Errorf("%+v: got %g", test, got)

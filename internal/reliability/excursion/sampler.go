@@ -19,10 +19,10 @@ import (
 //
 // The papers pick by the elementary probabilities alone. A slow response stays
 // past its limit for many instants, and would take nearly all samples from a fast
-// one that fails as often. Here barriers are picked by their exits, and only the
+// one that fails as often. Here barriers are picked by their outcrossings, and only the
 // instants of one barrier by their probabilities. With one barrier that is the same.
 type Sampler struct {
-	// LogScale is the unit of a Draw's Value: the logarithm of all exits. It is −∞
+	// LogScale is the unit of a Draw's Value: the logarithm of all outcrossings. It is −∞
 	// if nothing can fail.
 	LogScale float64
 
@@ -34,7 +34,7 @@ type Sampler struct {
 type target struct {
 	*Barrier
 	cumulative []float64 // of the instants' probabilities
-	weight     float64   // the exits for each instant that is past the limit
+	weight     float64   // the outcrossings for each instant that is past the limit
 }
 
 // Sampler returns the sampler of an event whose Stride is 1, or nil if a norm is
@@ -60,9 +60,9 @@ func (e *Event) Sampler(arena *vec.Arena) *Sampler {
 		}
 		b := &e.Barriers[i]
 		t, logSum := e.target(b, 1/norm, furthest, arena)
-		logExits := min(logSum, e.LogExits(b, arena))
-		t.weight = max(math.Exp(logExits-logSum), 1/float64(len(t.cumulative)))
-		s.targets, s.cumulative, s.LogScale = append(s.targets, t), append(s.cumulative, logExits), logspace.Add(s.LogScale, logExits)
+		logOutcrossings := min(logSum, e.LogOutcrossings(b, arena))
+		t.weight = max(math.Exp(logOutcrossings-logSum), 1/float64(len(t.cumulative)))
+		s.targets, s.cumulative, s.LogScale = append(s.targets, t), append(s.cumulative, logOutcrossings), logspace.Add(s.LogScale, logOutcrossings)
 	}
 	floats.AddConst(-s.LogScale, s.cumulative)
 	vec.Exp(s.cumulative, s.cumulative)
@@ -148,15 +148,15 @@ func (s *Sampler) weigh(channels [][]float64, length float64, radius *Radius, ar
 	if largest == 0 {
 		return d
 	}
-	exits := 0.0
+	outcrossings := 0.0
 	for i, t := range s.targets {
 		instants := float64(len(demands[i]))
 		if radius != nil {
 			instants = radius.shares(demands[i], length, largest)
 		}
-		exits += t.weight * instants
+		outcrossings += t.weight * instants
 	}
-	d.Value = 1 / exits
+	d.Value = 1 / outcrossings
 	return d
 }
 

@@ -12,23 +12,16 @@ import (
 	"github.com/pfbound/pfbound/internal/numeric/parallel"
 	"github.com/pfbound/pfbound/internal/numeric/random"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
+	"github.com/pfbound/pfbound/internal/reliability/limitstate"
 )
 
-// Margin returns an event's at one point, or NaN if the budget is spent. A point that is
-// too short goes on with zeros.
-func (e Event) Margin(m *budget.Meter, u []float64) float64 {
-	margin, point := []float64{math.NaN()}, make([]float64, e.Dim())
-	copy(point, u)
-	e.margins(m, Whole, margin, vec.Block{Len: 1, Dim: len(point), Data: point})
-	return margin[0]
-}
-
-// Glance guesses the log of a probability from n plain samples, by carrying on the tail
-// of their margins. It only serves to rank events, and is NaN if the budget is spent.
-func Glance(e Event, m *budget.Meter, seed random.Seed, n int) float64 {
+// ExtrapolateTail guesses the log of a probability from n plain samples, by carrying on the lower tail of
+// their margins. It only serves to rank events, and is NaN if the budget is spent.
+func ExtrapolateTail(e limitstate.Event, m *budget.Meter, seed random.Seed, n int) float64 {
 	w, margins := newWorkspace(e, m), []float64{}
 	defer w.release()
-	if w.stream = seed.Stream(); !w.firstLevel(n, func(s Samples) { margins = append(margins, s.Margin...) }) {
+	w.stream = seed.Stream()
+	if !w.firstLevel(n, func(s Samples) { margins = append(margins, s.Margin...) }) {
 		return math.NaN()
 	}
 	slices.Sort(margins)
@@ -45,49 +38,49 @@ func Glance(e Event, m *budget.Meter, seed random.Seed, n int) float64 {
 	return math.Inf(-1)
 }
 
-// Focus returns a plan whose Compare runs other events only on some samples near the
+// Smoothed returns a plan whose Compare runs other events only on some samples near the
 // boundary: about kept of them for so many units. That suits a costly model and small changes.
-func Focus(plan Plan, units int64, kept int) Plan {
+func Smoothed(plan Plan, units int64, kept int) Plan {
 	if s, ok := plan.(*Sampling); ok {
-		return focused{s, float64(kept) / float64(max(1, units))}
+		return smoothed{s, float64(kept) / float64(max(1, units))}
 	}
 	return plan
 }
 
-type focused struct {
+type smoothed struct {
 	*Sampling
 	share float64 // samples for each unit
 }
 
-func (f focused) Cost(units int64) int64 { return int64(f.share * float64(units)) }
+func (f smoothed) Cost(units int64) int64 { return int64(f.share * float64(units)) }
 
-// witness is a sample that counts.
-type witness struct {
+// weighted is a sample that has a weight.
+type weighted struct {
 	u              []float64
 	margin, weight float64
 }
 
-type collector struct{ found []witness }
+type collector struct{ found []weighted }
 
 func (c *collector) Observe(s Samples) {
 	for i, weight := range s.Weight {
 		if weight > 0 {
-			c.found = append(c.found, witness{s.U.AppendPoint(nil, i), s.Margin[i], weight})
+			c.found = append(c.found, weighted{s.U.AppendPoint(nil, i), s.Margin[i], weight})
 		}
 	}
 }
 
-func (c *collector) Close(int) (found []witness) {
+func (c *collector) Close(int) (found []weighted) {
 	found, c.found = c.found, nil
 	return found
 }
 
 // Compare counts a sample near the boundary as partly failed, which takes out much noise.
-func (f focused) Compare(m *budget.Meter, seed random.Seed, units int64, others []Event) []Change {
-	const mostNumbers = 3e7
-	var all []witness
-	drawn := min(units, 3*f.Cost(units), max(64, mostNumbers/f.Sampling.Cost(int64(1+f.event.Dim()))))
-	if !Extend(f.Start(m, seed), drawn, 1, func() Observer[[]witness] { return &collector{} }, func(batch []witness) { all = append(all, batch...) }) {
+func (f smoothed) Compare(m *budget.Meter, seed random.Seed, units int64, others []limitstate.Event) []Change {
+	const mostNumbers, drawnForEachKept, fewestDrawn = 3e7, 3, 64
+	var all []weighted
+	drawn := min(units, drawnForEachKept*f.Cost(units), max(fewestDrawn, mostNumbers/f.Sampling.Cost(int64(1+f.event.Dim))))
+	if !Extend(f.Start(m, seed), drawn, 1, func() Observer[[]weighted] { return &collector{} }, func(batch []weighted) { all = append(all, batch...) }) {
 		return nil
 	}
 	pool, total, width := thin(all, float64(f.Cost(units)), seed.For("thin").Stream())
@@ -104,8 +97,11 @@ func (f focused) Compare(m *budget.Meter, seed random.Seed, units int64, others 
 			for i, each := range some {
 				s.U.SetPoint(i, each.u)
 			}
-			for i, ok := 0, w.evaluate(s); ok && i < len(some); i++ {
-				t.Count(some[i].weight * (failed(s.Margin[i]) - failed(some[i].margin)))
+			if !w.evaluate(s) {
+				continue
+			}
+			for i, each := range some {
+				t.Count(each.weight * (failed(s.Margin[i]) - failed(each.margin)))
 			}
 		}
 		changes[k] = Change{t.Sum / total, math.Sqrt(t.Squares) / total}
@@ -117,10 +113,10 @@ func (f focused) Compare(m *budget.Meter, seed random.Seed, units int64, others 
 }
 
 // thin keeps about so many samples, the likelier the nearer they are to the boundary, with
-// their weights raised to match. It also returns the weight of those that fail, and the
-// margin within which a third of that lies on either side.
-func thin(all []witness, kept float64, stream random.Stream) (pool []witness, total, width float64) {
-	slices.SortStableFunc(all, func(a, b witness) int { return cmp.Compare(a.margin, b.margin) })
+// their weights raised to match. It also returns the weight of the samples that fail, and
+// the margin within which a third of that weight lies on either side.
+func thin(all []weighted, kept float64, stream random.Stream) (pool []weighted, total, width float64) {
+	slices.SortStableFunc(all, func(a, b weighted) int { return cmp.Compare(a.margin, b.margin) })
 	for _, each := range all {
 		if each.margin <= 0 {
 			total += each.weight
@@ -130,18 +126,19 @@ func thin(all []witness, kept float64, stream random.Stream) (pool []witness, to
 	width = math.MaxFloat64 / 4
 	for i, each := range all {
 		below += each.weight
-		if ratio := below / total; ratio <= 1 {
-			if worth[i] = each.weight * math.Sqrt(ratio); ratio < 2.0/3 {
-				width = min(width, -each.margin)
-			}
-		} else if worth[i] = each.weight / ratio / math.Sqrt(ratio); ratio > 4.0/3 {
+		ratio := below / total // 1 at the limit surface
+		worth[i] = each.weight / ratio / math.Sqrt(ratio)
+		if ratio <= 1 {
+			worth[i] = each.weight * math.Sqrt(ratio)
+		}
+		if ratio < 2.0/3 || ratio > 4.0/3 {
 			width = min(width, math.Abs(each.margin))
 		}
 		sum += worth[i]
 	}
 	for i, each := range all {
 		if chance := min(1, kept*worth[i]/sum); stream.Uniform() < chance {
-			pool = append(pool, witness{each.u, each.margin, each.weight / chance})
+			pool = append(pool, weighted{each.u, each.margin, each.weight / chance})
 		}
 	}
 	return pool, total, max(width, 1e-300)
