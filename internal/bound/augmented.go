@@ -7,6 +7,7 @@ import (
 
 	"github.com/pfbound/pfbound/internal/bound/augmented"
 	"github.com/pfbound/pfbound/internal/bound/reweight"
+	"github.com/pfbound/pfbound/internal/bound/search"
 	"github.com/pfbound/pfbound/internal/budget"
 	"github.com/pfbound/pfbound/internal/numeric/optimize"
 	"github.com/pfbound/pfbound/internal/numeric/parallel"
@@ -23,14 +24,14 @@ import (
 //
 // The Model must be an augmented.Model whose parameters enter distributions only.
 func AugmentedSpace(settings Settings) Result {
-	s := newStudy(settings)
+	s := newOuterLoop(settings)
 	model, _ := s.Model.(augmented.Model)
 	space, err := augmented.NewSpace(model, s.Parameters, s.free)
 	if err != nil {
-		s.Abort(err)
+		s.Meter.Fail(err)
 		return Result{}
 	}
-	a := augmentedRun{study: s, space: space, audit: s.audit()}
+	a := augmentedRun{outerLoop: s, space: space, audit: s.audit()}
 	a.plan = s.augmentedPlan(s.Meter.Share(0.3), space)
 	a.run = a.plan.Start(s.Meter.Share(1).Phase("sampling", 0, 0.9), s.Seed.For("augmented"))
 
@@ -49,9 +50,9 @@ func AugmentedSpace(settings Settings) Result {
 	for towards, bound := range result.bounds() {
 		// The extremes are those of the pool, so a pool that is too small misplaces them too.
 		if bound.Short && bound.Degenerate && s.varies() {
-			bound.Search = Unfinished
+			bound.Search = search.Unfinished
 		} else if (bound.Short || s.Meter.Stopped()) && s.varies() {
-			bound.Search = Unchecked
+			bound.Search = search.Unchecked
 		}
 		if check, ok := a.check(bound.Estimate, towards); ok {
 			bound.reconcile(check)
@@ -64,31 +65,31 @@ func AugmentedSpace(settings Settings) Result {
 
 // audit finds the bounds in the automatic way, on a small budget. The weights
 // cannot tell of a failure region that no sample has entered, and this can.
-func (s *study) audit() Result {
+func (o *outerLoop) audit() Result {
 	allowance := int64(200_000)
-	if s.Goal.Samples > 0 {
-		allowance = min(allowance, checkAllowance(s.Goal.Samples))
+	if o.Goal.Samples > 0 {
+		allowance = min(allowance, checkAllowance(o.Goal.Samples))
 	}
-	settings := s.Settings
+	settings := o.Settings
 	settings.Reweighted = nil
 	settings.Estimator, settings.Goal, settings.CurvePoints = Automatic, estimate.Goal{Cov: 0.05}, 0
-	settings.Seed, settings.Meter = s.Seed.For("audit"), s.Meter.Optional(0.1).Phase("checking", 0, 0).Capped(allowance).Quiet()
+	settings.Seed, settings.Meter = o.Seed.For("audit"), o.Meter.Optional(0.1).Phase("checking", 0, 0).Capped(allowance).Quiet()
 	return Probed(settings)
 }
 
 // check returns the audit's estimate of a bound. If the audit's search was cut,
 // it counts only where it is the more extreme.
-func (a *augmentedRun) check(e estimate.Estimate, towards sense) (estimate.Estimate, bool) {
+func (a *augmentedRun) check(e estimate.Estimate, towards search.Sense) (estimate.Estimate, bool) {
 	check := a.audit.Lower.Estimate
 	if towards == highest {
 		check = a.audit.Upper.Estimate
 	}
-	return check, !a.audit.SearchCut() || float64(towards)*check.Excess(e) >= 0
+	return check, !a.audit.SearchCut() || towards.Signed(check.Excess(e)) >= 0
 }
 
 // disputed reports whether the audit contradicts the tally of a bound.
 func (a *augmentedRun) disputed(bounds []estimate.Tally) bool {
-	for i, towards := range []sense{lowest, highest} {
+	for i, towards := range []search.Sense{lowest, highest} {
 		e := bounds[i].Weighted(a.plan.LogScale, math.Inf(1))
 		if check, ok := a.check(e, towards); ok && contradicts(check, e) {
 			return true
@@ -101,33 +102,44 @@ func (a *augmentedRun) disputed(bounds []estimate.Tally) bool {
 // linear structure it is that of Faes, Valdebenito, Yuan, Wei and Beer ("Augmented
 // reliability analysis for estimating imprecise first excursion probabilities in
 // stochastic linear dynamics", eqs. 33–35).
-func (s *study) augmentedPlan(m *budget.Meter, space *augmented.Space) *estimate.Sampling {
+func (o *outerLoop) augmentedPlan(m *budget.Meter, space *augmented.Space) *estimate.Sampling {
 	event := limitstate.Event{LimitState: space.LimitState(), UndefinedFails: true}
-	setting := estimate.Setting{Policy: s.Policy, Meter: m, Seed: s.Seed.For("levels"), Goal: s.Goal}
-	switch name := s.Estimator.Name; {
-	case name == estimate.NameMonteCarlo:
+	setting := estimate.Setting{Policy: o.Policy, Meter: m, Seed: o.Seed.For("levels"), Goal: o.Goal}
+	switch sampler := o.Estimator.Augmented; {
+	case sampler == PlainSamples:
 		return estimate.Plain(event, setting)
-	case event.Linear != nil && name != estimate.NameSubset:
-		return estimate.Unshifted(event, setting, name != estimate.NameImportance)
-	case name == estimate.NameImportance:
+	case event.Linear != nil && sampler != SubsetSamples:
+		return estimate.Unshifted(event, setting, sampler != ImportanceSamples)
+	case sampler == ImportanceSamples:
 		var centres [][]float64
-		if modes := s.view(highest).probe(m, site{x: s.centre()}).modes; !modes.OriginFails {
-			for _, point := range modes.Within(designpoint.ShareToSample) {
+		found := pointsOf(o.side(highest).searchLoop(Automatic).Locate(m, search.Candidate{X: o.centre()}).Hint)
+		for _, point := range found.Within(designpoint.ShareToSample) {
+			if !found.OriginFails {
 				centres = append(centres, space.Centre(point.U))
 			}
 		}
 		return estimate.Around(event, setting, centres)
-	default:
-		return estimate.SubsetPlan(event, setting)
 	}
+	return estimate.SubsetPlan(event, setting)
 }
+
+// AugmentedSampler is a way to sample the augmented space.
+type AugmentedSampler int
+
+// The samplers. The best is subset simulation, or directional sampling for a linear structure.
+const (
+	BestSamples AugmentedSampler = iota
+	PlainSamples
+	ImportanceSamples
+	SubsetSamples
+)
 
 // augmentedPatience is how many units may pass without a single failure, or
 // in the hope of settling a dispute.
 const augmentedPatience = 1 << 22
 
 type augmentedRun struct {
-	*study
+	*outerLoop
 	space *augmented.Space
 	plan  *estimate.Sampling
 	run   *estimate.Run
@@ -161,7 +173,7 @@ func (a *augmentedRun) explore() (pool *augmented.Pool, low, high []float64) {
 	for wanted := math.Inf(1); float64(pool.Units) < wanted && !pool.Full() && !a.spent; wanted = a.wanted(bounds) {
 		a.fill(pool, bounds[0], wanted)
 		extremes := make([][]float64, 2)
-		parallel.For(2, func(i int) { extremes[i] = a.extreme(pool, []sense{lowest, highest}[i]) })
+		parallel.For(2, func(i int) { extremes[i] = a.extreme(pool, []search.Sense{lowest, highest}[i]) })
 		low, high, bounds = extremes[0], extremes[1], a.tally(pool, extremes)
 	}
 	return pool, low, high
@@ -209,16 +221,16 @@ func (a *augmentedRun) evaluate(function *reweight.Function, x []float64, undefi
 	tally, err := function.Tally(a.theta(x), undefinedFails)
 	if err != nil {
 		_, err = a.Model.At(a.theta(x)) // whose error names the point
-		a.Abort(err)
+		a.Meter.Fail(err)
 	}
 	return tally
 }
 
 // extreme solves eq. 10 or 11, from the best points of a scan.
-func (a *augmentedRun) extreme(pool *augmented.Pool, towards sense) []float64 {
+func (a *augmentedRun) extreme(pool *augmented.Pool, towards search.Sense) []float64 {
 	function := pool.Function()
 	objective := func(x []float64) float64 {
-		return -float64(towards) * math.Log(max(1e-300, a.evaluate(function, x, towards == highest).Sum))
+		return -towards.Signed(math.Log(max(1e-300, a.evaluate(function, x, towards == highest).Sum)))
 	}
 	timed := func(x []float64) float64 {
 		if a.Meter.Stopped() {
@@ -226,20 +238,21 @@ func (a *augmentedRun) extreme(pool *augmented.Pool, towards sense) []float64 {
 		}
 		return objective(x)
 	}
-	sites := sitesAt(sobol.Survey(len(a.free), min(64, 16*len(a.free))), designpoint.Set{})
-	byValue := func(a, b site) int { return cmp.Compare(a.estimate.LogP, b.estimate.LogP) }
-	for i := range sites {
+	const most, forEachDim, starts, tolerance = 64, 16, 3, 1e-4
+	scan := search.At(sobol.Survey(len(a.free), min(most, forEachDim*len(a.free))), nil)
+	for i := range scan {
 		if a.Meter.Cancelled() {
-			return sites[0].x
+			return scan[0].X
 		}
-		sites[i].estimate.LogP = objective(sites[i].x)
+		scan[i].Index = objective(scan[i].X)
 	}
-	slices.SortStableFunc(sites, byValue)
-	best := sites[0]
-	for _, start := range peaks(sites, 3) {
-		if x, value := optimize.Minimize(optimize.Objective{Func: timed}, start.x, 1e-4); value < best.estimate.LogP {
-			best.x, best.estimate.LogP = x, value
+	slices.SortStableFunc(scan, func(a, b search.Candidate) int { return cmp.Compare(a.Index, b.Index) })
+	best := scan[0]
+	for _, start := range search.Basins(scan, starts) {
+		x, value := optimize.Minimize(optimize.Objective{Func: timed}, start.X, tolerance)
+		if value < best.Index {
+			best.X, best.Index = x, value
 		}
 	}
-	return best.x
+	return best.X
 }

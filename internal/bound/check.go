@@ -3,6 +3,7 @@ package bound
 import (
 	"math"
 
+	"github.com/pfbound/pfbound/internal/bound/search"
 	"github.com/pfbound/pfbound/internal/budget"
 	"github.com/pfbound/pfbound/internal/reliability/estimate"
 )
@@ -11,13 +12,13 @@ import (
 // contradict each other.
 const disagreement = 4
 
-// checkAllowance returns the evaluations for checking work of the given cost.
+// checkAllowance returns the evaluations for checking work of the given cost: a tenth of it, but enough for a small study.
 func checkAllowance(cost int64) int64 { return max(cost/10, 4000) }
 
 // crossCheck holds a bound against the automatic estimator at the same point.
-func (v view) crossCheck(m *budget.Meter, at site, bound *Bound) {
-	m = m.Optional(1).Capped(checkAllowance(m.Used()))
-	bound.reconcile(gauge{v, Automatic, estimate.Goal{Cov: 0.05}, v.Seed.For("check")}.measure(m, at).estimate)
+func (s side) crossCheck(m *budget.Meter, at search.Candidate, bound *Bound) {
+	check := s.loop(Automatic, estimate.Goal{Cov: estimate.UsualCov}, s.Seed.For("check"))
+	bound.reconcile(check.Estimate(m.Optional(1).Capped(checkAllowance(m.Used())), at).Estimate)
 }
 
 // contradicts reports whether check shows that e is wrong.
@@ -38,29 +39,35 @@ func (b *Bound) reconcile(check estimate.Estimate) {
 	case b.Zero() && check.Zero():
 		b.High = min(b.High, check.High)
 	case contradicts(check, b.Estimate):
-		if b.Dispute = &check; b.Zero() {
+		b.Dispute = &check
+		if b.Zero() {
 			b.High = 0
 		}
 		b.Low, b.High = min(b.Low, check.Low), max(b.High, check.High)
 	}
 }
 
-// blind reports whether the search took the site for safe, though the bound
-// found failures there. It then had nothing to tell such points apart by.
-func (s site) blind(bound Bound) bool { return s.plan != nil && s.estimate.Zero() && !bound.Zero() }
+// wasBlind reports whether the search took a point for safe, though the bound found failures there. The
+// search then had nothing to tell such points apart by.
+func wasBlind(at search.Candidate, bound Bound) bool {
+	return at.Plan != nil && at.Estimate.Zero() && !bound.Zero()
+}
 
-// outside returns the site that lies most clearly beyond a bound, if any does.
-func outside(sites []site, bound Bound, towards sense) (worst site, found bool) {
-	excess := float64(disagreement)
-	for _, at := range sites {
-		e := at.estimate
-		if !(e.Cov > 0.01) { // also FORM, which has no error, and a search may end a little short
-			e.Cov = 0.01
+// outside returns the candidate that lies most clearly beyond a bound, if any does.
+func outside(candidates []search.Candidate, bound Bound, towards search.Sense) (worst search.Candidate, found bool) {
+	const leastCov = 0.01 // FORM has no error, and a search may end a little short
+	if bound.Unknown() || !bound.Estimated() {
+		return worst, false
+	}
+	most := float64(disagreement)
+	for _, at := range candidates {
+		e := at.Estimate
+		if !(e.Cov > leastCov) {
+			e.Cov = leastCov
 		}
-		// An estimate of 0 is only known to be below the top of its interval.
-		unclear := e.Zero() && !(e.High < bound.Low) || bound.Unknown() || !bound.Estimated()
-		if z := float64(towards) * e.Excess(bound.Estimate); z > excess && !unclear && !e.Degenerate {
-			worst, excess, found = at, z, true
+		unclear := e.Degenerate || e.Zero() && !(e.High < bound.Low) // an estimate of 0 is only known to be below High
+		if excess := towards.Signed(e.Excess(bound.Estimate)); excess > most && !unclear {
+			worst, most, found = at, excess, true
 		}
 	}
 	return worst, found

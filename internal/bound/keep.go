@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/pfbound/pfbound/internal/bound/reweight"
+	"github.com/pfbound/pfbound/internal/bound/search"
 	"github.com/pfbound/pfbound/internal/budget"
 	"github.com/pfbound/pfbound/internal/reliability/estimate"
 	"github.com/pfbound/pfbound/internal/uncertainty/joint"
@@ -20,17 +21,17 @@ const (
 )
 
 // varied returns the Reweighted factors that a free parameter enters.
-func (s *study) varied() []*joint.Factor {
-	return slices.DeleteFunc(slices.Clone(s.Reweighted), func(factor *joint.Factor) bool {
-		return !slices.ContainsFunc(factor.Parameters, func(j int) bool { return slices.Contains(s.free, j) })
+func (o *outerLoop) varied() []*joint.Factor {
+	return slices.DeleteFunc(slices.Clone(o.Reweighted), func(factor *joint.Factor) bool {
+		return !slices.ContainsFunc(factor.Parameters, func(j int) bool { return slices.Contains(o.free, j) })
 	})
 }
 
 // keeping returns a goal that also keeps an anchor's part of a pool, if one is wanted.
-func (s *study) keeping(goal estimate.Goal) estimate.Goal {
-	if varied := s.varied(); len(varied) > 0 {
+func (o *outerLoop) keeping(goal estimate.Goal) estimate.Goal {
+	if varied := o.varied(); len(varied) > 0 {
 		goal.Keep.Samples = reweight.Room(varied) / largestOfAnchors
-		for _, factor := range s.Reweighted {
+		for _, factor := range o.Reweighted {
 			goal.Keep.Coordinates += len(factor.Variables)
 		}
 	}
@@ -41,7 +42,7 @@ func (s *study) keeping(goal estimate.Goal) estimate.Goal {
 // the bounds and, unless runs are dear, more from wherever those tell too little. Where failure is
 // likely, they include survivals.
 func Keep(settings Settings, found Result) *reweight.Pool {
-	s := newStudy(settings)
+	s := newOuterLoop(settings)
 	varied := s.varied()
 	if len(varied) == 0 {
 		return nil
@@ -66,18 +67,18 @@ func Keep(settings Settings, found Result) *reweight.Pool {
 }
 
 // spread adds the anchors that an estimator draws to a mix, and returns the mix's pool.
-func (s *study) spread(mix *reweight.Mix, estimator Estimator, room int, found Result) *reweight.Pool {
+func (o *outerLoop) spread(mix *reweight.Mix, estimator Estimator, room int, found Result) *reweight.Pool {
 	pool := mix.Pool()
-	if s.Dear {
+	if o.NoExtraRuns {
 		return pool
 	}
-	m := s.Meter.Optional(0.5).Capped(min(max(poolEvaluations, s.Meter.Used()/2), s.within(poolSeconds)))
+	m := o.Meter.Optional(o.Policy.Shares.Extras).Capped(min(max(poolEvaluations, o.Meter.Used()/2), o.within(poolSeconds)))
 	cov := 0.07
-	if s.Goal.Cov > 0 {
-		cov = min(cov, max(0.03, 1.4*s.Goal.Cov))
+	if o.Goal.Cov > 0 {
+		cov = min(cov, max(0.03, 1.4*o.Goal.Cov))
 	}
-	goal := s.keeping(estimate.Goal{Cov: cov, Rough: true})
-	untried := append([][]float64{found.Upper.At, found.Lower.At}, pool.Box(s.Parameters).Survey()...)
+	goal := o.keeping(estimate.Goal{Cov: cov, Rough: true})
+	untried := append([][]float64{found.Upper.At, found.Lower.At}, pool.Box(o.Parameters).Survey()...)
 	for round := 0; round < poolRounds && !m.Stopped(); round++ {
 		f := pool.Function()
 		untried = slices.DeleteFunc(untried, func(theta []float64) bool { return mix.Has(theta) || f.Gap(theta, true, 0.7/(cov*cov)) == nil })
@@ -87,8 +88,8 @@ func (s *study) spread(mix *reweight.Mix, estimator Estimator, room int, found R
 		}
 		estimates := make([]estimate.Estimate, count)
 		m.Each(count, func(i int, part *budget.Meter) {
-			g := gauge{s.view(highest), estimator, goal, s.Seed.For("pool").At(round).At(i)}
-			estimates[i] = g.measure(part, site{x: s.place(untried[i]), modes: found.modes}).estimate
+			loop := o.side(highest).loop(estimator, goal, o.Seed.For("pool").At(round).At(i))
+			estimates[i] = loop.Estimate(part, search.Candidate{X: o.place(untried[i]), Hint: hint{found.hints}}).Estimate
 		})
 		before := mix.Len()
 		for i, e := range estimates {
@@ -101,18 +102,9 @@ func (s *study) spread(mix *reweight.Mix, estimator Estimator, room int, found R
 	return pool
 }
 
-// place returns the point of the cube at which the parameters are theta.
-func (s *study) place(theta []float64) []float64 {
-	x := make([]float64, len(s.free))
-	for i, j := range s.free {
-		x[i] = s.Parameters[j].Share(theta[j])
-	}
-	return x
-}
-
 // refutes reports whether the upper bound or a curve shows a function to be wrong where its
-// own weights seem sound. No weight tells of a failure mode that no sample has entered.
-func (s *study) refutes(found Result, f *reweight.Function) bool {
+// own weights seem sound. No weight tells of a failure region that no sample has entered.
+func (o *outerLoop) refutes(found Result, f *reweight.Function) bool {
 	const mostPoints, margin = 64, 1.25 // with so many comparisons, chance must be given more room
 	wrong := func(theta []float64, known estimate.Estimate) bool {
 		if known.Zero() || known.Degenerate || math.IsNaN(known.Cov) {
@@ -122,9 +114,9 @@ func (s *study) refutes(found Result, f *reweight.Function) bool {
 		return e.Effective >= reweight.Enough && math.Abs(known.Excess(e)) > margin*disagreement && f.Covers(theta)
 	}
 	for j, curve := range found.Curves {
-		stride := 1 + len(curve.Values)*len(s.free)/mostPoints
-		for k := 0; k < len(curve.Values) && slices.Contains(s.free, j); k += stride {
-			theta := s.theta(s.centre())
+		stride := 1 + len(curve.Values)*len(o.free)/mostPoints
+		for k := 0; k < len(curve.Values) && slices.Contains(o.free, j); k += stride {
+			theta := o.theta(o.centre())
 			if theta[j] = curve.Values[k]; wrong(theta, curve.Estimates[k]) {
 				return true
 			}

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/pfbound/pfbound/internal/bound/search"
 	"github.com/pfbound/pfbound/internal/budget"
 	"github.com/pfbound/pfbound/internal/numeric/optimize"
 	"github.com/pfbound/pfbound/internal/numeric/parallel"
@@ -38,9 +39,9 @@ type Moments struct {
 // It searches on one fixed set of samples, on which a moment is a plain function of the
 // point, and then estimates each extreme from fresh ones.
 func SearchMoments(settings Settings, order int, onlyCorners bool) Moments {
-	s := &momentSearch{study: newStudy(settings), order: order}
+	s := &momentSearch{outerLoop: newOuterLoop(settings), order: order}
 	m, dim := s.Meter.Share(0.5), len(s.free)+len(s.Boxes)
-	s.samples = int(min(4096, max(256, s.within(extraSeconds)/200), max(16, m.Left()/200)))
+	s.samples = int(min(4096, max(256, s.within(search.SafetySeconds)/200), max(16, m.Left()/200)))
 	points := s.starts()
 	if onlyCorners {
 		points = s.corners(sobol.Corners(dim))
@@ -51,7 +52,7 @@ func SearchMoments(settings Settings, order int, onlyCorners bool) Moments {
 		best[goal] = bestTrial(tried, goal)
 	}
 	for goal := 0; goal < len(best) && !onlyCorners && dim > 0; goal++ {
-		part := m.Optional(1 / float64(len(best)-goal)).Capped(s.within(extraSeconds))
+		part := m.Optional(1 / float64(len(best)-goal)).Capped(s.within(search.SafetySeconds))
 		best[goal] = s.improve(part, bestTrial(best, goal), goal)
 	}
 	result := Moments{Ranges: make([][2]Moment, order+1), Short: m.Starved()}
@@ -78,7 +79,7 @@ func SearchMoments(settings Settings, order int, onlyCorners bool) Moments {
 }
 
 type momentSearch struct {
-	*study
+	*outerLoop
 	order, samples int
 }
 
@@ -122,14 +123,15 @@ func (s *momentSearch) cov() float64 {
 
 // starts returns points all over the cube, each with the shapes that moments favour.
 func (s *momentSearch) starts() (points [][]float64) {
-	kinds := []func(k int) pbox.Shape{func(int) pbox.Shape { return pbox.Shape{} }}
-	for _, shape := range []pbox.Shape{pbox.Left(), pbox.Right(), pbox.Jump(0)}[:min(3, 3*len(s.Boxes))] {
-		kinds = append(kinds, func(int) pbox.Shape { return shape })
+	const fewest, most = 8, 256
+	shapes := []pbox.Shape{{}}
+	if len(s.Boxes) > 0 {
+		shapes = append(shapes, pbox.Left(), pbox.Right(), pbox.Jump(0))
 	}
-	count := min(int64(min(64+16*len(s.free), 256)), max(8, s.within(extraSeconds)/int64(s.samples*len(kinds))))
+	count := min(int64(min(search.ScanSize(len(s.free)), most)), max(fewest, s.within(search.SafetySeconds)/int64(s.samples*len(shapes))))
 	for _, x := range slices.Concat(sobol.Survey(len(s.free), int(count)), s.landmarks()) {
-		for _, kind := range kinds {
-			points = append(points, s.shapedAlike(x, kind))
+		for _, shape := range shapes {
+			points = append(points, s.allShaped(x, shape))
 		}
 	}
 	return points
@@ -153,7 +155,7 @@ func (s *momentSearch) improve(m *budget.Meter, at trial, goal int) trial {
 			}
 			shapes := member.Shape.Neighbours(member.Box, knots, length)
 			if round == 0 {
-				shapes = pbox.Scan(member.Box, scanCount, 3)
+				shapes = pbox.Scan(member.Box, scannedShapes, 3)
 			}
 			for _, shape := range shapes {
 				points = append(points, s.reshaped(at.x, box, shape))
@@ -207,8 +209,8 @@ func (s *momentSearch) try(m *budget.Meter, x []float64, seed random.Seed, n int
 	for i, stratum := range strata {
 		// Half of the samples go by mass, and half are shared equally.
 		count := int(float64(n) * (stratum.Mass + 1/float64(len(strata))) / 2)
-		values := func(towards sense) []float64 {
-			return margins(m, s.view(towards).eventAt(stratum.In(s.theta(x))), seed.At(i), max(2, count))
+		values := func(towards search.Sense) []float64 {
+			return margins(m, s.side(towards).eventAt(stratum.In(s.theta(x))), seed.At(i), max(2, count))
 		}
 		r := ranges{mass: stratum.Mass, low: values(highest)}
 		if r.high = r.low; s.LowerModel != nil {

@@ -3,66 +3,71 @@ package bound
 import (
 	"slices"
 
+	"github.com/pfbound/pfbound/internal/bound/search"
 	"github.com/pfbound/pfbound/internal/problem"
 	"github.com/pfbound/pfbound/internal/reliability/estimate"
 	"github.com/pfbound/pfbound/internal/uncertainty/pbox"
 )
 
-// Nested runs a method on the α-cuts of the parameters, for levels that rise from 0.
-// Only the widest has curves.
+// Find runs a method on the α-cuts of the parameters, for levels that rise from 0. Without levels it runs the
+// method once. The error is the Model's, at a point of the box where the model does not exist.
 //
-// Each cut starts from the design points and the CDFs of the one around it, and takes over
-// a bound that is reached within it. All use the same random numbers. A cut then holds
-// every narrower one, since their points are its own too.
-func Nested(method Method, settings Settings, levels []float64) []Result {
-	results, whole := make([]Result, len(levels)), settings
+// Only the widest cut has curves. Each cut starts from the design points and the CDFs of the cut around it, and
+// takes over a bound that is reached within it. All cuts use the same random numbers. A cut then holds every
+// narrower cut, since their points are its own too.
+func Find(method Method, whole Settings, levels []float64) ([]Result, error) {
+	const parts = 1.5 // a wider cut may take more than its equal part, since the narrower cuts learn from it
+	if levels == nil {
+		result := method(whole)
+		return []Result{result}, whole.Meter.Err()
+	}
+	results, cut, count := make([]Result, len(levels)), whole, float64(len(levels))
 	for i, alpha := range levels {
-		settings.Parameters = make([]problem.Parameter, len(whole.Parameters))
+		cut.Parameters = make([]problem.Parameter, len(whole.Parameters))
 		for j, parameter := range whole.Parameters {
-			settings.Parameters[j] = parameter.Cut(alpha)
+			cut.Parameters[j] = parameter.Cut(alpha)
 		}
 		if i > 0 {
-			settings.Wider, settings.CurvePoints = &results[i-1], 0
+			cut.wider, cut.CurvePoints = &results[i-1], 0
 		}
-		count := float64(len(levels))
-		settings.Meter = whole.Meter.Share(min(1, 1.5/(count-float64(i)))).Phase("alpha_cuts", float64(i)/count, float64(i+1)/count).Quiet()
+		cut.Meter = whole.Meter.Share(min(1, parts/(count-float64(i)))).Phase("alpha_cuts", float64(i)/count, float64(i+1)/count).Quiet()
 		if i > 0 && whole.Meter.Cancelled() {
-			results[i] = newStudy(settings).unsearched()
+			results[i] = newOuterLoop(cut).unsearched()
 		} else {
-			results[i] = method(settings)
+			results[i] = method(cut)
 		}
 	}
 	for i := len(levels) - 2; i >= 0; i-- {
 		results[i].Upper.widen(results[i+1].Upper, highest)
 		results[i].Lower.widen(results[i+1].Lower, lowest)
 	}
-	return results
+	return results, whole.Meter.Err()
 }
 
-// unsearched returns the result of a study that the budget did not reach.
-func (s *study) unsearched() Result {
-	bound := Bound{Estimate: estimate.Unmeasured(), At: s.theta(s.shapedAlike(s.centre(), func(int) pbox.Shape { return pbox.Shape{} })), Search: Unfinished}
+// unsearched returns the result of a cut that the budget did not reach.
+func (o *outerLoop) unsearched() Result {
+	bound := Bound{Estimate: estimate.Unmeasured(), At: o.theta(o.allShaped(o.centre(), pbox.Shape{})), Search: search.Unfinished}
 	return Result{Lower: bound, Upper: bound}
 }
 
 // widen takes over the bound of a narrower cut, if that lies further out.
-func (b *Bound) widen(inner Bound, towards sense) {
-	if b.Estimated() && inner.Estimated() && !inner.Unknown() && float64(towards)*(inner.LogP-b.LogP) > 0 {
+func (b *Bound) widen(inner Bound, towards search.Sense) {
+	if b.Estimated() && inner.Estimated() && !inner.Unknown() && towards.Signed(inner.LogP-b.LogP) > 0 {
 		inner.Search = b.Search
 		*b = inner
 	}
 }
 
-// inherited returns the bound of the Wider result, if that is reached within this box.
-func (s *study) inherited(towards sense) (Bound, bool) {
-	if s.Wider == nil || s.Wider.SearchCut() {
+// inherited returns the bound of the wider result, if that is reached within this box.
+func (o *outerLoop) inherited(towards search.Sense) (Bound, bool) {
+	if o.wider == nil || o.wider.SearchCut() {
 		return Bound{}, false
 	}
-	bound := s.Wider.Upper
+	bound := o.wider.Upper
 	if towards == lowest {
-		bound = s.Wider.Lower
+		bound = o.wider.Lower
 	}
-	return bound, !bound.Short && slices.EqualFunc(s.Parameters, bound.At[:len(s.Parameters)], func(p problem.Parameter, x float64) bool {
+	return bound, !bound.Short && slices.EqualFunc(o.Parameters, bound.At[:len(o.Parameters)], func(p problem.Parameter, x float64) bool {
 		return p.Lower <= x && x <= p.Upper
 	})
 }

@@ -3,8 +3,9 @@ package bound
 import (
 	"slices"
 
+	"github.com/pfbound/pfbound/internal/bound/search"
 	"github.com/pfbound/pfbound/internal/budget"
-	"github.com/pfbound/pfbound/internal/numeric/gauss"
+	"github.com/pfbound/pfbound/internal/reliability/estimate"
 )
 
 // Normed is a Model of a linear structure that only the loads make random.
@@ -21,51 +22,51 @@ type Normed interface {
 // 17–22). It estimates the probability where the norm is least and greatest.
 //
 // The norm knows nothing of how often a response peaks, so its points are checked
-// against those of the exits. The Model must be Normed.
+// against the extremes of the outcrossings. The Model must be Normed.
 func OperatorNorm(settings Settings) Result {
-	s := newStudy(settings)
-	chosen := map[sense]site{}
-	result := s.searchThenConfirm(func(v view, m *budget.Meter) search {
-		model, _ := v.Model.(Normed)
-		norms := landscape{v, model.Norms}
-		survey := norms.survey(m)
-		return func(m *budget.Meter, towards sense) site {
-			// The least norm is mostly at a kink where two responses tie, which a
-			// smoothed norm leads up to.
-			stages := []summary{powerMean(100), powerMean(2000), slices.Max[[]float64]}
-			if towards == highest {
-				stages = stages[2:]
+	const starts, scanShare, checkShare = 4, 0.4, 0.5
+	o := newOuterLoop(settings)
+	chosen := map[search.Sense]search.Candidate{}
+	result := o.searchThenConfirm(func(s side, m *budget.Meter) finder {
+		model, _ := s.Model.(Normed)
+		norms := s.scanSizes(m, model.Norms)
+		return func(m *budget.Meter, towards search.Sense) search.Candidate {
+			stages := []summary{slices.Max[[]float64]}
+			if towards == lowest { // the least norm is mostly at a kink where two responses tie, which a smoothed norm leads up to
+				stages = slices.Insert(stages, 0, powerMean(100), powerMean(2000))
 			}
-			chosen[towards] = norms.extreme(m, survey, towards, 4, stages...)
+			chosen[towards] = norms.extreme(m, towards, starts, stages...)
 			return chosen[towards]
 		}
 	}, false)
-	if len(s.free) == 0 {
+	if len(o.free) == 0 {
 		return result
 	}
-	m := s.Meter.Optional(1).Quiet()
-	exits := newScan(s.view(highest), m.Share(0.4))
+	m := o.Meter.Optional(1).Quiet()
+	outcrossings := o.side(highest).scan(m.Share(scanShare))
 	for towards, bound := range result.bounds() {
-		better, found := exits.betterThan(m.Share(0.5), chosen[towards], towards)
-		sameSide := func(known Bound) bool { return float64(towards)*(known.LogP-bound.LogP) > 0 }
-		if found && sameSide(better) {
-			result.Outliers = append(slices.DeleteFunc(result.Outliers, sameSide), better)
+		better, found := betterByOutcrossings(m.Share(checkShare), outcrossings, chosen[towards], towards)
+		beyond := func(other Bound) bool { return towards.Signed(other.LogP-bound.LogP) > 0 }
+		if outlier := (Bound{Estimate: better.Estimate, At: o.theta(better.X)}); found && beyond(outlier) {
+			result.Outliers = append(slices.DeleteFunc(result.Outliers, beyond), outlier)
 		}
 	}
 	return result
 }
 
-// betterThan returns the extreme of the exits, if sampling shows it to be more
-// extreme than a site. It samples only where the exits promise 5% or more.
-func (s *scan) betterThan(m *budget.Meter, at site, towards sense) (Bound, bool) {
-	at, summit := s.probe(m, at), s.summits(m.Share(0.5), towards)[0]
-	promise := float64(towards) * (gauss.LogCDF(-summit.index) - gauss.LogCDF(-at.index))
-	if !at.located || !summit.located || !(promise > 0.05) {
-		return Bound{}, false
+// betterByOutcrossings returns the extreme of the outcrossings, and reports whether sampling shows it to be
+// more extreme than a candidate.
+func betterByOutcrossings(m *budget.Meter, scan *search.Scan, at search.Candidate, towards search.Sense) (search.Candidate, bool) {
+	const share, leastPromise, errorsInPromise, finestCov = 0.5, 0.05, 8, 0.01
+	at = scan.Locate(m, at)
+	optimum := scan.Optima(m.Share(share), towards)[0]
+	promise := towards.Gain(optimum.Index, at.Index)
+	if !at.Located || !optimum.Located || !(promise > leastPromise) {
+		return optimum, false
 	}
-	g := s.gauge
-	g.goal.Cov = min(0.05, max(0.01, promise/8))
-	pair := g.measureAll(m, []site{summit, at})
-	found := pair[0].estimate
-	return Bound{Estimate: found, At: s.theta(summit.x)}, !found.Unknown() && !pair[1].estimate.Unknown() && float64(towards)*found.Excess(pair[1].estimate) > certainty
+	loop := scan.Loop
+	loop.Goal.Cov = min(estimate.UsualCov, max(finestCov, promise/errorsInPromise))
+	pair := loop.EstimateAll(m, []search.Candidate{optimum, at})
+	there, here := pair[0].Estimate, pair[1].Estimate
+	return pair[0], !there.Unknown() && !here.Unknown() && towards.Signed(there.Excess(here)) > search.Certainty
 }

@@ -5,6 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/pfbound/pfbound/internal/bound/search"
 )
 
 // ranges are the samples of one stratum, which may each lie anywhere from low to high.
@@ -37,7 +39,7 @@ func momentsOf(strata []ranges, order int) (moments []Moment) {
 	for _, greatest := range []bool{false, true} {
 		centre := from
 		if square := func(about float64) float64 { return average(about, 2, greatest).Value }; from < to {
-			centre = narrow(square, from, from/2+to/2, to, square(from/2+to/2))
+			centre = search.GoldenSection(square, from, from/2+to/2, to, square(from/2+to/2))
 		}
 		moments = append(moments, average(centre, 2, greatest))
 	}

@@ -7,11 +7,11 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/pfbound/pfbound/internal/bound/reweight"
+	"github.com/pfbound/pfbound/internal/bound/search"
 	"github.com/pfbound/pfbound/internal/budget"
 	"github.com/pfbound/pfbound/internal/numeric/gauss"
 	"github.com/pfbound/pfbound/internal/numeric/parallel"
 	"github.com/pfbound/pfbound/internal/problem"
-	"github.com/pfbound/pfbound/internal/reliability/designpoint"
 )
 
 // Ranking says, by parameter, by which share the range of log p would shrink if that one were
@@ -23,7 +23,7 @@ type Ranking struct {
 
 // Rank takes the best way to a Ranking that the work so far allows. The pool may be nil.
 func Rank(settings Settings, found Result, pool *reweight.Pool) Ranking {
-	r := ranker{newStudy(settings), found, pool}
+	r := ranker{newOuterLoop(settings), found, pool}
 	if !found.Estimated() || found.Lower.Unknown() || found.Upper.Unknown() {
 		return Ranking{}
 	}
@@ -57,7 +57,7 @@ func Rank(settings Settings, found Result, pool *reweight.Pool) Ranking {
 }
 
 type ranker struct {
-	*study
+	*outerLoop
 	found Result
 	pool  *reweight.Pool
 }
@@ -66,7 +66,7 @@ type ranker struct {
 type pin struct {
 	parameters []problem.Parameter
 	start      []float64 // the bound's own theta, but for that parameter
-	towards    sense
+	towards    search.Sense
 }
 
 // pins returns those of the upper and the lower bound for no parameter, and then for each free one.
@@ -85,11 +85,11 @@ func (r ranker) pins() (pins []pin) {
 }
 
 // within returns the view and the start of a pin.
-func (r ranker) within(p pin) (view, site) {
+func (r ranker) within(p pin) (side, search.Candidate) {
 	settings := r.Settings
 	settings.Parameters = p.parameters
-	s := newStudy(settings).with(p.start[len(p.parameters):])
-	return s.view(p.towards), site{x: s.place(p.start), modes: r.found.modes}
+	s := newOuterLoop(settings).withShapes(p.start[len(p.parameters):])
+	return s.side(p.towards), search.Candidate{X: s.place(p.start), Hint: hint{r.found.hints}}
 }
 
 // floored puts, for a probability of 0, the most that it is known to be.
@@ -148,22 +148,24 @@ func (r ranker) byReweighting() []float64 {
 // byDesignPoints takes the first order at each pin, if that has about the range of the bounds.
 // Where it can afford to, it searches on from there.
 func (r ranker) byDesignPoints() []float64 {
-	if r.Dear || r.LowerModel != nil || len(r.Boxes) > 0 || !r.view(highest).event(r.centre()).HasIndex() {
+	if r.NoExtraRuns || r.LowerModel != nil || len(r.Boxes) > 0 || !r.side(highest).event(r.centre()).HasIndex() {
 		return nil
 	}
-	pins, m := r.pins(), r.Meter.Optional(0.5).Capped(max(r.Meter.Used()/8, min(20_000, r.study.within(0.01))))
+	pins, m := r.pins(), r.Meter.Optional(r.Policy.Shares.Extras).Capped(max(r.Meter.Used()/8, min(20_000, r.outerLoop.within(0.01))))
 	logP := slices.Repeat([]float64{math.NaN()}, len(pins))
 	locate := func(from, to int, m *budget.Meter) {
 		m.Each(to-from, func(i int, m *budget.Meter) {
 			v, at := r.within(pins[from+i])
-			at.modes = designpoint.Find(v.event(at.x), m, 0, at.modes, 0)
-			if at.index, at.located = at.modes.Index(), true; m.Starved() || at.modes.Rough() {
+			loop := v.searchLoop(Automatic)
+			at.Index, at.Hint = loop.Objective.Proxy(m, at.X, at.Hint, false)
+			at.Located = true
+			if m.Starved() || at.Hint.Rough() {
 				return
 			}
-			if from > 0 && len(at.x) > 0 && m.Left() > 10*m.Used() {
-				at = byIndex([]site{at, v.descend(m, at, pins[from+i].towards)}, pins[from+i].towards)[0]
+			if towards := pins[from+i].towards; from > 0 && len(at.X) > 0 && m.Left() > 10*m.Used() {
+				at = search.ByIndex([]search.Candidate{at, loop.Descend(m, at, towards)}, towards)[0]
 			}
-			logP[from+i] = gauss.LogCDF(-at.index)
+			logP[from+i] = gauss.LogCDF(-at.Index)
 		})
 	}
 	locate(0, 2, m)
@@ -214,18 +216,18 @@ func (r ranker) shares(spans []float64) []float64 {
 
 // bySampling estimates each pin roughly, with common random numbers.
 func (r ranker) bySampling() []float64 {
-	if r.Dear {
+	if r.NoExtraRuns {
 		return nil
 	}
-	pins, m := r.pins(), r.Meter.Optional(0.5).Capped(max(r.Meter.Used()/3, min(100_000, r.study.within(0.1))))
+	pins, m := r.pins(), r.Meter.Optional(r.Policy.Shares.Extras).Capped(max(r.Meter.Used()/3, min(100_000, r.outerLoop.within(0.1))))
 	logP := slices.Repeat([]float64{math.NaN()}, len(pins))
 	m.Each(len(pins), func(i int, m *budget.Meter) {
 		v, at := r.within(pins[i])
-		g := v.searchGauge(Automatic)
+		g := v.searchLoop(Automatic)
 		if r.Estimator.Analytic {
-			g.estimator = r.Estimator
+			g = v.searchLoop(r.Estimator)
 		}
-		if e := g.measure(m, at).estimate; !e.Unknown() && !(e.Cov > 0.5) {
+		if e := g.Estimate(m, at).Estimate; !e.Unknown() && !(e.Cov > 0.5) {
 			logP[i] = e.LogP
 		}
 	})

@@ -15,16 +15,16 @@ import (
 //
 // Reweighted failures have an error of some percent of the failure probability. Near 1 that is far more than
 // the distance from 1, which decides the reliability index. Reweighted survivals give that distance to some percent.
-func (s *study) survivals(failures *reweight.Pool, room int, found Result) *reweight.Pool {
+func (o *outerLoop) survivals(failures *reweight.Pool, room int, found Result) *reweight.Pool {
 	undefined := slices.ContainsFunc(failures.Samples, func(sample reweight.Sample) bool { return sample.Undefined })
-	if s.Dear || undefined || found.Upper.P() <= reweight.Likely {
+	if o.NoExtraRuns || undefined || found.Upper.P() <= reweight.Likely {
 		return nil
 	}
 	estimator := Estimator{Plan: func(e limitstate.Event, setting estimate.Setting) estimate.Plan {
 		setting.Hints = designpoint.Set{} // the design points are those of failure
 		return Automatic.Plan(limitstate.Event{LimitState: survival(e.LimitState)}, setting)
 	}}
-	pool := s.spread(reweight.NewMix(s.Reweighted, s.varied()), estimator, room, found)
+	pool := o.spread(reweight.NewMix(o.Reweighted, o.varied()), estimator, room, found)
 	if len(pool.Samples) == 0 {
 		return nil
 	}

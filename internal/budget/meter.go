@@ -18,6 +18,7 @@ import (
 // their work with Left, or let Each share it out.
 type Meter struct {
 	done     <-chan struct{}
+	failure *atomic.Pointer[error] // of the whole job
 	gauge    *Gauge
 	parent   *Meter
 	limit    int64
@@ -36,7 +37,7 @@ type Meter struct {
 
 // New returns the meter of a whole job, which also ends when ctx does.
 func New(ctx context.Context, evaluations int64, duration time.Duration, gauge *Gauge) *Meter {
-	return &Meter{done: ctx.Done(), gauge: gauge, limit: evaluations, deadline: time.Now().Add(duration)}
+	return &Meter{done: ctx.Done(), failure: new(atomic.Pointer[error]), gauge: gauge, limit: evaluations, deadline: time.Now().Add(duration)}
 }
 
 // Take asks for n evaluations, and counts them if they are granted. The first
@@ -71,13 +72,24 @@ func (m *Meter) count(n int64) {
 
 func (m *Meter) late() bool { return time.Until(m.deadline) < 0 }
 
-// Cancelled reports whether the job's context has ended.
+// Fail ends the whole job as a cancellation does, for a reason that Err then gives. The first reason counts.
+func (m *Meter) Fail(err error) { m.failure.CompareAndSwap(nil, &err) }
+
+// Err returns the reason for which the job has failed, or nil.
+func (m *Meter) Err() error {
+	if err := m.failure.Load(); err != nil {
+		return *err
+	}
+	return nil
+}
+
+// Cancelled reports whether the job's context has ended, or the job has failed.
 func (m *Meter) Cancelled() bool {
 	select {
 	case <-m.done:
 		return true
 	default:
-		return false
+		return m.failure.Load() != nil
 	}
 }
 
@@ -146,7 +158,7 @@ func (m *Meter) Optional(fraction float64) *Meter {
 
 // Capped returns a meter for at most n of the evaluations that are left.
 func (m *Meter) Capped(n int64) *Meter {
-	return &Meter{done: m.done, gauge: m.gauge, parent: m, limit: min(n, m.Left()), deadline: m.deadline, quiet: m.quiet, serial: m.serial}
+	return &Meter{done: m.done, failure: m.failure, gauge: m.gauge, parent: m, limit: min(n, m.Left()), deadline: m.deadline, quiet: m.quiet, serial: m.serial}
 }
 
 // Serial makes Each, on m and its shares, do one piece of work after another. Where pieces

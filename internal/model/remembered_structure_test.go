@@ -39,7 +39,7 @@ func TestEverySolveOfAStructureIsCounted(t *testing.T) {
 		t.Fatal(err)
 	}
 	frugal, thorough := policy.Frugal(0.05, 0), policy.Thorough()
-	lines := bound.Estimator{Name: estimate.NameLines, Plan: estimate.Lines, Unguarded: true}
+	lines := bound.Estimator{Lines: true, Plan: estimate.Lines, Unguarded: true}
 	for _, c := range []struct {
 		estimator   bound.Estimator
 		policy      *policy.Policy
@@ -49,7 +49,7 @@ func TestEverySolveOfAStructureIsCounted(t *testing.T) {
 		structure.mechanics = counted{structure.mechanics, solves}
 		settings := bound.Settings{
 			Model: structure, Parameters: p.Parameters, Estimator: c.estimator, Goal: estimate.Goal{Cov: 0.05}, Policy: c.policy,
-			Meter: budget.New(t.Context(), c.limit, time.Hour, new(budget.Gauge)).Serial(), Abort: func(err error) { t.Error(err) },
+			Meter: budget.New(t.Context(), c.limit, time.Hour, new(budget.Gauge)).Serial(),
 		}
 		if c.policy.RemembersRuns {
 			settings.Model = NewRememberedStructure(structure)

@@ -46,13 +46,13 @@ var methods = map[string]method{
 
 var estimators = map[string]bound.Estimator{
 	auto:                     bound.Automatic,
-	estimate.NameDirectional: {Name: estimate.NameDirectional, Plan: estimate.Stratified(estimate.Directional)},
-	estimate.NameFORM:        {Name: estimate.NameFORM, Plan: estimate.FORM, Analytic: true},
-	estimate.NameImportance:  {Name: estimate.NameImportance, Plan: estimate.Stratified(estimate.Importance)},
-	estimate.NameLines:       {Name: estimate.NameLines, Plan: estimate.Stratified(estimate.Lines), Unguarded: true},
-	estimate.NameSORM:        {Name: estimate.NameSORM, Plan: estimate.SORM, Analytic: true, Curved: true},
-	estimate.NameMonteCarlo:  {Name: estimate.NameMonteCarlo, Plan: estimate.MonteCarlo},
-	estimate.NameSubset:      {Name: estimate.NameSubset, Plan: estimate.Stratified(estimate.Subset), Unguarded: true},
+	estimate.NameDirectional: {Plan: estimate.Stratified(estimate.Directional)},
+	estimate.NameFORM:        {Plan: estimate.FORM, Analytic: true},
+	estimate.NameImportance:  {Plan: estimate.Stratified(estimate.Importance), Augmented: bound.ImportanceSamples},
+	estimate.NameLines:       {Plan: estimate.Stratified(estimate.Lines), Lines: true, Unguarded: true},
+	estimate.NameSORM:        {Plan: estimate.SORM, Analytic: true, Curved: true},
+	estimate.NameMonteCarlo:  {Plan: estimate.MonteCarlo, Augmented: bound.PlainSamples},
+	estimate.NameSubset:      {Plan: estimate.Stratified(estimate.Subset), Augmented: bound.SubsetSamples, Unguarded: true},
 }
 
 // designPointEstimators are the estimators that start from design points.
@@ -90,7 +90,7 @@ func (t Task) Method() string {
 // search returns the method that will run.
 func (t Task) search() bound.Method {
 	if t.methodKey() == auto && !t.RandomSet() && len(t.FreeBoxes()) > 0 {
-		return bound.Shaped
+		return bound.OverCDFs
 	}
 	return methods[t.methodKey()].run
 }
@@ -140,12 +140,12 @@ func checkAnalysis(p *document.Document, faults *document.Faults) {
 	checkPlan(p, faults)
 	switch {
 	case estimator.Analytic && a.Samples != nil:
-		faults.Add("/analysis/samples", "%s draws no samples; remove samples, or use the estimator auto", estimator.Name)
+		faults.Add("/analysis/samples", "%s draws no samples; remove samples, or use the estimator auto", t.estimatorKey())
 	case a.Samples != nil && a.TargetCov != nil:
 		faults.Add("/analysis/samples", "samples fixes the count that target_cov would choose; give only one of them")
 	}
 	if estimator.Analytic && a.TargetCov != nil {
-		faults.Add("/analysis/target_cov", "%s has no sampling error to control; remove target_cov, or use the estimator auto", estimator.Name)
+		faults.Add("/analysis/target_cov", "%s has no sampling error to control; remove target_cov, or use the estimator auto", t.estimatorKey())
 	}
 }
 
@@ -168,8 +168,8 @@ func checkSobol(p *document.Document, faults *document.Faults) {
 }
 
 func checkAugmentedSpace(p *document.Document, faults *document.Faults) {
-	if estimator := estimators[Task{Document: p}.estimatorKey()]; estimator.Analytic || estimator.Name == estimate.NameLines {
-		faults.Add("/analysis/estimator", "augmented_space reweights samples, and %s gives none; use monte_carlo, importance_sampling or subset", estimator.Name)
+	if estimator := estimators[Task{Document: p}.estimatorKey()]; estimator.Analytic || estimator.Lines {
+		faults.Add("/analysis/estimator", "augmented_space reweights samples, and %s gives none; use monte_carlo, importance_sampling or subset", Task{Document: p}.estimatorKey())
 	}
 	if !p.Resolved() {
 		return

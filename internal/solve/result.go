@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/pfbound/pfbound/internal/bound"
+	"github.com/pfbound/pfbound/internal/bound/search"
 	"github.com/pfbound/pfbound/internal/numeric/gauss"
 	"github.com/pfbound/pfbound/internal/reliability/estimate"
 )
@@ -109,7 +110,7 @@ func (t *Task) bounds(found bound.Result) (lower, upper Bound) {
 	lower, upper = t.bound(found.Lower), t.bound(found.Upper)
 	if !found.Lower.Estimated() {
 		lower = unestimated(lower, 0)
-	} else if found.Lower.Search == bound.Unchecked {
+	} else if found.Lower.Search == search.Unchecked {
 		lower.CI95 = &[2]float64{0, lower.interval()[1]}
 	}
 	if b := found.Upper; !b.Estimated() {
@@ -117,7 +118,7 @@ func (t *Task) bounds(found bound.Result) (lower, upper Bound) {
 	} else if b.Unknown() { // the budget ended before the first failure, so the bound is the confidence limit
 		b.LogP = math.Log(b.High)
 		upper = t.bound(b)
-	} else if b.Search == bound.Unchecked || b.Unprobed || b.Short && b.Cov > vagueCov {
+	} else if b.Search == search.Unchecked || b.Unprobed || b.Short && b.Cov > vagueCov {
 		upper.CI95 = &[2]float64{upper.interval()[0], 1}
 	}
 	return lower, upper

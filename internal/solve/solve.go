@@ -168,9 +168,13 @@ func (r solving) result() *Result {
 		r.probabilities(result, r.meter.Share(1-r.policy().Shares.Moments*float64(min(1, len(r.Quantities)))))
 	}
 	for i, quantity := range r.Quantities {
-		if r.job.Err() == nil {
+		if r.job.Err() == nil && r.meter.Err() == nil {
 			r.moments(result, quantity, r.meter.Share(1/float64(len(r.Quantities)-i)).Phase("moments", 0, 0).Quiet())
 		}
+	}
+	if err := r.meter.Err(); err != nil {
+		r.end(invalid(err))
+		return result
 	}
 	if r.assembly != nil {
 		r.describeModel(result, r.assembly)
@@ -194,15 +198,10 @@ func (r solving) result() *Result {
 func (r solving) probabilities(result *Result, m *budget.Meter) {
 	settings, structure := r.question(r.Problem, m)
 	settings.Reweighted, _ = r.reweighted()
-	settings.Dear = r.IsExternal() || settings.Policy.RemembersRuns
-	method, levels := r.search(), r.alphaLevels()
-	var cuts []bound.Result
-	if levels == nil {
-		cuts = []bound.Result{method(settings)}
-	} else {
-		cuts = bound.Nested(method, settings, levels)
-	}
-	if r.job.Err() != nil {
+	settings.NoExtraRuns = r.IsExternal() || settings.Policy.RemembersRuns
+	levels := r.alphaLevels()
+	cuts, err := bound.Find(r.search(), settings, levels)
+	if err != nil || r.job.Err() != nil {
 		return
 	}
 	if r.report(result, cuts[0], settings); structure != nil {
@@ -219,7 +218,7 @@ func (r solving) probabilities(result *Result, m *budget.Meter) {
 func (r solving) question(p *problem.Problem, m *budget.Meter) (s bound.Settings, structure *model.Structure) {
 	s = r.settings()
 	s.Terms = terms(p)
-	if s.Meter, s.Abort, s.Strata = m, func(err error) { r.end(invalid(err)) }, p.Strata(); p.Structural() {
+	if s.Meter, s.Strata = m, p.Strata(); p.Structural() {
 		structure = model.NewStructure(r.work, r.assembly.For(p))
 	}
 	switch {

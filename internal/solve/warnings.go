@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/pfbound/pfbound/internal/bound"
+	"github.com/pfbound/pfbound/internal/bound/search"
 	"github.com/pfbound/pfbound/internal/reliability/estimate"
 )
 
@@ -95,7 +96,7 @@ func (t *Task) aboutOutliers(w *warnings, outliers []bound.Bound) {
 func (w *warnings) aboutUnestimated(what string, b bound.Bound) {
 	w.add(targetNotMet, "The budget ran out before %s was estimated, so it is only known to lie between 0 and 1.", what)
 	where := "Where the search for " + what + " stopped, the probability"
-	if b.Search == bound.Finished {
+	if b.Search == search.Finished {
 		where = "As far as the work came, " + what
 	}
 	switch {
@@ -111,7 +112,7 @@ func (w *warnings) aboutBound(what string, b bound.Bound, goal estimate.Goal) {
 		w.aboutUnestimated(what, b)
 		return
 	}
-	if b.Search == bound.Unchecked {
+	if b.Search == search.Unchecked {
 		w.add(targetNotMet, "The budget ended the search for %s early, so the true one may lie further out.", what)
 	}
 	switch {

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/pfbound/pfbound/internal/bound/search"
 	"github.com/pfbound/pfbound/internal/budget"
 	"github.com/pfbound/pfbound/internal/problem"
 	"github.com/pfbound/pfbound/internal/uncertainty/pbox"
@@ -18,24 +19,25 @@ const (
 	measuresPerKnot = 30
 )
 
-// slope returns the best CDF of a correlated variable while all else stays as it is.
+// bestSlope returns the best CDF of a correlated variable while all else stays as it is.
 //
 // The other variables' law depends on its score z. So the best value is found at each z by itself,
 // and the CDF that joins those values is sloped: it may follow the mean of another variable.
-func (s *shaper) slope(m *budget.Meter, at site, box problem.Box, edges pbox.Box, towards sense) (pbox.Shape, bool) {
-	knots := min(mostKnots, max(fewestKnots, s.affordable(m, at, extraSeconds)/measuresPerKnot))
-	scores := floats.Span(make([]float64, knots), 1-at.reach(), at.reach()-1)
+func (c *cdfSearch) bestSlope(m *budget.Meter, at search.Candidate, box problem.Box, edges pbox.Box, towards search.Sense) (pbox.Shape, bool) {
+	const fineParts, coarseParts, rounds = 48, 4, 4
+	knots := min(mostKnots, max(fewestKnots, c.affordable(m, at, search.SafetySeconds)/measuresPerKnot))
+	scores := floats.Span(make([]float64, knots), 1-reach(at), reach(at)-1)
 	merits := make([]pbox.Merit, knots)
 	for k, z := range scores {
-		r := s.responder(at, box, towards)
-		r.score = &z
+		h := c.conditional(at, box, towards)
+		h.score = &z
 		left, right := edges.Edges(z)
 		part := m.Optional(1 / float64(knots-k)) // a value far from the best may stay rough
-		r.explore(part, across(left, right, 48), across(left, right, 4), 4)
+		h.explore(part, spanning(left, right, fineParts), spanning(left, right, coarseParts), rounds)
 		if knots == mostKnots {
-			r.sharpen(part, left, right)
+			h.sharpen(part, left, right)
 		}
-		merits[k] = r.merit()
+		merits[k] = h.merit()
 	}
 	shape, found := pbox.BestSlope(edges, scores, merits, float64(towards))
 	if !found { // the edges always rise, so some of them were not measured
@@ -46,9 +48,9 @@ func (s *shaper) slope(m *budget.Meter, at site, box problem.Box, edges pbox.Box
 
 // sharpen replaces the top of the best hill within a range by the vertex of a parabola, which is fitted
 // to finer estimates. The top is flat, so the best of the noisy values may be well off it.
-func (r *responder) sharpen(m *budget.Meter, left, right float64) {
+func (h *conditionalProbability) sharpen(m *budget.Meter, left, right float64) {
 	const points, drop = 7, 1 // the fit reaches as far as log h has fallen by drop
-	merit, top := r.merit(), -1
+	merit, top := h.merit(), -1
 	for i, x := range merit.Values {
 		if left <= x && x <= right && (top < 0 || merit.Worth[i] > merit.Worth[top]) {
 			top = i
@@ -64,11 +66,11 @@ func (r *responder) sharpen(m *budget.Meter, left, right float64) {
 	for to < len(merit.Values)-1 && merit.Worth[to] > merit.Worth[top]-drop {
 		to++
 	}
-	fine := *r
-	fine.worth, fine.goal.Cov = map[float64]float64{}, r.goal.Cov/firstLook
+	fine := *h
+	fine.worth, fine.loop.Goal.Cov = map[float64]float64{}, h.loop.Goal.Cov/search.FirstLook
 	fine.learn(m, floats.Span(make([]float64, points+2), merit.Values[from], merit.Values[to])[1:points+1])
 	if x, found := vertex(fine.merit()); found {
-		r.worth[x] = merit.Worth[top] + 1e-3 // just better than the top that it replaces
+		h.worth[x] = merit.Worth[top] + 1e-3 // just better than the top that it replaces
 	}
 }
 
@@ -92,8 +94,8 @@ func vertex(m pbox.Merit) (float64, bool) {
 	return centre + t*half, c.AtVec(2) < 0 && math.Abs(t) < 1
 }
 
-// across returns the values that divide a range into so many parts, and as many again outside it.
-func across(left, right float64, parts int) (values []float64) {
+// spanning returns the values that divide a range into so many parts, and as many again outside it.
+func spanning(left, right float64, parts int) (values []float64) {
 	for i := -parts / 2; i <= parts+parts/2; i++ {
 		share := float64(i) / float64(parts)
 		values = append(values, (1-share)*left+share*right)
