@@ -24,34 +24,35 @@ import (
 //
 // The Model must be an augmented.Model whose parameters enter distributions only.
 func AugmentedSpace(settings Settings) Result {
-	s := newOuterLoop(settings)
-	model, _ := s.Model.(augmented.Model)
-	space, err := augmented.NewSpace(model, s.Parameters, s.free)
+	const planShare = 0.3
+	o := newOuterLoop(settings)
+	model, _ := o.Model.(augmented.Model)
+	space, err := augmented.NewSpace(model, o.Parameters, o.free)
 	if err != nil {
-		s.Meter.Fail(err)
+		o.Meter.Fail(err)
 		return Result{}
 	}
-	a := augmentedRun{outerLoop: s, space: space, audit: s.audit()}
-	a.plan = s.augmentedPlan(s.Meter.Share(0.3), space)
-	a.run = a.plan.Start(s.Meter.Share(1).Phase("sampling", 0, 0.9), s.Seed.For("augmented"))
+	a := augmentedRun{outerLoop: o, space: space, audit: o.audit()}
+	a.plan = o.augmentedPlan(o.Meter.Share(planShare), space)
+	a.run = a.plan.Start(o.Meter.Share(1).Phase("sampling", 0, 0.9), o.Seed.For("augmented"))
 
 	pool, low, high := a.explore()
-	curves := s.planCurves()
+	curves := o.planCurves()
 	points := slices.Concat([][]float64{low, high}, curves.points)
 	estimates := a.finish(pool, points)
 
 	result := Result{
-		Lower:  Bound{Estimate: estimates[0], At: s.theta(low)},
-		Upper:  Bound{Estimate: estimates[1], At: s.theta(high)},
+		Lower:  Bound{Estimate: estimates[0], At: o.theta(low)},
+		Upper:  Bound{Estimate: estimates[1], At: o.theta(high)},
 		Curves: curves.filled(func(point int) estimate.Estimate { return estimates[2+point] }),
 		pool:   &pool.Pool,
 	}
 	pool.LogScale = a.plan.LogScale
 	for towards, bound := range result.bounds() {
-		// The extremes are those of the pool, so a pool that is too small misplaces them too.
-		if bound.Short && bound.Degenerate && s.varies() {
+		// The extremes are the pool's, so a pool that is too small misplaces them too.
+		if bound.Short && bound.Degenerate && o.varies() {
 			bound.Search = search.Unfinished
-		} else if (bound.Short || s.Meter.Stopped()) && s.varies() {
+		} else if (bound.Short || o.Meter.Stopped()) && o.varies() {
 			bound.Search = search.Unchecked
 		}
 		if check, ok := a.check(bound.Estimate, towards); ok {
@@ -66,14 +67,16 @@ func AugmentedSpace(settings Settings) Result {
 // audit finds the bounds in the automatic way, on a small budget. The weights
 // cannot tell of a failure region that no sample has entered, and this can.
 func (o *outerLoop) audit() Result {
-	allowance := int64(200_000)
+	const most, share = 200_000, 0.1 // evaluations; of the budget
+	allowance := int64(most)
 	if o.Goal.Samples > 0 {
 		allowance = min(allowance, checkAllowance(o.Goal.Samples))
 	}
 	settings := o.Settings
 	settings.Reweighted = nil
-	settings.Estimator, settings.Goal, settings.CurvePoints = Automatic, estimate.Goal{Cov: 0.05}, 0
-	settings.Seed, settings.Meter = o.Seed.For("audit"), o.Meter.Optional(0.1).Phase("checking", 0, 0).Capped(allowance).Quiet()
+	settings.Estimator, settings.Goal, settings.CurvePoints = Automatic, estimate.Goal{Cov: estimate.UsualCov}, 0
+	settings.Seed = o.Seed.For("audit")
+	settings.Meter = o.Meter.Optional(share).Phase("checking", 0, 0).Capped(allowance).Quiet()
 	return Probed(settings)
 }
 
@@ -99,7 +102,7 @@ func (a *augmentedRun) disputed(bounds []estimate.Tally) bool {
 }
 
 // augmentedPlan returns the sampler of the paper's section 3.2, 3.3 or 3.4. For a
-// linear structure it is that of Faes, Valdebenito, Yuan, Wei and Beer ("Augmented
+// linear structure it is the sampler of Faes, Valdebenito, Yuan, Wei and Beer ("Augmented
 // reliability analysis for estimating imprecise first excursion probabilities in
 // stochastic linear dynamics", eqs. 33–35).
 func (o *outerLoop) augmentedPlan(m *budget.Meter, space *augmented.Space) *estimate.Sampling {
@@ -174,7 +177,8 @@ func (a *augmentedRun) explore() (pool *augmented.Pool, low, high []float64) {
 		a.fill(pool, bounds[0], wanted)
 		extremes := make([][]float64, 2)
 		parallel.For(2, func(i int) { extremes[i] = a.extreme(pool, []search.Sense{lowest, highest}[i]) })
-		low, high, bounds = extremes[0], extremes[1], a.tally(pool, extremes)
+		low, high = extremes[0], extremes[1]
+		bounds = a.tally(pool, extremes)
 	}
 	return pool, low, high
 }
@@ -185,7 +189,8 @@ func (a *augmentedRun) explore() (pool *augmented.Pool, low, high []float64) {
 func (a *augmentedRun) finish(pool *augmented.Pool, points [][]float64) []estimate.Estimate {
 	totals := a.tally(pool, points)
 	// Where a full pool gives a bound next to no weight, no budget will be enough.
-	hopeless := a.Goal.Samples == 0 && min(totals[0].Effective(), totals[1].Effective()) < 10
+	const fewestEffective = 10
+	hopeless := a.Goal.Samples == 0 && min(totals[0].Effective(), totals[1].Effective()) < fewestEffective
 	for wanted := a.wanted(totals); float64(totals[0].Units) < wanted && !a.spent && !hopeless; wanted = a.wanted(totals) {
 		pool = a.space.NewPool()
 		a.fill(pool, totals[0], wanted)
@@ -196,7 +201,8 @@ func (a *augmentedRun) finish(pool *augmented.Pool, points [][]float64) []estima
 	estimates := make([]estimate.Estimate, len(points))
 	for i, total := range totals {
 		e := total.Weighted(a.plan.LogScale, math.Inf(1))
-		e.Estimator, e.Degenerate = a.plan.Name, e.Degenerate || e.Zero() && totals[1].Sum > 0
+		e.Estimator = a.plan.Name
+		e.Degenerate = e.Degenerate || e.Zero() && totals[1].Sum > 0
 		e.Short = i < 2 && a.spent && float64(total.Units) < total.Wanted(a.Goal)
 		estimates[i] = e
 	}

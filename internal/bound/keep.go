@@ -15,7 +15,7 @@ import (
 const (
 	poolRounds       = 8
 	anchorsInARound  = 4
-	poolEvaluations  = 60_000 // or half of the study's own, if that is more
+	poolEvaluations  = 60_000 // or half of the job's own, if that is more
 	poolSeconds      = 1.5
 	largestOfAnchors = 5 // no anchor has more than the room over this
 )
@@ -38,8 +38,8 @@ func (o *outerLoop) keeping(goal estimate.Goal) estimate.Goal {
 	return goal
 }
 
-// Keep returns samples that give the probability all over the box, or nil. They are those of
-// the bounds and, unless runs are dear, more from wherever those tell too little. Where failure is
+// Keep returns samples that give the probability all over the box, or nil. They are the samples of
+// the bounds and, if extra runs are allowed, more from wherever these tell too little. Where failure is
 // likely, they include survivals.
 func Keep(settings Settings, found Result) *reweight.Pool {
 	s := newOuterLoop(settings)
@@ -73,15 +73,17 @@ func (o *outerLoop) spread(mix *reweight.Mix, estimator Estimator, room int, fou
 		return pool
 	}
 	m := o.Meter.Optional(o.Policy.Shares.Extras).Capped(min(max(poolEvaluations, o.Meter.Used()/2), o.within(poolSeconds)))
-	cov := 0.07
+	// An anchor is a little rougher than a bound, and a point is served if it has most of an anchor's effective samples.
+	const coarsest, finest, rougher, served = 0.07, 0.03, 1.4, 0.7
+	cov := coarsest
 	if o.Goal.Cov > 0 {
-		cov = min(cov, max(0.03, 1.4*o.Goal.Cov))
+		cov = min(cov, max(finest, rougher*o.Goal.Cov))
 	}
 	goal := o.keeping(estimate.Goal{Cov: cov, Rough: true})
 	untried := append([][]float64{found.Upper.At, found.Lower.At}, pool.Box(o.Parameters).Survey()...)
 	for round := 0; round < poolRounds && !m.Stopped(); round++ {
 		f := pool.Function()
-		untried = slices.DeleteFunc(untried, func(theta []float64) bool { return mix.Has(theta) || f.Gap(theta, true, 0.7/(cov*cov)) == nil })
+		untried = slices.DeleteFunc(untried, func(theta []float64) bool { return mix.Has(theta) || f.Gap(theta, true, served/(cov*cov)) == nil })
 		count := min(anchorsInARound, len(untried), (room-mix.Len())/max(1, goal.Keep.Samples))
 		if count <= 0 {
 			break
@@ -95,7 +97,8 @@ func (o *outerLoop) spread(mix *reweight.Mix, estimator Estimator, room int, fou
 		for i, e := range estimates {
 			mix.Add(reweight.Anchor{Theta: untried[i], Estimate: e})
 		}
-		if pool, untried = mix.Pool(), untried[count:]; m.Starved() && mix.Len() == before {
+		pool, untried = mix.Pool(), untried[count:]
+		if m.Starved() && mix.Len() == before {
 			break
 		}
 	}
@@ -117,7 +120,8 @@ func (o *outerLoop) refutes(found Result, f *reweight.Function) bool {
 		stride := 1 + len(curve.Values)*len(o.free)/mostPoints
 		for k := 0; k < len(curve.Values) && slices.Contains(o.free, j); k += stride {
 			theta := o.theta(o.centre())
-			if theta[j] = curve.Values[k]; wrong(theta, curve.Estimates[k]) {
+			theta[j] = curve.Values[k]
+			if wrong(theta, curve.Estimates[k]) {
 				return true
 			}
 		}

@@ -25,7 +25,7 @@ type Moment struct {
 	Unstable bool
 }
 
-// Moments are the ranges of those of a quantity.
+// Moments are the ranges of a quantity's moments.
 type Moments struct {
 	// Ranges has the variance, and then the raw moments from the mean on.
 	Ranges    [][2]Moment
@@ -33,20 +33,25 @@ type Moments struct {
 	Short     bool // the budget ended the search, or an error is above the goal
 }
 
-// SearchMoments returns those of the Model's margin up to some order, which is at least 1.
-// With onlyCorners it tries those of the parameters and the edges of the boxes.
+// SearchMoments returns the moments of the Model's margin up to some order, which is at least 1.
+// With onlyCorners it tries only the corners of the parameters and the edges of the boxes.
 //
 // It searches on one fixed set of samples, on which a moment is a plain function of the
-// point, and then estimates each extreme from fresh ones.
+// point, and then estimates each extreme from fresh samples.
 func SearchMoments(settings Settings, order int, onlyCorners bool) Moments {
 	s := &momentSearch{outerLoop: newOuterLoop(settings), order: order}
-	m, dim := s.Meter.Share(0.5), len(s.free)+len(s.Boxes)
-	s.samples = int(min(4096, max(256, s.within(search.SafetySeconds)/200), max(16, m.Left()/200)))
+	const (
+		searchShare, scanShare = 0.5, 0.4
+		// The search's samples are planned for so many trials, within the time and within the budget.
+		trials, most, fewestInTime, fewest = 200, 4096, 256, 16
+	)
+	m, dim := s.Meter.Share(searchShare), len(s.free)+len(s.Boxes)
+	s.samples = int(min(most, max(fewestInTime, s.within(search.SafetySeconds)/trials), max(fewest, m.Left()/trials)))
 	points := s.starts()
 	if onlyCorners {
 		points = s.corners(sobol.Corners(dim))
 	}
-	tried := s.tryAll(m.Share(0.4), points)
+	tried := s.tryAll(m.Share(scanShare), points)
 	best := make([]trial, 2*(order+1))
 	for goal := range best {
 		best[goal] = bestTrial(tried, goal)
@@ -61,13 +66,16 @@ func SearchMoments(settings Settings, order int, onlyCorners bool) Moments {
 		x := bestTrial(best, goal).x
 		i := slices.IndexFunc(confirmed, func(t trial) bool { return slices.Equal(t.x, x) })
 		if i < 0 {
-			i, confirmed = len(confirmed), append(confirmed, s.confirm(s.Meter.Share(1/float64(min(len(best)-goal, 1+4*dim))), x))
+			toCome := min(len(best)-goal, 1+4*dim) // several goals mostly share a point
+			i = len(confirmed)
+			confirmed = append(confirmed, s.confirm(s.Meter.Share(1/float64(toCome)), x))
 		}
 		moment := confirmed[i].moments[goal]
 		if moment.Unstable {
 			moment.StdErr = math.NaN()
 		}
-		result.Ranges[goal/2][goal%2], result.Undefined = moment, result.Undefined || confirmed[i].undefined
+		result.Ranges[goal/2][goal%2] = moment
+		result.Undefined = result.Undefined || confirmed[i].undefined
 		result.Short = result.Short || !confirmed[i].undefined && !moment.Unstable && !(moment.StdErr <= s.cov()*moment.Scale)
 	}
 	for k, ends := range result.Ranges { // noise may cross ends that are as good as equal
@@ -84,7 +92,7 @@ type momentSearch struct {
 }
 
 // trial is the moments at a point, by goal: the least and the greatest variance, then
-// those of the mean, and so on. The two differ only for a random set.
+// the least and the greatest mean, and so on. The two differ only for a random set.
 type trial struct {
 	x         []float64
 	moments   []Moment
@@ -145,8 +153,9 @@ func (s *momentSearch) tryAll(m *budget.Meter, points [][]float64) []trial {
 
 // improve takes each box and the parameters in turn, with finer and finer changes.
 func (s *momentSearch) improve(m *budget.Meter, at trial, goal int) trial {
+	const rounds, shortest, leastGain = 20, 0.01, 1e-3 // the gain is a share of the moment
 	knots := []float64{-3, -2, -1.4, -0.9, -0.4, 0, 0.4, 0.9, 1.4, 2, 3}
-	for round, length := 0, 1.0; round < 20 && length > 0.01 && !m.Starved() && !at.undefined; round++ {
+	for round, length := 0, 1.0; round < rounds && length > shortest && !m.Starved() && !at.undefined; round++ {
 		before, scale := at.merit(goal), max(1e-300, at.moments[goal].Scale)
 		for _, box := range s.Boxes {
 			member, points := box.At(s.theta(at.x)), [][]float64{}
@@ -169,7 +178,7 @@ func (s *momentSearch) improve(m *budget.Meter, at trial, goal int) trial {
 				return -t.merit(goal) / scale
 			}}, cube, 1e-5)
 		}
-		if !(at.merit(goal)-before > 1e-3*scale) && round > 0 {
+		if !(at.merit(goal)-before > leastGain*scale) && round > 0 {
 			length /= 4
 		}
 	}
@@ -179,10 +188,10 @@ func (s *momentSearch) improve(m *budget.Meter, at trial, goal int) trial {
 // confirm estimates the moments at a point from fresh samples: a million if they are cheap,
 // and otherwise enough for the goal.
 func (s *momentSearch) confirm(m *budget.Meter, x []float64) trial {
-	const most = 1 << 22
-	n, seed := min(1<<20, max(1024, s.within(1))), s.Seed.For("confirm moments")
+	const most, usual, usualIfEnclosed, fewest = 1 << 22, 1 << 20, 1 << 17, 1024
+	n, seed := min(usual, max(fewest, s.within(1))), s.Seed.For("confirm moments")
 	if s.LowerModel != nil {
-		n = min(n, 1<<17)
+		n = min(n, usualIfEnclosed)
 	}
 	if s.Goal.Samples > 0 {
 		n = min(most, s.Goal.Samples)
@@ -213,13 +222,16 @@ func (s *momentSearch) try(m *budget.Meter, x []float64, seed random.Seed, n int
 			return margins(m, s.side(towards).eventAt(stratum.In(s.theta(x))), seed.At(i), max(2, count))
 		}
 		r := ranges{mass: stratum.Mass, low: values(highest)}
-		if r.high = r.low; s.LowerModel != nil {
+		r.high = r.low
+		if s.LowerModel != nil {
 			r.high = values(lowest)
 		}
 		if r.low == nil || r.high == nil {
 			return t
 		}
-		if all[i], t.undefined = r, slices.ContainsFunc(slices.Concat(r.low, r.high), func(x float64) bool { return math.IsNaN(x - x) }); t.undefined {
+		all[i] = r
+		t.undefined = slices.ContainsFunc(slices.Concat(r.low, r.high), func(x float64) bool { return math.IsNaN(x - x) })
+		if t.undefined {
 			return t
 		}
 	}
@@ -227,7 +239,7 @@ func (s *momentSearch) try(m *budget.Meter, x []float64, seed random.Seed, n int
 	return t
 }
 
-// margins returns those of n plain samples, or nil if the budget ends first.
+// margins returns the margins of n plain samples, or nil if the budget ends first.
 func margins(m *budget.Meter, state limitstate.Event, seed random.Seed, n int) []float64 {
 	if !m.Take(n) {
 		return nil

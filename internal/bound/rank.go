@@ -14,7 +14,7 @@ import (
 	"github.com/pfbound/pfbound/internal/problem"
 )
 
-// Ranking says, by parameter, by which share the range of log p would shrink if that one were
+// Ranking says, by parameter, by which share the range of log p would shrink if that parameter were
 // known to lie at its centre.
 type Ranking struct {
 	Reductions []float64
@@ -69,7 +69,7 @@ type pin struct {
 	towards    search.Sense
 }
 
-// pins returns those of the upper and the lower bound for no parameter, and then for each free one.
+// pins returns the upper and the lower bound with no parameter pinned, and then with each free parameter pinned.
 func (r ranker) pins() (pins []pin) {
 	for _, j := range append([]int{-1}, r.free...) {
 		for towards, bound := range r.found.bounds() {
@@ -84,18 +84,25 @@ func (r ranker) pins() (pins []pin) {
 	return pins
 }
 
-// within returns the view and the start of a pin.
-func (r ranker) within(p pin) (side, search.Candidate) {
+// pinned returns the side and the start of a pin.
+func (r ranker) pinned(p pin) (side, search.Candidate) {
 	settings := r.Settings
 	settings.Parameters = p.parameters
 	s := newOuterLoop(settings).withShapes(p.start[len(p.parameters):])
 	return s.side(p.towards), search.Candidate{X: s.place(p.start), Hint: hint{r.found.hints}}
 }
 
+// allowance returns a meter for one part in so many of the evaluations that the job has made. A small job
+// may have so many evaluations instead, if they fit into so many seconds.
+func (r ranker) allowance(parts, evaluations int64, seconds float64) *budget.Meter {
+	return r.Meter.Optional(r.Policy.Shares.Extras).Capped(max(r.Meter.Used()/parts, min(evaluations, r.within(seconds))))
+}
+
 // floored puts, for a probability of 0, the most that it is known to be.
 func (r ranker) floored(logP float64) float64 {
 	if r.found.Lower.Zero() {
-		return max(logP, math.Log(max(1e-300, min(r.found.Lower.High, r.found.Upper.P()/10))))
+		const leastRatio = 10 // of the bounds, so that there is a range to shrink
+		return max(logP, math.Log(max(1e-300, min(r.found.Lower.High, r.found.Upper.P()/leastRatio))))
 	}
 	return logP
 }
@@ -151,18 +158,24 @@ func (r ranker) byDesignPoints() []float64 {
 	if r.NoExtraRuns || r.LowerModel != nil || len(r.Boxes) > 0 || !r.side(highest).event(r.centre()).HasIndex() {
 		return nil
 	}
-	pins, m := r.pins(), r.Meter.Optional(r.Policy.Shares.Extras).Capped(max(r.Meter.Used()/8, min(20_000, r.outerLoop.within(0.01))))
+	const (
+		ofJob, evaluations, seconds = 8, 20_000, 0.01
+		descentInLocates            = 10
+		// The first order's range of log p may differ from the true range by so much, and by such a share of it.
+		mostError, mostShare = 0.2, 0.15
+	)
+	pins, m := r.pins(), r.allowance(ofJob, evaluations, seconds)
 	logP := slices.Repeat([]float64{math.NaN()}, len(pins))
 	locate := func(from, to int, m *budget.Meter) {
 		m.Each(to-from, func(i int, m *budget.Meter) {
-			v, at := r.within(pins[from+i])
-			loop := v.searchLoop(Automatic)
+			s, at := r.pinned(pins[from+i])
+			loop := s.searchLoop(Automatic)
 			at.Index, at.Hint = loop.Objective.Proxy(m, at.X, at.Hint, false)
 			at.Located = true
 			if m.Starved() || at.Hint.Rough() {
 				return
 			}
-			if towards := pins[from+i].towards; from > 0 && len(at.X) > 0 && m.Left() > 10*m.Used() {
+			if towards := pins[from+i].towards; from > 0 && len(at.X) > 0 && m.Left() > descentInLocates*m.Used() {
 				at = search.ByIndex([]search.Candidate{at, loop.Descend(m, at, towards)}, towards)[0]
 			}
 			logP[from+i] = gauss.LogCDF(-at.Index)
@@ -170,7 +183,7 @@ func (r ranker) byDesignPoints() []float64 {
 	}
 	locate(0, 2, m)
 	whole := r.floored(r.found.Upper.LogP) - r.floored(r.found.Lower.LogP)
-	if !(math.Abs(r.floored(logP[0])-r.floored(logP[1])-whole) <= 0.2+0.15*whole) {
+	if !(math.Abs(r.floored(logP[0])-r.floored(logP[1])-whole) <= mostError+mostShare*whole) {
 		return nil
 	}
 	locate(2, len(pins), m)
@@ -199,7 +212,7 @@ func (r ranker) byCurves() []float64 {
 	return r.shares(spans)
 }
 
-// bySlopes is byCurves, with what a frugal search has seen of each parameter.
+// bySlopes is byCurves, with what the linearised search has seen of each parameter.
 func (r ranker) bySlopes() []float64 { return r.shares(slices.Clone(r.found.spans)) }
 
 // shares returns the part of each span in the whole range.
@@ -219,15 +232,17 @@ func (r ranker) bySampling() []float64 {
 	if r.NoExtraRuns {
 		return nil
 	}
-	pins, m := r.pins(), r.Meter.Optional(r.Policy.Shares.Extras).Capped(max(r.Meter.Used()/3, min(100_000, r.outerLoop.within(0.1))))
+	const ofJob, evaluations, seconds, mostCov = 3, 100_000, 0.1, 0.5
+	pins, m := r.pins(), r.allowance(ofJob, evaluations, seconds)
 	logP := slices.Repeat([]float64{math.NaN()}, len(pins))
 	m.Each(len(pins), func(i int, m *budget.Meter) {
-		v, at := r.within(pins[i])
-		g := v.searchLoop(Automatic)
+		s, at := r.pinned(pins[i])
+		loop := s.searchLoop(Automatic)
 		if r.Estimator.Analytic {
-			g = v.searchLoop(r.Estimator)
+			loop = s.searchLoop(r.Estimator)
 		}
-		if e := g.Estimate(m, at).Estimate; !e.Unknown() && !(e.Cov > 0.5) {
+		e := loop.Estimate(m, at).Estimate
+		if !e.Unknown() && !(e.Cov > mostCov) {
 			logP[i] = e.LogP
 		}
 	})

@@ -21,7 +21,7 @@ func (o *outerLoop) survivals(failures *reweight.Pool, room int, found Result) *
 		return nil
 	}
 	estimator := Estimator{Plan: func(e limitstate.Event, setting estimate.Setting) estimate.Plan {
-		setting.Hints = designpoint.Set{} // the design points are those of failure
+		setting.Hints = designpoint.Set{} // the design points belong to failure
 		return Automatic.Plan(limitstate.Event{LimitState: survival(e.LimitState)}, setting)
 	}}
 	pool := o.spread(reweight.NewMix(o.Reweighted, o.varied()), estimator, room, found)

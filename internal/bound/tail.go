@@ -28,7 +28,8 @@ func tailIndex(terms []float64, mean float64) float64 {
 	}
 	for _, term := range terms {
 		if distance := math.Abs(term - mean); distance > least {
-			if largest = append(largest, distance); len(largest) > 4*count {
+			largest = append(largest, distance)
+			if len(largest) > 4*count {
 				trim()
 			}
 		}

@@ -18,7 +18,7 @@ import (
 // their work with Left, or let Each share it out.
 type Meter struct {
 	done     <-chan struct{}
-	failure *atomic.Pointer[error] // of the whole job
+	failure  *atomic.Pointer[error] // of the whole job
 	gauge    *Gauge
 	parent   *Meter
 	limit    int64

@@ -13,8 +13,8 @@ import (
 	"github.com/pfbound/pfbound/internal/problem"
 )
 
-// CDF is the one from a p-box that attains a bound: at each probability its value, and
-// those of the box's edges.
+// CDF is the member of a p-box that attains a bound: at each probability its value, and
+// the values of the box's edges.
 type CDF struct {
 	P     []float64 `json:"p"`
 	X     []float64 `json:"x"`
@@ -59,7 +59,7 @@ func (t *Task) boundKind() string {
 	return "parametric"
 }
 
-// cdfs returns those that attain a bound, or nil if it has no such.
+// cdfs returns the CDFs that attain a bound, or nil if the problem has no free p-box.
 func (t *Task) cdfs(b bound.Bound) (cdfs map[string]CDF) {
 	boxes, reach := t.FreeBoxes(), 3.5
 	if len(boxes) == 0 || t.RandomSet() {
@@ -113,7 +113,8 @@ func process(p *model.Portrait, onMesh bool) Process {
 		}
 	}
 	for _, point := range p.Points {
-		if result.X = append(result.X, point[0]); onMesh {
+		result.X = append(result.X, point[0])
+		if onMesh {
 			result.Y = append(result.Y, point[1])
 		}
 	}

@@ -16,7 +16,7 @@ type AlphaCut struct {
 	Upper Bound   `json:"upper"`
 }
 
-// askedLevels returns those that the result lists.
+// askedLevels returns the α-levels that the result lists.
 func (t *Task) askedLevels() []float64 {
 	if len(t.Analysis.AlphaLevels) == 0 {
 		return []float64{0, 0.25, 0.5, 0.75, 1}
@@ -24,7 +24,7 @@ func (t *Task) askedLevels() []float64 {
 	return t.Analysis.AlphaLevels
 }
 
-// alphaLevels returns those that are worked out, which rise from 0, or nil if nothing is fuzzy.
+// alphaLevels returns the α-levels that are worked out, which rise from 0, or nil if nothing is fuzzy.
 func (t *Task) alphaLevels() []float64 {
 	if !slices.ContainsFunc(t.Parameters, func(p problem.Parameter) bool { return p.Core != nil }) {
 		return nil

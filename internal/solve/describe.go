@@ -135,7 +135,8 @@ func (t *Task) aboutStep(w *warnings, reasons []model.Coarseness) {
 	if i := slices.IndexFunc(reasons, endless); i >= 0 {
 		w.add(stepTooCoarse, "%s has white noise in it, whose variance is 2π·s0/step, so no step is short enough; give the load a spectrum that ends.", reasons[i].Output)
 	}
-	if reasons = slices.DeleteFunc(reasons, endless); len(reasons) == 0 {
+	reasons = slices.DeleteFunc(reasons, endless)
+	if len(reasons) == 0 {
 		return
 	}
 	step, better := t.Model.Grid.Step, math.Inf(1)

@@ -7,7 +7,7 @@ import (
 	"github.com/pfbound/pfbound/internal/reliability/designpoint"
 )
 
-// DesignPoint is the likeliest way to fail by one mode.
+// DesignPoint is a way to fail that is likelier than any close to it.
 type DesignPoint struct {
 	Beta        float64             `json:"beta"`
 	Values      map[string]*float64 `json:"values"`
@@ -21,7 +21,7 @@ type interpreter interface {
 	Interpret(theta []float64, point designpoint.Point) (values, importance map[string]float64)
 }
 
-// designPoints returns those that were found at a bound, the nearest first.
+// designPoints returns the design points that were found at a bound, the nearest first.
 func (t *Task) designPoints(b bound.Bound, model bound.Model) (points []DesignPoint) {
 	const most = 20
 	m, ok := model.(interpreter)

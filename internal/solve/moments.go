@@ -8,7 +8,7 @@ import (
 	"github.com/pfbound/pfbound/internal/problem"
 )
 
-// Moments are the ranges of those of a quantity, with the standard error of each end.
+// Moments are the ranges of a quantity's moments, with the standard error of each end.
 type Moments struct {
 	MomentRanges
 	StdError MomentRanges `json:"std_error"`
@@ -21,7 +21,7 @@ type MomentRanges struct {
 	Raw      [][2]*float64 `json:"raw,omitempty"`
 }
 
-// moments adds those of a quantity to a result.
+// moments adds a quantity's moments to a result.
 func (r solving) moments(result *Result, quantity *problem.Problem, m *budget.Meter) {
 	settings, _ := r.question(quantity, m)
 	found := bound.SearchMoments(settings, int(or(r.Analysis.MomentOrder, 1)), r.methodKey() == vertex)
@@ -30,7 +30,8 @@ func (r solving) moments(result *Result, quantity *problem.Problem, m *budget.Me
 		for _, ends := range found.Ranges {
 			all = append(all, [2]*float64{number(part(ends[0])), number(part(ends[1]))})
 		}
-		if ranges.Variance, ranges.Mean = all[0], all[1]; r.Analysis.MomentOrder != nil {
+		ranges.Variance, ranges.Mean = all[0], all[1]
+		if r.Analysis.MomentOrder != nil {
 			ranges.Raw = all[1:]
 		}
 		return ranges
@@ -58,7 +59,7 @@ func (r solving) moments(result *Result, quantity *problem.Problem, m *budget.Me
 	aboutEnclosure(w, settings)
 }
 
-// momentName returns that of an entry of bound.Moments.Ranges.
+// momentName returns the words for an entry of bound.Moments.Ranges.
 func momentName(k int) string {
 	switch k {
 	case 0:

@@ -61,7 +61,7 @@ type Bound struct {
 	DesignPoints []DesignPoint  `json:"design_points,omitempty"`
 	CDFs         map[string]CDF `json:"cdfs,omitempty"`
 
-	// These are those of a structure.
+	// Only a structure has these.
 	Norm       *float64  `json:"norm,omitempty"`
 	Conditions []Share   `json:"conditions,omitempty"`
 	Response   *Response `json:"response,omitempty"`

@@ -8,7 +8,7 @@ import (
 	"github.com/pfbound/pfbound/internal/problem"
 )
 
-// mostTerms bounds the work on a problem with very many formulas. Those of failure come first.
+// mostTerms bounds the work on a problem with very many formulas. The terms of failure come first.
 const mostTerms = 256
 
 // terms returns the parts of a problem's formulas that parameters alone enter.

@@ -76,7 +76,8 @@ func (t *Task) weighUnknowns(result *Result, found bound.Result, settings bound.
 	}
 	var pool *reweight.Pool
 	if result.WhatIf == nil {
-		switch pool = bound.Keep(settings, found); {
+		pool = bound.Keep(settings, found)
+		switch {
 		case pool != nil:
 			result.WhatIf, result.Kept = &WhatIf{Samples: len(pool.Samples)}, pool.Encode(t.Problem)
 		case t.Plan() == frugal:

@@ -73,7 +73,7 @@ func (r *Result) warns(codes ...string) bool {
 	return slices.ContainsFunc(r.Warnings, func(w Warning) bool { return slices.Contains(codes, w.Code) })
 }
 
-// warnings returns those of an answer: what still holds of the job's, and what is new.
+// warnings returns the warnings of an answer: what still holds of the job's warnings, and what is new.
 func (a asking) warnings(lower, upper end) warnings {
 	w := inherited(a.result.Warnings, lower.own, upper.own)
 	for _, e := range []end{lower, upper} {

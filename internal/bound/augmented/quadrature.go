@@ -40,7 +40,8 @@ func newQuadrature(b box) (group, error) {
 	points := sobol.Survey(len(b.free), nodes)
 	if len(b.free) <= maxGridAxes {
 		var err error
-		if q.counts, err = b.resolution(nodes); err != nil {
+		q.counts, err = b.resolution(nodes)
+		if err != nil {
 			return nil, err
 		}
 		points = grid(q.counts)

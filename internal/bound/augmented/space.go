@@ -43,7 +43,7 @@ type group interface {
 }
 
 // Space is the augmented space. Its coordinates are the model's, followed by
-// those that choose the parameters. It is safe for concurrent use.
+// the coordinates that choose the parameters. It is safe for concurrent use.
 type Space struct {
 	model  Model
 	centre []float64
@@ -119,7 +119,8 @@ func (b box) laws(point []float64) ([]*joint.Law, error) {
 	laws := make([]*joint.Law, len(b.parts))
 	for i, p := range b.parts {
 		var err error
-		if laws[i], err = b.model.Law(p.Factor, theta); err != nil {
+		laws[i], err = b.model.Law(p.Factor, theta)
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -124,7 +124,7 @@ func (p *Pool) extreme(b Box, hint []float64, greatest, canBeZero bool) (estimat
 	}
 	slices.SortStableFunc(sites, func(a, b site) int { return cmp.Compare(b.merit, a.merit) })
 	best := f.Climb(b, sites[0].theta, greatest)
-	// A good site is on another hill if the way to the summit leads through a valley.
+	// A good point has an optimum of its own if the way to the best leads through a valley.
 	if i := slices.IndexFunc(sites[:min(6, len(sites))], func(s site) bool { return f.merit(midway(s.theta, best), greatest) < s.merit-0.01 }); i >= 0 {
 		if other := f.Climb(b, sites[i].theta, greatest); f.merit(other, greatest) > f.merit(best, greatest) {
 			best = other
@@ -134,7 +134,8 @@ func (p *Pool) extreme(b Box, hint []float64, greatest, canBeZero bool) (estimat
 		return estimate.Estimate{}, nil, gap
 	}
 	e, bias := f.At(best, greatest), p.flattery(b, best, greatest)
-	if e.Cov = math.Hypot(e.Cov, bias/2); greatest {
+	e.Cov = math.Hypot(e.Cov, bias/2)
+	if greatest {
 		e.Low *= math.Exp(-bias)
 	} else {
 		e.High = min(1, e.High*math.Exp(bias))

@@ -11,7 +11,7 @@ import (
 	"github.com/pfbound/pfbound/internal/uncertainty/joint"
 )
 
-// Name is that of the estimator.
+// Name is what a result calls this estimator.
 const Name = "reweighting"
 
 // remembered is how many densities a Function keeps of each factor. A search comes back to
@@ -29,14 +29,15 @@ type Function struct {
 	regions   []region // of the anchors, once they are needed
 }
 
-// density is that of one factor, in logs, at each sample.
+// density is the log density of one factor at each sample.
 type density struct{ theta, log []float64 }
 
-// Function returns that of the pool.
+// Function returns the probability that the pool gives, as a function of the parameters.
 func (p *Pool) Function() *Function {
 	f := &Function{pool: p, densities: make([][]density, len(p.Factors)), own: make([]float64, len(p.Samples)), weights: make([]float64, len(p.Samples))}
 	for i, s := range p.Samples {
-		if f.own[i] = s.LogWeight; s.Undefined {
+		f.own[i] = s.LogWeight
+		if s.Undefined {
 			f.undefined = append(f.undefined, i)
 		}
 	}

@@ -15,7 +15,7 @@ import (
 //
 // The Nₖ effective failures at θₖ are as good as so many from the density f(x|θₖ)/pₖ on the
 // failure domain. By the balance heuristic (Veach and Guibas, "Optimally combining sampling
-// techniques for Monte Carlo rendering", 1995), those at θₖ therefore answer for the share
+// techniques for Monte Carlo rendering", 1995), the samples at θₖ therefore answer for the share
 // cₖf(x|θₖ)/Σcⱼf(x|θⱼ) of each x, with c = N/p. The shares sum to 1, so a poor c costs only variance.
 type Mix struct {
 	all      []*joint.Factor
@@ -23,7 +23,7 @@ type Mix struct {
 	logSizes []float64 // log c, by anchor
 }
 
-// NewMix returns an empty one. The factors are those of a model's standard normal
+// NewMix returns an empty Mix. The factors belong to a model's standard normal
 // coordinates, in order, and the varied ones are among them.
 func NewMix(factors, varied []*joint.Factor) *Mix {
 	return &Mix{all: factors, raw: Pool{Factors: varied}}
@@ -43,7 +43,7 @@ type Anchor struct {
 	estimate.Estimate
 }
 
-// Add takes the failures of those anchors whose samples are not in doubt. Those of one call may
+// Add takes the failures of the anchors whose samples are not in doubt. The anchors of one call may
 // share their random numbers, since their units of the same number count as one.
 func (m *Mix) Add(anchors ...Anchor) {
 	var drawn Pool
@@ -70,7 +70,7 @@ func (m *Mix) Add(anchors ...Anchor) {
 	m.raw.Append(drawn)
 }
 
-// values returns those of the varied factors' variables in each sample.
+// values returns the varied factors' variables in each sample.
 func (m *Mix) values(theta []float64, samples []estimate.Failure) (values [][]float64, ok bool) {
 	n, width, variables := len(samples), 0, 0
 	for _, factor := range m.raw.Factors {
@@ -123,7 +123,8 @@ func (m *Mix) Pool() *Pool {
 	pool.LogScale, pool.Samples = math.Log(float64(pool.Units)), make([]Sample, 0, n)
 	for i, s := range m.raw.Samples {
 		// A value that rounds onto the very end of a support has no density.
-		if s.LogWeight -= largest[i] + math.Log(sum[i]); !math.IsInf(s.LogWeight, 0) && !math.IsNaN(s.LogWeight) {
+		s.LogWeight -= largest[i] + math.Log(sum[i])
+		if !math.IsInf(s.LogWeight, 0) && !math.IsNaN(s.LogWeight) {
 			pool.Samples = append(pool.Samples, s)
 		}
 	}

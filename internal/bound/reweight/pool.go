@@ -30,7 +30,7 @@ type Pool struct {
 // Sample is a failed one.
 type Sample struct {
 	Values    []float64 // of the variables, factor by factor
-	LogWeight float64   // that of the sampler, over the density that it stands for
+	LogWeight float64   // the sampler's weight, over the density that it stands for
 	Unit      int64
 	Undefined bool // it has no value, and counts as failed only for the upper bound
 }

@@ -46,7 +46,8 @@ func (r region) within(others []region, steps *int) bool {
 	r = slices.Clone(r)
 	for j, ends := range r {
 		for _, slab := range [][2]float64{{ends[0], first[j][0]}, {first[j][1], ends[1]}} {
-			if r[j] = slab; slab[0] < slab[1] && !r.within(rest, steps) {
+			r[j] = slab
+			if slab[0] < slab[1] && !r.within(rest, steps) {
 				return false
 			}
 		}

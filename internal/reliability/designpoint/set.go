@@ -41,7 +41,7 @@ type Set struct {
 	Borrowed   bool // the points are from another value of the parameters
 	Probed     bool // the points are from FindCoarse, with a full number of probes
 
-	starts   []Point   // the points of every component, also those at which the system does not change sides
+	starts   []Point   // the points of every component, also where the system does not change sides
 	indices  []float64 // the index of each component on its own
 	inactive []Point   // tangent planes of the components that are too far away to matter
 

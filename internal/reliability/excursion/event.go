@@ -62,7 +62,7 @@ type Event struct {
 	// of its change in one step. With a Stride above 1, limits must be constant.
 	Variance, Change [][]float64
 	Stride           int
-	// Coherence, if it is known, is that of each two channels, as LogUnion takes it.
+	// Coherence, if it is known, is given for each two channels, as LogUnion takes it.
 	Coherence [][]float64
 }
 

@@ -100,10 +100,10 @@ type Draw struct {
 
 // Draw sets z to noise that fails, and returns its weight.
 //
-// Given the noise's Radius, the weight is that of all noise in the direction of z,
+// Given the noise's Radius, the weight stands for all noise in the direction of z,
 // which varies less (Faes, Valdebenito, Moens and Beer, "Bounding the first
 // excursion probability of linear structures subjected to imprecise stochastic
-// loading", eqs. 31–33). Given nil, it is that of z alone.
+// loading", eqs. 31–33). Given nil, it stands for z alone.
 //
 // The noise is tied to the instant that was picked, so the same stream gives
 // nearly the same weight for a similar event.
@@ -160,7 +160,7 @@ func (s *Sampler) weigh(channels [][]float64, length float64, radius *Radius, ar
 	return d
 }
 
-// demands appends those of a response that are at least so large.
+// demands appends the demands of a response that are at least so large.
 func (b *Barrier) demands(dst, response []float64, least float64) []float64 {
 	lowest := least * slices.Min(b.Limit)
 	for k, x := range vec.Outside(response, -lowest, lowest) {

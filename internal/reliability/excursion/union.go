@@ -62,7 +62,8 @@ func LogUnion(logOutcrossings []float64, coherence func(i, j int) float64) float
 			rho := coherence(a.number, b.number)
 			spread := math.Sqrt(max(1e-4, 1-rho*rho))
 			both := a.outcrossings*gauss.CDF((rho*a.level-b.level)/spread) + b.outcrossings*gauss.CDF((rho*b.level-a.level)/spread)
-			if b.common = max(b.common, min(both, a.outcrossings, b.outcrossings)); b.common > open[next].common {
+			b.common = max(b.common, min(both, a.outcrossings, b.outcrossings))
+			if b.common > open[next].common {
 				next = i
 			}
 		}
