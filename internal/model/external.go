@@ -3,10 +3,11 @@ package model
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/pfbound/pfbound/internal/budget"
 	"github.com/pfbound/pfbound/internal/formula"
-	"github.com/pfbound/pfbound/internal/model/external"
+	"github.com/pfbound/pfbound/internal/model/runs"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
 	"github.com/pfbound/pfbound/internal/problem"
 	"github.com/pfbound/pfbound/internal/reliability/limitstate"
@@ -16,15 +17,15 @@ import (
 // those are further variables. It is safe for concurrent use.
 type External struct {
 	*Formulas
-	feed   *formula.Program // of the program's inputs
-	ledger *external.Ledger
-	ctx    context.Context
-	abort  func(error)
+	feed  *formula.Program // of the program's inputs
+	runs  *runs.Metered
+	ctx   context.Context
+	abort func(error)
 }
 
 // NewExternal compiles a problem that IsExternal. If a run cannot be had, abort must end ctx.
 // Once that ends, the model's numbers mean nothing.
-func NewExternal(ctx context.Context, p *problem.Problem, ledger *external.Ledger, abort func(error)) *External {
+func NewExternal(ctx context.Context, p *problem.Problem, metered *runs.Metered, abort func(error)) *External {
 	condition := p.Graph.AsVariables([]*formula.Node{p.Failure}, func(kind formula.Dependence, index int) int {
 		if kind == formula.OnResponses {
 			return len(p.Variables) + index
@@ -32,7 +33,7 @@ func NewExternal(ctx context.Context, p *problem.Problem, ledger *external.Ledge
 		return index
 	})[0]
 	formulas := newFormulas(newInputs(p, p.Random(), p.Roots()...), condition, p.External().Outputs)
-	return &External{formulas, formula.Compile(p.External().Input...), ledger, ctx, abort}
+	return &External{formulas, formula.Compile(p.External().Input...), metered, ctx, abort}
 }
 
 // Cost returns a millisecond. The real time is unknown, and this keeps each part of a
@@ -58,15 +59,20 @@ type externalState struct {
 	feed  formula.Bound
 }
 
-// inputs returns the program's, given the variables.
-func (e *externalState) inputs(x vec.Block) [][]float64 {
+// runInputs returns the program's input for each point of the variables x. An input that is not
+// finite cannot be sent, and is nil.
+func (e *externalState) runInputs(x vec.Block) [][]float64 {
 	block := vec.NewBlock(len(e.owner.problem.External().Input)).Resized(x.Len)
-	for j, registers := 0, e.owner.feed.Scratch(); j < block.Dim; j++ {
+	registers := e.owner.feed.Scratch()
+	for j := range block.Dim {
 		e.feed.Eval(j, block.Column(j), x, registers)
 	}
 	inputs := make([][]float64, x.Len)
 	for i := range inputs {
-		inputs[i] = block.AppendPoint(nil, i)
+		input := block.AppendPoint(nil, i)
+		if !slices.ContainsFunc(input, func(x float64) bool { return !finite(x) }) {
+			inputs[i] = input
+		}
 	}
 	return inputs
 }
@@ -74,13 +80,13 @@ func (e *externalState) inputs(x vec.Block) [][]float64 {
 func (e *externalState) Pay(m *budget.Meter, u vec.Block) bool {
 	x, s := e.variables(u)
 	defer e.model.scratch.Put(s)
-	return m.Take(e.owner.ledger.New(e.inputs(x)))
+	return e.owner.runs.Pay(m, e.runInputs(x))
 }
 
 func (e *externalState) Margins(surface int, dst []float64, u vec.Block) {
 	x, s := e.variables(u)
 	defer e.model.scratch.Put(s)
-	outputs, err := e.owner.ledger.Outputs(e.owner.ctx, e.inputs(x))
+	outputs, err := e.owner.runs.Outputs(e.owner.ctx, e.runInputs(x))
 	if err != nil && e.owner.ctx.Err() == nil {
 		e.owner.abort(err)
 	}

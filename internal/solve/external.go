@@ -10,6 +10,7 @@ import (
 	"github.com/pfbound/pfbound/internal/document"
 	"github.com/pfbound/pfbound/internal/formula"
 	"github.com/pfbound/pfbound/internal/model/external"
+	"github.com/pfbound/pfbound/internal/model/runs"
 	"github.com/pfbound/pfbound/internal/problem"
 	"github.com/pfbound/pfbound/internal/text/suggest"
 )
@@ -39,8 +40,14 @@ func checkServer(servers external.Servers) document.Rule {
 	}
 }
 
-// connect returns the ledger of the task's external model.
-func (r solving) connect(ctx context.Context) (*external.Ledger, error) {
+// externalProgram is the external model of a job that is under way.
+type externalProgram struct {
+	*external.Supervisor
+	runs *runs.Metered // the only way to the Supervisor's runs
+}
+
+// connect opens the task's external model, and reads its journal.
+func (r solving) connect(ctx context.Context) (*externalProgram, error) {
 	e := r.External()
 	model, err := r.servers[e.Server].Open(ctx, e.Spec)
 	if err != nil {
@@ -50,7 +57,12 @@ func (r solving) connect(ctx context.Context) (*external.Ledger, error) {
 	for _, p := range r.problems() {
 		needed = append(needed, formula.Inputs(formula.OnResponses, p.Failure)...)
 	}
-	return external.NewLedger(ctx, model, needed, r.Journal, r.meter.Take)
+	supervisor := external.Supervise(model, needed, r.meter.Take)
+	metered, err := runs.Durable(ctx, supervisor, r.Journal)
+	if err != nil {
+		return nil, err
+	}
+	return &externalProgram{supervisor, metered}, nil
 }
 
 // unreachable returns the Failure for an error of a model's server, and any other as it is.

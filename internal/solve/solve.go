@@ -118,7 +118,7 @@ func (t *Task) Run(ctx context.Context, gauge *budget.Gauge) (result *Result, er
 	}
 	if t.callsOut() {
 		gauge.Announce("connecting")
-		if r.ledger, err = r.connect(ctx); ctx.Err() != nil {
+		if r.program, err = r.connect(ctx); ctx.Err() != nil {
 			return nil, context.Cause(ctx)
 		} else if err != nil {
 			return nil, unreachable(err)
@@ -146,7 +146,7 @@ func (t *Task) problems() []*problem.Problem {
 type solving struct {
 	*Task
 	assembly  *model.Assembly  // nil if there is no model
-	ledger    *external.Ledger // nil if that is not external
+	program   *externalProgram // nil if the model is not external
 	job, work context.Context  // the latter also ends when the time is up
 	end       context.CancelCauseFunc
 	meter     *budget.Meter
@@ -180,12 +180,12 @@ func (r solving) result() *Result {
 		w.add(emptyCells, "In %s, the column of %s has %d empty cells, which were skipped; %d values are used.", o.File, o.Name, o.Empty, o.Count)
 	}
 	r.aboutInput(w)
-	if result.Evaluations = r.meter.Used(); r.ledger != nil {
-		if err := r.ledger.Check(r.work); err != nil && r.work.Err() == nil {
+	if result.Evaluations = r.meter.Used(); r.program != nil {
+		if err := r.program.Check(r.work); err != nil && r.work.Err() == nil {
 			r.end(unreachable(err))
 		}
-		aboutRuns(w, r.ledger.Faults())
-		result.Evaluations = r.ledger.Calls()
+		aboutRuns(w, r.program.Faults())
+		result.Evaluations = r.program.Calls()
 	}
 	return result
 }
@@ -231,13 +231,13 @@ func (r solving) question(p *problem.Problem, m *budget.Meter) (s bound.Settings
 	case p.RandomSet():
 		s.Model, s.LowerModel = model.NewRanged(p, false), model.NewRanged(p, true)
 	case structure != nil && s.Policy.RemembersRuns:
-		s.Model, s.Boxes = model.NewRememberedStructure(structure), p.FreeBoxes()
+		s.Model, s.Boxes = model.NewMeteredStructure(structure), p.FreeBoxes()
 	case structure != nil:
 		s.Model, s.Boxes = structure, p.FreeBoxes()
 	case p.IsExternal():
-		s.Model, s.Boxes = model.NewExternal(r.work, p, r.ledger, func(err error) { r.end(unreachable(err)) }), p.FreeBoxes()
+		s.Model, s.Boxes = model.NewExternal(r.work, p, r.program.runs, func(err error) { r.end(unreachable(err)) }), p.FreeBoxes()
 	case s.Policy.RemembersRuns:
-		s.Model, s.Boxes = model.NewRemembered(p), p.FreeBoxes()
+		s.Model, s.Boxes = model.NewMeteredFormulas(p), p.FreeBoxes()
 	default:
 		s.Model, s.Boxes = model.NewFormulas(p, p.Failure), p.FreeBoxes()
 	}

@@ -1,11 +1,12 @@
-// Package external keeps the runs of a model that another program computes. Each is made
-// once, is stored as soon as it ends, and is counted with every call that it took.
+// Package external describes a model that another program computes, and supervises its runs.
 package external
 
 import (
 	"context"
+	"encoding/binary"
 	"encoding/json"
 	"fmt"
+	"math"
 )
 
 // Spec is what a problem expects of a model.
@@ -41,6 +42,15 @@ type Run struct {
 	Output []float64 // nil if it crashed
 	Crash  string    // what the server said then
 	Calls  int       // that reached the server
+}
+
+// Key returns text that is the same only for the same numbers.
+func Key(input []float64) string {
+	key := make([]byte, 0, 8*len(input))
+	for _, x := range input {
+		key = binary.LittleEndian.AppendUint64(key, math.Float64bits(x+0)) // 0 and −0 are one number
+	}
+	return string(key)
 }
 
 // Journal stores runs beyond the life of a process.

@@ -52,7 +52,7 @@ func TestEverySolveOfAStructureIsCounted(t *testing.T) {
 			Meter: budget.New(t.Context(), c.limit, time.Hour, new(budget.Gauge)).Serial(), Abort: func(err error) { t.Error(err) },
 		}
 		if c.policy.RemembersRuns {
-			settings.Model = NewRememberedStructure(structure)
+			settings.Model = NewMeteredStructure(structure)
 		}
 		bound.Probed(settings)
 		if used := settings.Meter.Used(); used != solves.Load() || used > c.most {
