@@ -1,6 +1,3 @@
-// Package pfbound holds the description of the HTTP API. The program is
-// cmd/pfbound; this package exists because Go embeds files only from a
-// package's own folder.
 package pfbound
 
 import _ "embed"
