@@ -83,7 +83,7 @@ func (e *externalState) Pay(m *budget.Meter, u vec.Block) bool {
 	return e.owner.runs.Pay(m, e.runInputs(x))
 }
 
-func (e *externalState) Margins(surface int, dst []float64, u vec.Block) {
+func (e *externalState) Margins(component int, dst []float64, u vec.Block) {
 	x, s := e.variables(u)
 	defer e.model.scratch.Put(s)
 	outputs, err := e.owner.runs.Outputs(e.owner.ctx, e.runInputs(x))
@@ -95,5 +95,5 @@ func (e *externalState) Margins(surface int, dst []float64, u vec.Block) {
 	for i, output := range outputs {
 		returned.SetPoint(i, output)
 	}
-	e.formulas.Eval(surface, dst, x, s.registers)
+	e.formulas.Eval(component, dst, x, s.registers)
 }

@@ -14,10 +14,10 @@ import (
 // safe for concurrent use.
 type Formulas struct {
 	inputs
-	program  *formula.Program // the margin, then its surfaces
-	surfaces int
-	poles    int
-	scratch  sync.Pool
+	program    *formula.Program // the margin, then its components
+	components int
+	poles      int
+	scratch    sync.Pool
 }
 
 type scratch struct{ variables, registers vec.Block }
@@ -29,9 +29,9 @@ func NewFormulas(p *problem.Problem, condition *formula.Node) *Formulas {
 
 // newFormulas leaves room for so many further variables, after those of the problem.
 func newFormulas(in inputs, condition *formula.Node, further int) *Formulas {
-	surfaces, poles := in.problem.Graph.Surfaces(condition)
-	m := &Formulas{inputs: in, surfaces: len(surfaces), poles: poles}
-	m.program = formula.Compile(slices.Insert(surfaces, 0, condition)...)
+	components, poles := in.problem.Graph.Surfaces(condition)
+	m := &Formulas{inputs: in, components: len(components), poles: poles}
+	m.program = formula.Compile(slices.Insert(components, 0, condition)...)
 	m.scratch.New = func() any { return &scratch{vec.NewBlock(len(in.problem.Variables) + further), m.program.Scratch()} }
 	return m
 }
@@ -71,7 +71,7 @@ type boundFormulas struct {
 }
 
 func (l *boundFormulas) limitState() limitstate.LimitState {
-	return limitstate.LimitState{Dim: l.dim, Margins: l.Margins, Components: l.model.surfaces - l.model.poles, Poles: l.model.poles}
+	return limitstate.LimitState{Dim: l.dim, Margins: l.Margins, Components: l.model.components - l.model.poles, Poles: l.model.poles}
 }
 
 // variables returns those at u. They live in s, which is to be put back.
@@ -82,8 +82,8 @@ func (l *boundFormulas) variables(u vec.Block) (x vec.Block, s *scratch) {
 	return x, s
 }
 
-func (l *boundFormulas) Margins(surface int, dst []float64, u vec.Block) {
+func (l *boundFormulas) Margins(component int, dst []float64, u vec.Block) {
 	x, s := l.variables(u)
-	l.formulas.Eval(surface, dst, x, s.registers)
+	l.formulas.Eval(component, dst, x, s.registers)
 	l.model.scratch.Put(s)
 }

@@ -16,7 +16,7 @@ import (
 )
 
 // linear is the limit state of a Structure whose conditions are planes.
-type linear struct{ *paths }
+type linear struct{ *structureState }
 
 func (l linear) Variables() int            { return l.variables }
 func (l linear) Channels() int             { return len(l.channels) }

@@ -24,7 +24,7 @@ func NewMeteredStructure(m *Structure) *MeteredStructure {
 
 // At returns the limit state at theta. Whole histories and fields never repeat, so they are not cached.
 func (m *MeteredStructure) At(theta []float64) (limitstate.LimitState, error) {
-	p, err := m.pathsAt(theta)
+	p, err := m.stateAt(theta)
 	if err != nil {
 		return limitstate.LimitState{}, err
 	}
@@ -48,7 +48,7 @@ func (m *MeteredStructure) At(theta []float64) (limitstate.LimitState, error) {
 
 // runInputs returns the input of the run for each point of u: the variables, their medians, the
 // noise and theta, end to end. The conditions are scaled by their sizes at the medians.
-func (p *paths) runInputs(u vec.Block) [][]float64 {
+func (p *structureState) runInputs(u vec.Block) [][]float64 {
 	inputs := make([][]float64, u.Len)
 	var point []float64
 	for i := range inputs {
@@ -71,7 +71,7 @@ func (s structureSolver) split(input []float64) (x, medians, noise, theta []floa
 // Solve needs all runs of the batch to be at one theta, as the runs of one limit state are.
 func (s structureSolver) Solve(ctx context.Context, batch []runs.Run, _ func(context.Context, runs.Run) error) error {
 	_, medians, _, theta := s.split(batch[0].Input)
-	state := paths{Structure: s.Structure, theta: theta, medians: medians}
+	state := structureState{Structure: s.Structure, theta: theta, medians: medians}
 	arena := vec.NewArena()
 	defer arena.Close()
 	for together := range slices.Chunk(batch, s.mechanics.lanes()) {

@@ -155,14 +155,14 @@ func (m *Structure) Cost() float64 {
 // At returns the limit state at theta. It is an error if, with the variables at their
 // medians, a field is out of range there.
 func (m *Structure) At(theta []float64) (limitstate.LimitState, error) {
-	p, err := m.pathsAt(theta)
+	p, err := m.stateAt(theta)
 	if err != nil {
 		return limitstate.LimitState{}, err
 	}
 	return p.limitState(), nil
 }
 
-func (m *Structure) pathsAt(theta []float64) (*paths, error) {
+func (m *Structure) stateAt(theta []float64) (*structureState, error) {
 	transform, err := m.transform(theta)
 	if err != nil {
 		return nil, err
@@ -178,7 +178,7 @@ func (m *Structure) pathsAt(theta []float64) (*paths, error) {
 			return nil, err
 		}
 	}
-	state := m.paths(theta, m.dim, transform)
+	state := m.bind(theta, m.dim, transform)
 	arena := vec.NewArena()
 	defer arena.Close()
 	trace := m.trace(theta, state.medians, arena)
@@ -193,7 +193,7 @@ func (m *Structure) pathsAt(theta []float64) (*paths, error) {
 // Driven returns the limit state in which transform makes the problem's variables x
 // from dim standard normal numbers u.
 func (m *Structure) Driven(theta []float64, dim int, transform func(x, u vec.Block)) limitstate.LimitState {
-	return m.paths(theta, dim, transform).limitState()
+	return m.bind(theta, dim, transform).limitState()
 }
 
 func (m *Structure) trace(theta, x []float64, arena *vec.Arena) *formula.Trace {

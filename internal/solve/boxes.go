@@ -86,8 +86,8 @@ func (r solving) portray(result *Result) {
 			if _, done := result.Processes[box.Name]; done || box.Process < 0 {
 				continue
 			}
-			if portrait := model.Portray(r.work, p, box, random.Seed(result.Seed).For("paths").At(box.Process)); portrait != nil {
-				result.Processes = withEntry(result.Processes, box.Name, process(portrait, p.Processes[box.Process].Field.Points != nil))
+			if summary := model.SummarizeField(r.work, p, box, random.Seed(result.Seed).For("paths").At(box.Process)); summary != nil {
+				result.Processes = withEntry(result.Processes, box.Name, process(summary, p.Processes[box.Process].Field.Points != nil))
 			}
 		}
 	}
@@ -102,7 +102,7 @@ func withEntry[T any](entries map[string]T, name string, entry T) map[string]T {
 	return entries
 }
 
-func process(p *model.Portrait, onMesh bool) Process {
+func process(p *model.FieldSummary, onMesh bool) Process {
 	ends := func(x [2]float64) [2]*float64 { return [2]*float64{number(x[0]), number(x[1])} }
 	result := Process{Mean: ends(p.Mean), Variance: ends(p.Variance)}
 	c := &result.Autocorrelation
@@ -126,7 +126,7 @@ func process(p *model.Portrait, onMesh bool) Process {
 // aboutEnclosure warns where the range over a sample's box was not always found.
 func aboutEnclosure(w *warnings, settings bound.Settings) {
 	for _, each := range []bound.Model{settings.Model, settings.LowerModel} {
-		if ranged, ok := each.(*model.Ranged); ok && ranged.Loose() > 1e-4 {
+		if formulas, ok := each.(*model.FormulaRandomSet); ok && formulas.Loose() > 1e-4 {
 			w.add(boundEnclosed, "For some samples the range of the formulas could only be enclosed, so the bounds are safe but may be too wide. "+
 				"Write the formulas so that each p-box or evidence variable appears less often.")
 		}

@@ -49,7 +49,7 @@ func (t *Task) describeModel(r *Result, assembly *model.Assembly) {
 
 // describe adds to a result what explains the bounds of a structure.
 func (t *Task) describe(r *Result, found bound.Result, m *model.Structure, settings bound.Settings) {
-	if _, edged := settings.Model.(model.Edged); edged {
+	if _, monotone := settings.Model.(model.MonotoneRandomSet); monotone {
 		found.Lower.At, found.Upper.At = t.Extreme(true)(found.Lower.At), t.Extreme(false)(found.Upper.At)
 		settings.Model, settings.LowerModel = m, nil
 	}

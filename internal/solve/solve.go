@@ -224,12 +224,12 @@ func (r solving) question(p *problem.Problem, m *budget.Meter) (s bound.Settings
 	}
 	switch {
 	case p.RandomSet() && structure != nil && p.Monotone():
-		s.Model = model.Edged{Structure: structure, Extreme: p.Extreme(false)}
-		s.LowerModel = model.Edged{Structure: structure, Extreme: p.Extreme(true)}
+		s.Model = model.MonotoneRandomSet{Structure: structure, Extreme: p.Extreme(false)}
+		s.LowerModel = model.MonotoneRandomSet{Structure: structure, Extreme: p.Extreme(true)}
 	case p.RandomSet() && structure != nil:
-		s.Model, s.LowerModel = model.NewEnclosed(structure)
+		s.Model, s.LowerModel = model.NewLinearRandomSet(structure)
 	case p.RandomSet():
-		s.Model, s.LowerModel = model.NewRanged(p, false), model.NewRanged(p, true)
+		s.Model, s.LowerModel = model.NewFormulaRandomSet(p, false), model.NewFormulaRandomSet(p, true)
 	case structure != nil && s.Policy.RemembersRuns:
 		s.Model, s.Boxes = model.NewMeteredStructure(structure), p.FreeBoxes()
 	case structure != nil:

@@ -14,9 +14,9 @@ import (
 	"github.com/pfbound/pfbound/internal/uncertainty/process"
 )
 
-// Portrait is a field whose marginal is a box, as it is simulated at the centre of the
+// FieldSummary is a field whose marginal is a box, as it is simulated at the centre of the
 // parameters and the medians of the variables. Its ranges are those at its middle point.
-type Portrait struct {
+type FieldSummary struct {
 	pbox.Translation
 	Lags, Gaussian []float64 // distances from that point, and the Gaussian field's correlation at each
 
@@ -24,8 +24,8 @@ type Portrait struct {
 	Paths  [][2][]float64 // the left and the right edge of a few samples, at those
 }
 
-// Portray returns that of a box's process, which must be fitted, or nil if ctx ends.
-func Portray(ctx context.Context, p *problem.Problem, box problem.Box, seed random.Seed) *Portrait {
+// SummarizeField returns that of a box's process, which must be fitted, or nil if ctx ends.
+func SummarizeField(ctx context.Context, p *problem.Problem, box problem.Box, seed random.Seed) *FieldSummary {
 	const mostPoints, paths = 200, 3
 	each, theta := &p.Processes[box.Process], p.Centre()
 	field, grid := each.Field, each.GridOf(p.Model.Grid)
@@ -39,14 +39,14 @@ func Portray(ctx context.Context, p *problem.Problem, box problem.Box, seed rand
 	for k := 0; field.Points == nil && k < grid.Count; k++ {
 		points = append(points, [2]float64{float64(k) / (1 / grid.Step)})
 	}
-	portrait, stride := &Portrait{}, (len(points)+mostPoints-2)/mostPoints
+	summary, stride := &FieldSummary{}, (len(points)+mostPoints-2)/mostPoints
 	if field.Points != nil { // a mesh has no order in which to skip evenly, and few points
 		stride = 1
 	}
-	portrait.correlate(load, points, length, edges)
+	summary.correlate(load, points, length, edges)
 	stream, z, eta := seed.Stream(), make([]float64, load.Dim()), make([]float64, len(points))
 	for k := 0; k < len(points); k += stride {
-		portrait.Points = append(portrait.Points, points[k])
+		summary.Points = append(summary.Points, points[k])
 	}
 	for range paths {
 		stream.Normals(z)
@@ -56,13 +56,13 @@ func Portray(ctx context.Context, p *problem.Problem, box problem.Box, seed rand
 			left, right := edges.Edges(eta[k])
 			path = [2][]float64{append(path[0], left), append(path[1], right)}
 		}
-		portrait.Paths = append(portrait.Paths, path)
+		summary.Paths = append(summary.Paths, path)
 	}
-	return portrait
+	return summary
 }
 
 // correlate sets the lags, out to four lengths, and all ranges.
-func (p *Portrait) correlate(load process.Load, points [][2]float64, length float64, box pbox.Box) {
+func (p *FieldSummary) correlate(load process.Load, points [][2]float64, length float64, box pbox.Box) {
 	const mostLags = 40
 	middle, variance := len(points)/2, load.Variance()
 	row, covariance := make([]float64, load.Dim()), make([]float64, len(points))

@@ -13,35 +13,35 @@ import (
 	"github.com/pfbound/pfbound/internal/reliability/limitstate"
 )
 
-// Enclosed is the model of a structure whose every sample is a box of values, and whose
+// LinearRandomSet is the model of a structure whose every sample is a box of values, and whose
 // outputs are linear in those. Its margin is an end of an enclosure over that box.
 //
 // A weighted sum of outputs has an exact range at each place: its value at the middle of
 // the box, give or take the size of each value's influence times half its width. The
 // rest of the conditions is interval arithmetic. It is safe for concurrent use.
-type Enclosed struct {
+type LinearRandomSet struct {
 	*Structure
 	greatest bool
 	*enclosure
 }
 
 type enclosure struct {
-	boxes    []problem.Box
-	nodes    []*formula.Node // the leaves
-	sums     []int           // those of them that are weighted sums of outputs
-	ends     []int           // and those that are a boxed value itself
-	leaves   *formula.Series
-	spans    sync.Pool
-	random   bool // the influences change from sample to sample
-	sampleOf recent[influences]
+	boxes        []problem.Box
+	nodes        []*formula.Node // the leaves
+	sums         []int           // those of them that are weighted sums of outputs
+	ends         []int           // and those that are a boxed value itself
+	leaves       *formula.Series
+	spans        sync.Pool
+	random       bool // the influences change from sample to sample
+	influencesAt recent[influences]
 }
 
 // influences are, for each boxed value and each sum, the size of its effect at each place.
 type influences [][][]float64
 
-// NewEnclosed returns the models with the least and with the greatest margin, for a problem
+// NewLinearRandomSet returns the models with the least and with the greatest margin, for a problem
 // that is a RandomSet and whose OutputDegree is not Curved.
-func NewEnclosed(m *Structure) (least, greatest *Enclosed) {
+func NewLinearRandomSet(m *Structure) (least, greatest *LinearRandomSet) {
 	p, root := m.problem, m.problem.Graph.Any(m.conditions...)
 	outputs := p.OutputDegree()
 	degrees := formula.Degrees(p.InputDegrees(min(outputs, formula.Linear)), root)
@@ -59,11 +59,11 @@ func NewEnclosed(m *Structure) (least, greatest *Enclosed) {
 			e.ends = append(e.ends, i)
 		}
 	}
-	return &Enclosed{m, false, e}, &Enclosed{m, true, e}
+	return &LinearRandomSet{m, false, e}, &LinearRandomSet{m, true, e}
 }
 
 // Cost returns about how many nanoseconds an evaluation takes.
-func (m *Enclosed) Cost() float64 {
+func (m *LinearRandomSet) Cost() float64 {
 	values := float64(m.problem.BoxedValues())
 	cost := 2*m.Structure.Cost() + values*float64(m.leaves.Size())/4
 	if m.random {
@@ -73,28 +73,28 @@ func (m *Enclosed) Cost() float64 {
 }
 
 // At returns the limit state at theta.
-func (m *Enclosed) At(theta []float64) (limitstate.LimitState, error) {
+func (m *LinearRandomSet) At(theta []float64) (limitstate.LimitState, error) {
 	if _, err := m.Structure.At(theta); err != nil {
 		return limitstate.LimitState{}, err
 	}
-	state := &enclosedState{Enclosed: m}
+	state := &linearSetState{LinearRandomSet: m}
 	for side, edge := range append([][]float64{theta}, new(m.edges(theta))[:]...) {
 		transform, err := m.transform(edge)
 		if err != nil {
 			return limitstate.LimitState{}, err
 		}
-		state.sides[side] = m.paths(edge, m.dim, transform)
+		state.sides[side] = m.bind(edge, m.dim, transform)
 	}
 	return limitstate.LimitState{Dim: state.sides[0].coordinates(), Margins: state.Margins, Histories: !m.problem.HasDesignPoints()}, nil
 }
 
-// enclosedState has the paths halfway through the boxes, and along each of their edges.
-type enclosedState struct {
-	*Enclosed
-	sides [3]*paths
+// linearSetState has the paths halfway through the boxes, and along each of their edges.
+type linearSetState struct {
+	*LinearRandomSet
+	sides [3]*structureState
 }
 
-func (e *enclosedState) Margins(_ int, dst []float64, u vec.Block) {
+func (e *linearSetState) Margins(_ int, dst []float64, u vec.Block) {
 	arena := vec.NewArena()
 	defer arena.Close()
 	spans, _ := e.spans.Get().(*formula.Spans)
@@ -117,7 +117,7 @@ func (e *enclosedState) Margins(_ int, dst []float64, u vec.Block) {
 	}
 }
 
-func (e *enclosedState) trace(s sample, arena *vec.Arena) *formula.Trace {
+func (e *linearSetState) trace(s sample, arena *vec.Arena) *formula.Trace {
 	return e.leaves.Trace(formula.Sample{Parameters: s.theta, Variables: slices.Concat(s.values, e.sides[0].medians), Clock: e.clock, Responses: s.responses}, arena)
 }
 
@@ -129,7 +129,7 @@ func (s sample) boxed(box problem.Box) []float64 {
 	return s.responses[box.Process]
 }
 
-func (e *enclosedState) margin(spans *formula.Spans, middle, left, right sample, arena *vec.Arena) float64 {
+func (e *linearSetState) margin(spans *formula.Spans, middle, left, right sample, arena *vec.Arena) float64 {
 	if !middle.sound && len(e.sums) > 0 || slices.ContainsFunc(e.boxes, func(b problem.Box) bool { return left.boxed(b) == nil || right.boxed(b) == nil }) {
 		return math.NaN()
 	}
@@ -158,7 +158,7 @@ func (e *enclosedState) margin(spans *formula.Spans, middle, left, right sample,
 	}
 }
 
-func (e *enclosedState) boxOf(leaf *formula.Node) problem.Box {
+func (e *linearSetState) boxOf(leaf *formula.Node) problem.Box {
 	index := formula.Inputs(leaf.Dependence(), leaf)[0]
 	return e.boxes[slices.IndexFunc(e.boxes, func(b problem.Box) bool {
 		return leaf.Dependence() == formula.OnVariables && b.Variable == index || leaf.Dependence() == formula.OnResponses && b.Process == index
@@ -166,12 +166,12 @@ func (e *enclosedState) boxOf(leaf *formula.Node) problem.Box {
 }
 
 // widen makes each sum's value at the middle into its range.
-func (e *enclosedState) widen(spans *formula.Spans, middle, left, right sample, arena *vec.Arena) {
+func (e *linearSetState) widen(spans *formula.Spans, middle, left, right sample, arena *vec.Arena) {
 	var effects influences
 	if e.random {
 		effects = e.influences(middle)
 	} else {
-		effects = e.sampleOf.get(middle.theta, func() influences {
+		effects = e.influencesAt.get(middle.theta, func() influences {
 			p := e.sides[0]
 			return e.influences(p.instance(p.theta, p.medians, nil).sample(make([]float64, e.problem.Noise), nil))
 		})
@@ -195,7 +195,7 @@ func (e *enclosedState) widen(spans *formula.Spans, middle, left, right sample, 
 
 // influences moves each boxed value of a sample in turn. It moves it so far that the
 // error with which the model follows the others does not count.
-func (e *enclosedState) influences(base sample) (effects influences) {
+func (e *linearSetState) influences(base sample) (effects influences) {
 	arena := vec.NewArena()
 	defer arena.Close()
 	copied := func(values []float64) sample {
@@ -234,7 +234,7 @@ func (e *enclosedState) influences(base sample) (effects influences) {
 }
 
 // change returns by how much each sum differs between two traces, for each unit of a step.
-func (e *enclosedState) change(before, after *formula.Trace, step float64, arena *vec.Arena) (sizes [][]float64) {
+func (e *linearSetState) change(before, after *formula.Trace, step float64, arena *vec.Arena) (sizes [][]float64) {
 	for _, i := range e.sums {
 		size := slices.Clone(after.Values(e.nodes[i], arena))
 		floats.Sub(size, before.Values(e.nodes[i], arena))

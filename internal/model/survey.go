@@ -126,7 +126,7 @@ func (s *Survey) demandsOfFormulas() {
 	for _, condition := range s.problem.Conditions {
 		used = append(used, formula.Inputs(formula.OnResponses, condition.Node))
 	}
-	state := paths{Structure: s.Structure, theta: s.theta, medians: s.x}
+	state := structureState{Structure: s.Structure, theta: s.theta, medians: s.x}
 	moved, responses := arena.Take(len(s.clock)), make([][]float64, len(s.problem.Processes)+len(s.problem.Model.Outputs))
 	for i, mean := range s.means {
 		responses[s.watched[i].Responses[0]] = mean

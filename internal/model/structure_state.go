@@ -10,8 +10,8 @@ import (
 )
 
 // paths is the limit state of a Structure that runs each sample and evaluates the
-// conditions on it as they are written. Each of several conditions is a surface.
-type paths struct {
+// conditions on it as they are written. Each of several conditions is a component.
+type structureState struct {
 	*Structure
 	theta     []float64
 	variables int
@@ -19,13 +19,13 @@ type paths struct {
 	medians   []float64
 }
 
-func (m *Structure) paths(theta []float64, variables int, transform func(x, u vec.Block)) *paths {
-	p := &paths{Structure: m, theta: theta, variables: variables, transform: transform}
+func (m *Structure) bind(theta []float64, variables int, transform func(x, u vec.Block)) *structureState {
+	p := &structureState{Structure: m, theta: theta, variables: variables, transform: transform}
 	p.medians = p.values(make([]float64, variables))
 	return p
 }
 
-func (p *paths) limitState() limitstate.LimitState {
+func (p *structureState) limitState() limitstate.LimitState {
 	state := limitstate.LimitState{Dim: p.coordinates(), Margins: p.Margins, Cause: p.Cause, Histories: p.problem.Linear || !p.problem.HasDesignPoints()}
 	if len(p.conditions) > 1 {
 		state.Components = len(p.conditions)
@@ -38,7 +38,7 @@ func (p *paths) limitState() limitstate.LimitState {
 
 // values returns the problem's variables at standard normal numbers. Those that are
 // noise are at their medians.
-func (p *paths) values(u []float64) []float64 {
+func (p *structureState) values(u []float64) []float64 {
 	x := make([]float64, len(p.problem.Variables))
 	if p.problem.Gaussian != nil {
 		x = p.problem.Medians(p.theta)
@@ -47,23 +47,23 @@ func (p *paths) values(u []float64) []float64 {
 	return x
 }
 
-func (p *paths) coordinates() int { return p.variables + p.problem.Noise }
+func (p *structureState) coordinates() int { return p.variables + p.problem.Noise }
 
-func (p *paths) Margins(surface int, dst []float64, u vec.Block) {
-	p.each(u, func(i int, margins []float64) { dst[i] = marginOf(surface, margins) })
+func (p *structureState) Margins(component int, dst []float64, u vec.Block) {
+	p.each(u, func(i int, margins []float64) { dst[i] = marginOf(component, margins) })
 }
 
-// marginOf returns the margin of a surface, given those of the conditions.
-func marginOf(surface int, margins []float64) float64 {
-	if surface != limitstate.System {
-		return margins[surface-1]
+// marginOf returns the margin of a component, given those of the conditions.
+func marginOf(component int, margins []float64) float64 {
+	if component != limitstate.System {
+		return margins[component-1]
 	}
 	whole, _ := least(margins)
 	return whole
 }
 
 // each solves the points of a block, and passes on the margins of the conditions at each.
-func (p *paths) each(u vec.Block, use func(point int, margins []float64)) {
+func (p *structureState) each(u vec.Block, use func(point int, margins []float64)) {
 	const line = 8 // samples that share a cache line of the block
 	if u.Len == 0 {
 		return
@@ -100,7 +100,7 @@ func (p *paths) each(u vec.Block, use func(point int, margins []float64)) {
 	}
 }
 
-func (p *paths) Cause(u []float64) int {
+func (p *structureState) Cause(u []float64) int {
 	arena := vec.NewArena()
 	defer arena.Close()
 	_, cause := p.margin(p.instance(p.theta, p.values(u[:p.variables]), arena), u[p.variables:], arena)
@@ -108,7 +108,7 @@ func (p *paths) Cause(u []float64) int {
 }
 
 // margin returns that of the noise z, and the condition that has it.
-func (p *paths) margin(in *instance, z []float64, arena *vec.Arena) (margin float64, cause int) {
+func (p *structureState) margin(in *instance, z []float64, arena *vec.Arena) (margin float64, cause int) {
 	defer arena.Rewind(arena.Mark())
 	return least(p.run([]sample{in.sample(z, arena)}, arena)[0])
 }
@@ -128,7 +128,7 @@ func (m *Structure) complete(samples []sample, arena *vec.Arena) {
 }
 
 // run returns each sample's margin of each condition.
-func (p *paths) run(samples []sample, arena *vec.Arena) (margins [][]float64) {
+func (p *structureState) run(samples []sample, arena *vec.Arena) (margins [][]float64) {
 	p.complete(samples, arena)
 	for _, s := range samples {
 		mark := arena.Mark()
@@ -138,7 +138,7 @@ func (p *paths) run(samples []sample, arena *vec.Arena) (margins [][]float64) {
 	return margins
 }
 
-func (p *paths) conditionMargins(x []float64, responses [][]float64, arena *vec.Arena) []float64 {
+func (p *structureState) conditionMargins(x []float64, responses [][]float64, arena *vec.Arena) []float64 {
 	sample := formula.Sample{Parameters: p.theta, Variables: slices.Concat(x, p.medians), Clock: p.clock, Responses: responses}
 	return p.margins.Trace(sample, arena).Scalars(p.conditions)
 }
