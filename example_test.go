@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"log"
-	"math"
 
 	"github.com/pfbound/pfbound"
 )
@@ -37,7 +36,7 @@ func ExampleSolve() {
 func ExampleFunction() {
 	cantilever := func(_ context.Context, inputs []float64) ([]float64, error) {
 		force, length, stiffness := inputs[0], inputs[1], inputs[2]
-		return []float64{force * math.Pow(length, 3) / (3 * stiffness)}, nil
+		return []float64{force * length * length * length / (3 * stiffness)}, nil
 	}
 	problem := `{
 		"variables": {
