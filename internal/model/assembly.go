@@ -13,15 +13,15 @@ import (
 
 // Assembly is the work on a problem's model that is done once for a whole job.
 type Assembly struct {
-	// Basis is that of a model from matrices, and otherwise nil.
+	// Basis is the reduced basis of a model from matrices. It is nil for other models.
 	Basis *reduce.Basis
 
 	problem *problem.Problem
-	modal   dynamics.Structure // of a vibration
-	body    *fe.Model          // of a continuum
+	modal   dynamics.Structure // set if the structure vibrates
+	body    *fe.Model          // set if the structure is a continuum
 }
 
-// Assemble does that work. The error is a *reduce.Defect, or that of ctx.
+// Assemble reduces or meshes a problem's model. The error is a *reduce.Defect, or the error of ctx.
 func Assemble(ctx context.Context, p *problem.Problem) (a *Assembly, err error) {
 	a = &Assembly{problem: p}
 	switch kind := p.Model.Kind.(type) {
@@ -38,22 +38,24 @@ func Assemble(ctx context.Context, p *problem.Problem) (a *Assembly, err error) 
 	return a, err
 }
 
-// For returns the assembly for one of its problem's Quantities, or for that itself.
+// For returns the assembly for p, which is the assembled problem or one of its Quantities.
 func (a *Assembly) For(p *problem.Problem) *Assembly {
 	other := *a
 	other.problem = p
 	return &other
 }
 
-// Frequencies returns the natural ones at theta, with the variables at their medians,
+// Frequencies returns the natural frequencies at theta, with the variables at their medians,
 // in ascending order. It returns nil for a structure that does not vibrate.
 func (a *Assembly) Frequencies(theta []float64) (omega []float64) {
 	if a.modal == nil {
 		return nil
 	}
 	p := a.problem
-	trace := formula.CompileSeries(p.Model.Discrete().Properties...).Trace(formula.Sample{Parameters: theta, Variables: p.Medians(theta)}, nil)
-	modal, _ := a.modal.Modal(trace.Scalars(p.Model.Discrete().Properties), nil)
+	properties := p.Model.Discrete().Properties
+	medians := formula.Sample{Parameters: theta, Variables: p.Medians(theta)}
+	trace := formula.CompileSeries(properties...).Trace(medians, nil)
+	modal, _ := a.modal.Modal(trace.Scalars(properties), nil)
 	for _, mode := range modal.Modes {
 		omega = append(omega, mode.Omega)
 	}

@@ -18,23 +18,27 @@ func (bare) run([]sample, *vec.Arena) {}
 func (bare) linearize(in *instance, combinations []*formula.Combination, _ int, _ dynamics.Detail, arena *vec.Arena) (g gaussian, ok bool) {
 	sums := fieldSums{instance: in}
 	for _, combination := range combinations {
-		places, weights := in.problem.Places(combination.Responses[0]), make([]float64, len(in.loads))
+		places := in.problem.Places(combination.Responses[0])
+		weights := make([]float64, len(in.loads))
 		variance, mean := arena.Take(places), 0.0
 		for i, response := range combination.Responses {
 			l := slices.IndexFunc(in.loads, func(l *load) bool { return l.index == response })
 			weight, source := in.trace.Scalar(combination.Weights[i]), in.sources[l]
-			weights[l], mean = weight*source.scale, mean+weight*source.mean
+			weights[l] = weight * source.scale
+			mean += weight * source.mean
 			vec.Accumulate(variance, weights[l]*weights[l], source.Variance())
 		}
-		sums.weights, sums.places = append(sums.weights, weights), append(sums.places, places)
-		g.Variance, g.Change = append(g.Variance, variance), append(g.Change, arena.Take(places))
+		sums.weights = append(sums.weights, weights)
+		sums.places = append(sums.places, places)
+		g.Variance = append(g.Variance, variance)
+		g.Change = append(g.Change, arena.Take(places))
 		g.means = append(g.means, slices.Repeat([]float64{mean}, places))
 	}
 	g.Response, g.stride = sums, 1
 	return g, true
 }
 
-// fieldSums is channels that are sums of multiples of Gaussian fields, less their means.
+// fieldSums is an excursion.Response whose channels are weighted sums of Gaussian fields, less their means.
 type fieldSums struct {
 	*instance
 	weights [][]float64 // by channel and load

@@ -11,12 +11,12 @@ import (
 	"github.com/pfbound/pfbound/internal/reliability/excursion"
 )
 
-// barriers are the planes of an instance in numbers.
+// barriers are the limits that the conditions put on the responses of one instance.
 type barriers struct {
 	list      []excursion.Barrier
 	certain   bool // a condition holds without any response
-	byTime    bool // and that is one on time, of which Static knows nothing
-	undefined bool // some have no value, and are left out
+	byTime    bool // that condition depends on time, so the static part does not cover it
+	undefined bool // some barriers have no value, and are left out
 }
 
 func (in *instance) barriers(arena *vec.Arena) (all barriers) {
@@ -24,7 +24,8 @@ func (in *instance) barriers(arena *vec.Arena) (all barriers) {
 		offsets := in.trace.Values(plane.Offset, arena)
 		if plane.Combination == nil {
 			holds := slices.ContainsFunc(offsets, func(offset float64) bool { return offset < 0 || offset == 0 && !plane.Strict })
-			all.certain, all.undefined = all.certain || holds, all.undefined || floats.HasNaN(offsets)
+			all.certain = all.certain || holds
+			all.undefined = all.undefined || floats.HasNaN(offsets)
 			all.byTime = all.byTime || holds && plane.Offset.Dependence() == formula.OnTime
 			continue
 		}
@@ -34,7 +35,8 @@ func (in *instance) barriers(arena *vec.Arena) (all barriers) {
 		}
 		gains := in.trace.Values(plane.Gain, arena)
 		for _, side := range []excursion.Side{excursion.Above, excursion.Below} {
-			if limits := all.limits(side, gains, offsets, plane.Strict, arena); limits != nil {
+			limits := all.limits(side, gains, offsets, plane.Strict, arena)
+			if limits != nil {
 				all.add(excursion.Barrier{Channel: in.channel[plane.Combination], Condition: condition, Side: side, Limit: limits, Strict: plane.Strict})
 			}
 		}
@@ -47,7 +49,8 @@ func (in *instance) barriers(arena *vec.Arena) (all barriers) {
 func (all *barriers) limits(side excursion.Side, gains, offsets []float64, strict bool, arena *vec.Arena) []float64 {
 	limits, applies := arena.Take(max(len(gains), len(offsets))), false
 	for k := range limits {
-		gain, offset := -float64(side)*gains[min(k, len(gains)-1)], offsets[min(k, len(offsets)-1)]
+		gain := -float64(side) * gains[min(k, len(gains)-1)]
+		offset := offsets[min(k, len(offsets)-1)]
 		limits[k] = math.Inf(1)
 		switch {
 		case !finite(gain) || math.IsNaN(offset):
@@ -65,7 +68,7 @@ func (all *barriers) limits(side excursion.Side, gains, offsets []float64, stric
 	return limits
 }
 
-// add appends a barrier, or joins it to the last if that is its mirror image.
+// add appends a barrier, or joins it to the last barrier if the two are mirror images.
 func (all *barriers) add(b excursion.Barrier) {
 	if last := len(all.list) - 1; last >= 0 {
 		other := &all.list[last]

@@ -12,16 +12,14 @@ import (
 
 // Coarseness is a reason why the time step is too long.
 type Coarseness struct {
-	// One of these is set: the process of which the Share of the variance is above
-	// the grid's highest frequency; the frequency of a mode that the trapezoid rule
-	// cannot follow; or the output whose deviation changes by the Share if the step
-	// is halved.
-	Process string
-	Omega   float64
-	Output  string
+	// Exactly one of Process, Omega and Output is set.
+
+	Process string  // a process that has the Share of its variance above the grid's highest frequency
+	Omega   float64 // the frequency of a mode of vibration that the trapezoid rule cannot follow
+	Output  string  // an output whose standard deviation changes by the Share if the step is halved
 	Share   float64
 
-	// Better is a step that is short enough, and divides this one. It is 0 for an
+	// Better is a step that is short enough, and divides the present step. It is 0 for an
 	// Output that has white noise in it, whose variance grows without end.
 	Better float64
 }
@@ -58,13 +56,15 @@ func (s *Survey) Coarseness() (reasons []Coarseness) {
 	return append(reasons, s.onHalving(v, fastest)...)
 }
 
-// onHalving returns a response that has white noise in it, and the one that half
-// the step changes most, if it does by too much.
+// onHalving repeats the survey with half the step. It reports a response that has white noise in
+// it, and the response that changes most if that change is too large.
 func (s *Survey) onHalving(v *vibration, fastest float64) (reasons []Coarseness) {
 	step, halved := s.grid.Step, s.grid
 	halved.Step, halved.Count = step/2, 2*halved.Count-1
-	finer, _ := newStructure(s.ctx, s.assembly, halved).instance(s.theta, s.x, nil).sizes(s.watched)
-	channels, worst := v.response(s.instance, s.watched, true, nil).Channels, Coarseness{Share: mostChange}
+	refined := newStructure(s.ctx, s.assembly, halved)
+	finer, _ := refined.instance(s.theta, s.x, nil).sizes(s.watched)
+	channels := v.response(s.instance, s.watched, true, nil).Channels
+	worst := Coarseness{Share: mostChange}
 	for i := range finer {
 		before, after := floats.Max(s.deviations[i]), floats.Max(finer[i])
 		switch change := math.Abs(after-before) / max(before, after); {
@@ -85,7 +85,7 @@ func (s *Survey) onHalving(v *vibration, fastest float64) (reasons []Coarseness)
 	return append(reasons, worst)
 }
 
-// matters reports whether a response may have a share in the probability. One that
+// matters reports whether a response may have a share in the probability. A response that
 // changes much on halving may change by any factor in the end.
 func (s *Survey) matters(response int, change float64) bool {
 	least := 0.7 * s.largestDemand() / (1 + 5*change)

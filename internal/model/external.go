@@ -13,18 +13,18 @@ import (
 	"github.com/pfbound/pfbound/internal/reliability/limitstate"
 )
 
-// External is the model of a condition on the outputs of another program. To its formulas
-// those are further variables. It is safe for concurrent use.
+// External is the model of a condition on the outputs of another program. Its formulas
+// read the outputs as further variables. It is safe for concurrent use.
 type External struct {
 	*Formulas
-	feed  *formula.Program // of the program's inputs
+	feed  *formula.Program // computes the program's inputs
 	runs  *runs.Metered
 	ctx   context.Context
 	abort func(error)
 }
 
 // NewExternal compiles a problem that IsExternal. If a run cannot be had, abort must end ctx.
-// Once that ends, the model's numbers mean nothing.
+// Once ctx ends, the model's numbers mean nothing.
 func NewExternal(ctx context.Context, p *problem.Problem, metered *runs.Metered, abort func(error)) *External {
 	condition := p.Graph.AsVariables([]*formula.Node{p.Failure}, func(kind formula.Dependence, index int) int {
 		if kind == formula.OnResponses {
@@ -45,14 +45,18 @@ func (m *External) At(theta []float64) (limitstate.LimitState, error) {
 	return m.driven(theta, m.Driven)
 }
 
-// Driven is that of Formulas.
+// Driven returns the limit state in which transform makes the problem's variables x
+// from dim standard normal numbers u.
 func (m *External) Driven(theta []float64, dim int, transform func(x, u vec.Block)) limitstate.LimitState {
 	e := &externalState{m.bind(theta, dim, transform), m, m.feed.Bind(theta)}
 	state := e.limitState()
-	state.Margins, state.Pay, state.Rounded = e.Margins, e.Pay, true
+	state.Margins = e.Margins
+	state.Pay = e.Pay
+	state.Rounded = true
 	return state
 }
 
+// externalState is an External model at one value of the parameters.
 type externalState struct {
 	*boundFormulas
 	owner *External

@@ -14,22 +14,23 @@ import (
 	"github.com/pfbound/pfbound/internal/uncertainty/process"
 )
 
-// FieldSummary is a field whose marginal is a box, as it is simulated at the centre of the
-// parameters and the medians of the variables. Its ranges are those at its middle point.
+// FieldSummary describes a field whose marginal is a p-box, at the centre of the parameters and the
+// medians of the variables. The ranges of its moments and correlations hold at the field's middle point.
 type FieldSummary struct {
 	pbox.Translation
-	Lags, Gaussian []float64 // distances from that point, and the Gaussian field's correlation at each
+	Lags, Gaussian []float64 // distances from the middle point, and the Gaussian field's correlation at each
 
-	Points [][2]float64   // some of the field's; the second coordinate is 0 on a grid
-	Paths  [][2][]float64 // the left and the right edge of a few samples, at those
+	Points [][2]float64   // some of the field's points; the second coordinate is 0 on a grid
+	Paths  [][2][]float64 // the left and the right edge of a few samples, at the Points
 }
 
-// SummarizeField returns that of a box's process, which must be fitted, or nil if ctx ends.
+// SummarizeField returns the summary of a p-box's process, which must be fitted. It returns nil if ctx ends.
 func SummarizeField(ctx context.Context, p *problem.Problem, box problem.Box, seed random.Seed) *FieldSummary {
 	const mostPoints, paths = 200, 3
 	each, theta := &p.Processes[box.Process], p.Centre()
 	field, grid := each.Field, each.GridOf(p.Model.Grid)
-	length := formula.CompileSeries(field.Length).Trace(formula.Sample{Parameters: theta, Variables: p.Medians(theta)}, nil).Scalar(field.Length)
+	medians := formula.Sample{Parameters: theta, Variables: p.Medians(theta)}
+	length := formula.CompileSeries(field.Length).Trace(medians, nil).Scalar(field.Length)
 	load, err := field.Load(ctx, grid, length)
 	edges := box.At(theta).Box
 	if err != nil || edges == nil {
@@ -44,7 +45,9 @@ func SummarizeField(ctx context.Context, p *problem.Problem, box problem.Box, se
 		stride = 1
 	}
 	summary.correlate(load, points, length, edges)
-	stream, z, eta := seed.Stream(), make([]float64, load.Dim()), make([]float64, len(points))
+	stream := seed.Stream()
+	z := make([]float64, load.Dim())
+	eta := make([]float64, len(points))
 	for k := 0; k < len(points); k += stride {
 		summary.Points = append(summary.Points, points[k])
 	}
@@ -61,7 +64,7 @@ func SummarizeField(ctx context.Context, p *problem.Problem, box problem.Box, se
 	return summary
 }
 
-// correlate sets the lags, out to four lengths, and all ranges.
+// correlate sets the lags, out to four correlation lengths, and the ranges of the moments and correlations.
 func (p *FieldSummary) correlate(load process.Load, points [][2]float64, length float64, box pbox.Box) {
 	const mostLags = 40
 	middle, variance := len(points)/2, load.Variance()
@@ -82,7 +85,8 @@ func (p *FieldSummary) correlate(load process.Load, points [][2]float64, length 
 		}
 		if last < 0 || distance(k)-p.Lags[last] > min(4*length, distance(order[len(order)-1]))/mostLags {
 			rho := covariance[k] / math.Sqrt(max(1e-300, variance[k]*variance[middle]))
-			p.Lags, p.Gaussian = append(p.Lags, distance(k)), append(p.Gaussian, max(-1, min(1, rho)))
+			p.Lags = append(p.Lags, distance(k))
+			p.Gaussian = append(p.Gaussian, max(-1, min(1, rho)))
 		}
 	}
 	p.Translation = pbox.Translate(box, math.Sqrt(vec.Dot(row, row)), p.Gaussian)

@@ -14,8 +14,8 @@ import (
 // safe for concurrent use.
 type Formulas struct {
 	inputs
-	program    *formula.Program // the margin, then its components
-	components int
+	program    *formula.Program // the system's margin, then the margins of its components
+	components int              // with the poles
 	poles      int
 	scratch    sync.Pool
 }
@@ -27,7 +27,7 @@ func NewFormulas(p *problem.Problem, condition *formula.Node) *Formulas {
 	return newFormulas(newInputs(p, p.FactorsOf(condition), condition), condition, 0)
 }
 
-// newFormulas leaves room for so many further variables, after those of the problem.
+// newFormulas leaves room for a number of further variables, after the problem's variables.
 func newFormulas(in inputs, condition *formula.Node, further int) *Formulas {
 	components, poles := in.problem.Graph.Surfaces(condition)
 	m := &Formulas{inputs: in, components: len(components), poles: poles}
@@ -36,7 +36,7 @@ func newFormulas(in inputs, condition *formula.Node, further int) *Formulas {
 	return m
 }
 
-// Cost returns 0: beside a structure's, the time of an evaluation does not count.
+// Cost returns 0, because formulas take next to no time beside a structure.
 func (*Formulas) Cost() float64 { return 0 }
 
 // At returns the limit state at theta.
@@ -63,6 +63,7 @@ func (m *Formulas) bind(theta []float64, dim int, transform func(x, u vec.Block)
 	return &boundFormulas{m, m.program.Bind(theta), dim, transform}
 }
 
+// boundFormulas is Formulas at one value of the parameters.
 type boundFormulas struct {
 	model     *Formulas
 	formulas  formula.Bound
@@ -74,7 +75,7 @@ func (l *boundFormulas) limitState() limitstate.LimitState {
 	return limitstate.LimitState{Dim: l.dim, Margins: l.Margins, Components: l.model.components - l.model.poles, Poles: l.model.poles}
 }
 
-// variables returns those at u. They live in s, which is to be put back.
+// variables returns the variables at u. They live in s, which the caller must put back in the pool.
 func (l *boundFormulas) variables(u vec.Block) (x vec.Block, s *scratch) {
 	s, _ = l.model.scratch.Get().(*scratch)
 	x = s.variables.Resized(u.Len)

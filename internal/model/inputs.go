@@ -1,5 +1,9 @@
 // Package model turns a problem into limit states: for each value of the
 // parameters, a map from standard normal samples to margins.
+//
+// Formulas and Structure pay for every evaluation. MeteredFormulas, MeteredStructure and External pay
+// once for each run, through a runs.Metered. FormulaRandomSet, MonotoneRandomSet and LinearRandomSet
+// propagate a random set, each of whose samples is a box of values.
 package model
 
 import (
@@ -65,12 +69,15 @@ func (in *inputs) Interpret(theta []float64, point designpoint.Point) (values, i
 		}
 		from, to := len(gamma), len(gamma)+len(factor.Variables)
 		law.Transform(x, vec.Block{Len: 1, Dim: to - from, Data: point.U[from:to]})
-		gamma, variables = append(gamma, law.Gradient(point.Alpha[from:to])...), append(variables, factor.Variables...)
+		gamma = append(gamma, law.Gradient(point.Alpha[from:to])...)
+		variables = append(variables, factor.Variables...)
 	}
 	values, importance = map[string]float64{}, map[string]float64{}
 	scale := floats.Norm(point.Alpha, 2) / max(1e-300, floats.Norm(gamma, 2))
 	for j, i := range variables {
-		values[in.problem.Variables[i]], importance[in.problem.Variables[i]] = x.Data[i], scale*gamma[j]*scale*gamma[j]
+		name := in.problem.Variables[i]
+		values[name] = x.Data[i]
+		importance[name] = scale * gamma[j] * scale * gamma[j]
 	}
 	return values, importance
 }
@@ -79,10 +86,11 @@ func (in *inputs) Interpret(theta []float64, point designpoint.Point) (values, i
 func (in *inputs) transform(theta []float64) (func(x, u vec.Block), error) {
 	laws := make([]*joint.Law, len(in.factors))
 	for i, factor := range in.factors {
-		var err error
-		if laws[i], err = in.Law(factor, theta); err != nil {
+		law, err := in.Law(factor, theta)
+		if err != nil {
 			return nil, err
 		}
+		laws[i] = law
 	}
 	return func(x, u vec.Block) {
 		from := 0

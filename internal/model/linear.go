@@ -59,7 +59,8 @@ func (l linear) Given(u []float64, arena *vec.Arena) limitstate.Conditional {
 	if b.certain {
 		return given
 	}
-	given.Event, given.Undefined = in.event(b.list, 1, dynamics.Changes, arena), b.undefined
+	given.Event = in.event(b.list, 1, dynamics.Changes, arena)
+	given.Undefined = b.undefined
 	given.Loose = slices.ContainsFunc(l.problem.Guards, func(guard *formula.Node) bool { return floats.Min(in.trace.Values(guard, arena)) < 0 })
 	return given
 }
@@ -98,14 +99,14 @@ func (l linear) Outcrossings(u []float64, coherence bool) (outcrossings limitsta
 }
 
 // linearize returns some combinations of a sound instance as a map of the noise. It
-// reports false if they have no value, or were given up.
+// reports false if the combinations have no value, or if the job has ended.
 func (in *instance) linearize(combinations []*formula.Combination, stride int, detail dynamics.Detail, arena *vec.Arena) (gaussian, bool) {
 	mechanics, _ := in.mechanics.(linearMechanics)
 	g, ok := mechanics.linearize(in, combinations, stride, detail, arena)
 	return g, ok && in.ctx.Err() == nil
 }
 
-// event returns the passing of barriers, or nil if a response has no value.
+// event returns the event that a response passes one of the barriers, or nil if a response has no value.
 func (in *instance) event(barriers []excursion.Barrier, stride int, detail dynamics.Detail, arena *vec.Arena) *excursion.Event {
 	g, ok := in.linearize(in.channels, stride, detail, arena)
 	if !ok || slices.ContainsFunc(barriers, func(b excursion.Barrier) bool { return !finite(floats.Sum(g.Variance[b.Channel])) }) {

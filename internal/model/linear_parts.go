@@ -15,7 +15,8 @@ func (m *Structure) switchParts() (parts []*Formulas) {
 	nodes := problem.Nodes(m.fields)
 	for _, plane := range m.planes() {
 		if plane.Combination != nil {
-			nodes = append(append(nodes, plane.Gain, plane.Offset), plane.Weights...)
+			nodes = append(nodes, plane.Gain, plane.Offset)
+			nodes = append(nodes, plane.Weights...)
 		}
 	}
 	switches := m.problem.Graph.Switches(nodes...)
@@ -26,12 +27,12 @@ func (m *Structure) switchParts() (parts []*Formulas) {
 }
 
 // staticPart returns the model of what fails, or has no value, without any load.
-// It returns nil if nothing can.
+// It returns nil if nothing can fail or lack a value in that way.
 func (m *Structure) staticPart() *Formulas {
 	p := m.problem
 	var conditions []*formula.Node
 	nonNegative := m.signs()
-	doubt := func(n *formula.Node, mustNotBeNegative bool) {
+	addUndefined := func(n *formula.Node, mustNotBeNegative bool) {
 		if n.Dependence() >= formula.OnTime {
 			return
 		}
@@ -41,11 +42,12 @@ func (m *Structure) staticPart() *Formulas {
 	}
 	for _, field := range m.fields {
 		// A load that Gaussian variables enter is linear in them.
-		if noise := slices.ContainsFunc(p.FactorsOf(field.Node), func(f *joint.Factor) bool { return slices.Contains(p.Gaussian, f) }); !noise && field.Node.Dependence() == formula.OnVariables {
+		noise := slices.ContainsFunc(p.FactorsOf(field.Node), func(f *joint.Factor) bool { return slices.Contains(p.Gaussian, f) })
+		if !noise && field.Node.Dependence() == formula.OnVariables {
 			for _, margin := range field.Margins(p.Graph) {
-				doubt(margin, true)
+				addUndefined(margin, true)
 			}
-			doubt(field.Node, false)
+			addUndefined(field.Node, false)
 		}
 	}
 	for _, plane := range m.planes() {
@@ -56,7 +58,7 @@ func (m *Structure) staticPart() *Formulas {
 			continue
 		}
 		for _, n := range append([]*formula.Node{plane.Gain, plane.Offset}, plane.Weights...) {
-			doubt(n, false)
+			addUndefined(n, false)
 		}
 	}
 	if conditions == nil {

@@ -10,11 +10,11 @@ import (
 	"github.com/pfbound/pfbound/internal/uncertainty/process"
 )
 
-// load is a process on which failure depends, or with no Process the constant 1.
+// load is a process on which failure depends. A load without a Process is the constant 1.
 type load struct {
 	*problem.Process
 	index                 int
-	parameters, variables []int // on which its Fields depend
+	parameters, variables []int // the inputs on which the process's Fields depend
 	latest                recent[process.Load]
 	marginal              recent[*dist.Transform]
 }
@@ -42,7 +42,7 @@ type source struct {
 	marginal    *dist.Transform
 }
 
-// source returns that of an instance. It has no Load if it cannot be made.
+// source returns the load as it is in an instance. The source has no Load if the load cannot be made.
 func (l *load) source(in *instance) source {
 	var key []float64
 	for _, j := range l.parameters {
@@ -75,7 +75,9 @@ func (l *load) source(in *instance) source {
 	if l.Field.Normal {
 		values := []float64{0, 1}
 		s.marginal.Apply(values, values)
-		s.mean, s.scale, s.marginal = values[0], values[1]-values[0], nil
+		s.mean = values[0]
+		s.scale = values[1] - values[0]
+		s.marginal = nil
 	}
 	return s
 }

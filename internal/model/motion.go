@@ -42,17 +42,20 @@ func newMotion(m *Structure) *motion {
 	return o
 }
 
-// pilot starts every sample with the sub-steps that most need at the centre of the box,
-// which spares them a run in vain. Its own samples are always the same.
+// pilot starts every sample with the sub-steps that most samples need at the centre of the box,
+// which spares a run with too few sub-steps. The pilot's own samples are always the same.
 func (o *motion) pilot() {
 	const count, most = 5, 4
 	theta, stream := o.problem.Centre(), random.Seed(0).Stream()
-	in, samples, z := o.instance(theta, o.problem.Medians(theta), nil), []sample{}, make([]float64, o.problem.Noise)
+	in := o.instance(theta, o.problem.Medians(theta), nil)
+	z := make([]float64, o.problem.Noise)
+	var samples []sample
 	for i := 0; in.sound && i < count && count <= o.lanes(); i++ {
 		stream.Normals(z)
 		samples = append(samples, in.sample(z, nil))
 	}
-	if runs := o.solve(samples, nil); runs != nil {
+	runs := o.solve(samples, nil)
+	if runs != nil {
 		slices.SortFunc(runs, func(a, b ode.Sample) int { return a.Substeps - b.Substeps })
 		o.system.Start = min(most, runs[1].Substeps)
 	}

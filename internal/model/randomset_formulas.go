@@ -12,35 +12,39 @@ import (
 	"github.com/pfbound/pfbound/internal/uncertainty/pbox"
 )
 
-// FormulaRandomSet is the model of formulas whose every sample is a box of values. Its margin is
-// the least or the greatest over that box. It is safe for concurrent use.
+// FormulaRandomSet propagates a random set through formulas, by interval arithmetic. Each sample is a
+// box of values, and its margin is the least or the greatest margin over that box. It is safe for concurrent use.
 type FormulaRandomSet struct {
 	inputs
-	quest      formula.Quest
-	components []intervalComponent // the margin first
+	query      formula.Quest
+	components []intervalComponent // the system first
 	poles      int
 	blocks     sync.Pool
 
-	tried, loose atomic.Int64 // samples, and those that have only an enclosure
+	tried, loose atomic.Int64 // all samples, and the samples whose extreme was only enclosed
 }
 
+// intervalComponent is a component limit state that is compiled for interval arithmetic.
 type intervalComponent struct {
-	leaves    *formula.Program // of those that are no variable
-	variables []int            // by leaf; negative for those
+	leaves    *formula.Program // computes the leaves that are not variables
+	variables []int            // each leaf's variable, or -1 if the leaf is not a variable
 	spans     *sync.Pool
 }
 
 // NewFormulaRandomSet compiles a problem that is a RandomSet, and not Structural.
 func NewFormulaRandomSet(p *problem.Problem, greatest bool) *FormulaRandomSet {
 	components, poles := p.Graph.Surfaces(p.Failure)
-	m := &FormulaRandomSet{inputs: newInputs(p, p.FactorsOf(p.Failure), p.Failure), quest: formula.Quest{Greatest: greatest, OnlySign: p.Measured == ""}, poles: poles}
+	m := &FormulaRandomSet{inputs: newInputs(p, p.FactorsOf(p.Failure), p.Failure), query: formula.Quest{Greatest: greatest, OnlySign: p.Measured == ""}, poles: poles}
 	m.blocks.New = func() any { return &[2]vec.Block{vec.NewBlock(len(p.Variables)), vec.NewBlock(len(p.Variables))} }
 	for _, node := range slices.Insert(components, 0, p.Failure) {
 		enclosure := formula.CompileEnclosure(node, func(n *formula.Node) bool { return n.Dependence() < formula.OnVariables })
-		s, leaves := intervalComponent{spans: &sync.Pool{New: func() any { return enclosure.Spans() }}}, slices.Clone(enclosure.Leaves)
+		s := intervalComponent{spans: &sync.Pool{New: func() any { return enclosure.Spans() }}}
+		leaves := slices.Clone(enclosure.Leaves)
 		for i, leaf := range leaves {
-			if s.variables = append(s.variables, -1); leaf.Dependence() == formula.OnVariables {
-				s.variables[i], leaves[i] = formula.Inputs(formula.OnVariables, leaf)[0], p.Graph.Constant(0)
+			s.variables = append(s.variables, -1)
+			if leaf.Dependence() == formula.OnVariables {
+				s.variables[i] = formula.Inputs(formula.OnVariables, leaf)[0]
+				leaves[i] = p.Graph.Constant(0)
 			}
 		}
 		s.leaves = formula.Compile(leaves...)
@@ -49,7 +53,7 @@ func NewFormulaRandomSet(p *problem.Problem, greatest bool) *FormulaRandomSet {
 	return m
 }
 
-// Cost returns 0, as that of Formulas does.
+// Cost returns 0, as it does for Formulas.
 func (*FormulaRandomSet) Cost() float64 { return 0 }
 
 // Loose returns the share of the samples so far whose extreme could only be enclosed.
@@ -57,7 +61,7 @@ func (m *FormulaRandomSet) Loose() float64 {
 	return float64(m.loose.Load()) / float64(max(1, m.tried.Load()))
 }
 
-// edges returns theta with every box at its left edge, and at its right one.
+// edges returns theta with every p-box at its left edge, and theta with every p-box at its right edge.
 func (in *inputs) edges(theta []float64) (sides [2][]float64) {
 	for side, shape := range []pbox.Shape{pbox.Left(), pbox.Right()} {
 		sides[side] = theta
@@ -69,16 +73,19 @@ func (in *inputs) edges(theta []float64) (sides [2][]float64) {
 }
 
 // At returns the limit state at theta.
-func (m *FormulaRandomSet) At(theta []float64) (_ limitstate.LimitState, err error) {
+func (m *FormulaRandomSet) At(theta []float64) (limitstate.LimitState, error) {
 	state := &formulaSetState{FormulaRandomSet: m, theta: theta}
 	for side, edge := range m.edges(theta) {
-		if state.transforms[side], err = m.transform(edge); err != nil {
+		transform, err := m.transform(edge)
+		if err != nil {
 			return limitstate.LimitState{}, err
 		}
+		state.transforms[side] = transform
 	}
 	return limitstate.LimitState{Dim: m.dim, Margins: state.Margins, Components: len(m.components) - 1 - m.poles, Poles: m.poles, Cuts: state.Cuts}, nil
 }
 
+// formulaSetState is a FormulaRandomSet at one value of the parameters.
 type formulaSetState struct {
 	*FormulaRandomSet
 	theta      []float64
@@ -91,7 +98,8 @@ func (r *formulaSetState) Margins(component int, dst []float64, u vec.Block) {
 	spans, _ := s.spans.Get().(*formula.Spans)
 	defer r.blocks.Put(blocks)
 	defer s.spans.Put(spans)
-	left, right, bound := blocks[0].Resized(u.Len), blocks[1].Resized(u.Len), s.leaves.Bind(r.theta)
+	left, right := blocks[0].Resized(u.Len), blocks[1].Resized(u.Len)
+	bound := s.leaves.Bind(r.theta)
 	r.transforms[0](left, u)
 	r.transforms[1](right, u)
 	for k := range u.Len {
@@ -102,8 +110,9 @@ func (r *formulaSetState) Margins(component int, dst []float64, u vec.Block) {
 				spans.Leaf(i)[0] = formula.Span{Low: left.Column(variable)[k], High: right.Column(variable)[k]}
 			}
 		}
-		var exact bool
-		if dst[k], exact = spans.Extreme(r.quest); !exact && component == limitstate.System {
+		margin, exact := spans.Extreme(r.query)
+		dst[k] = margin
+		if !exact && component == limitstate.System {
 			r.loose.Add(1)
 		}
 	}

@@ -13,8 +13,8 @@ import (
 	"github.com/pfbound/pfbound/internal/reliability/limitstate"
 )
 
-// LinearRandomSet is the model of a structure whose every sample is a box of values, and whose
-// outputs are linear in those. Its margin is an end of an enclosure over that box.
+// LinearRandomSet propagates a random set through a structure whose outputs are linear in the values
+// of each sample's box. A sample's margin is an end of an interval that encloses all margins in the box.
 //
 // A weighted sum of outputs has an exact range at each place: its value at the middle of
 // the box, give or take the size of each value's influence times half its width. The
@@ -28,8 +28,8 @@ type LinearRandomSet struct {
 type enclosure struct {
 	boxes        []problem.Box
 	nodes        []*formula.Node // the leaves
-	sums         []int           // those of them that are weighted sums of outputs
-	ends         []int           // and those that are a boxed value itself
+	sums         []int           // the leaves that are weighted sums of outputs
+	ends         []int           // the leaves that are a boxed value itself
 	leaves       *formula.Series
 	spans        sync.Pool
 	random       bool // the influences change from sample to sample
@@ -78,7 +78,8 @@ func (m *LinearRandomSet) At(theta []float64) (limitstate.LimitState, error) {
 		return limitstate.LimitState{}, err
 	}
 	state := &linearSetState{LinearRandomSet: m}
-	for side, edge := range append([][]float64{theta}, new(m.edges(theta))[:]...) {
+	edges := m.edges(theta)
+	for side, edge := range [][]float64{theta, edges[0], edges[1]} {
 		transform, err := m.transform(edge)
 		if err != nil {
 			return limitstate.LimitState{}, err
@@ -88,7 +89,8 @@ func (m *LinearRandomSet) At(theta []float64) (limitstate.LimitState, error) {
 	return limitstate.LimitState{Dim: state.sides[0].coordinates(), Margins: state.Margins, Histories: !m.problem.HasDesignPoints()}, nil
 }
 
-// linearSetState has the paths halfway through the boxes, and along each of their edges.
+// linearSetState is a LinearRandomSet at one value of the parameters. Its sides are the structure
+// halfway through the p-boxes, at their left edges, and at their right edges.
 type linearSetState struct {
 	*LinearRandomSet
 	sides [3]*structureState
@@ -99,13 +101,15 @@ func (e *linearSetState) Margins(_ int, dst []float64, u vec.Block) {
 	defer arena.Close()
 	spans, _ := e.spans.Get().(*formula.Spans)
 	defer e.spans.Put(spans)
-	for from, lanes := 0, e.mechanics.lanes(); from < u.Len && e.ctx.Err() == nil; from += lanes {
+	lanes := e.mechanics.lanes()
+	for from := 0; from < u.Len && e.ctx.Err() == nil; from += lanes {
 		arena.Rewind(0)
 		var samples [3][]sample
 		for k := from; k < min(u.Len, from+lanes); k++ {
 			point := u.AppendPoint(arena.Take(u.Dim)[:0], k)
 			for side, p := range e.sides {
-				samples[side] = append(samples[side], p.instance(p.theta, p.values(point[:e.dim]), arena).sample(point[e.dim:], arena))
+				in := p.instance(p.theta, p.values(point[:e.dim]), arena)
+				samples[side] = append(samples[side], in.sample(point[e.dim:], arena))
 			}
 		}
 		e.complete(samples[0], arena)
@@ -130,7 +134,8 @@ func (s sample) boxed(box problem.Box) []float64 {
 }
 
 func (e *linearSetState) margin(spans *formula.Spans, middle, left, right sample, arena *vec.Arena) float64 {
-	if !middle.sound && len(e.sums) > 0 || slices.ContainsFunc(e.boxes, func(b problem.Box) bool { return left.boxed(b) == nil || right.boxed(b) == nil }) {
+	lacksEdge := func(b problem.Box) bool { return left.boxed(b) == nil || right.boxed(b) == nil }
+	if !middle.sound && len(e.sums) > 0 || slices.ContainsFunc(e.boxes, lacksEdge) {
 		return math.NaN()
 	}
 	trace := e.trace(middle, arena)
@@ -173,7 +178,8 @@ func (e *linearSetState) widen(spans *formula.Spans, middle, left, right sample,
 	} else {
 		effects = e.influencesAt.get(middle.theta, func() influences {
 			p := e.sides[0]
-			return e.influences(p.instance(p.theta, p.medians, nil).sample(make([]float64, e.problem.Noise), nil))
+			in := p.instance(p.theta, p.medians, nil)
+			return e.influences(in.sample(make([]float64, e.problem.Noise), nil))
 		})
 	}
 	for s, i := range e.sums {
@@ -186,15 +192,17 @@ func (e *linearSetState) widen(spans *formula.Spans, middle, left, right sample,
 			}
 		}
 		for k, r := range radius {
-			if leaf[k].Low, leaf[k].High = leaf[k].Low-r, leaf[k].High+r; math.IsNaN(r) {
+			leaf[k].Low -= r
+			leaf[k].High += r
+			if math.IsNaN(r) {
 				leaf[k] = formula.Point(r)
 			}
 		}
 	}
 }
 
-// influences moves each boxed value of a sample in turn. It moves it so far that the
-// error with which the model follows the others does not count.
+// influences moves each boxed value of a sample in turn. The step is so large that the
+// model's numerical error in the effects of the other values does not count.
 func (e *linearSetState) influences(base sample) (effects influences) {
 	arena := vec.NewArena()
 	defer arena.Close()
@@ -209,7 +217,8 @@ func (e *linearSetState) influences(base sample) (effects influences) {
 	for _, box := range e.boxes {
 		left, right := box.At(base.theta).Box.Edges(1)
 		low, _ := box.At(base.theta).Box.Edges(-1)
-		step, count := 1e5*max(math.Abs(left), math.Abs(right), math.Abs(low), 1e-9), len(base.boxed(box))
+		step := 1e5 * max(math.Abs(left), math.Abs(right), math.Abs(low), 1e-9)
+		count := len(base.boxed(box))
 		for from := 0; from < count; from += e.mechanics.lanes() {
 			arena.Rewind(start)
 			var moved []sample
@@ -218,7 +227,8 @@ func (e *linearSetState) influences(base sample) (effects influences) {
 				if box.Process < 0 {
 					values[box.Variable] += step
 				}
-				if moved = append(moved, copied(values)); box.Process >= 0 {
+				moved = append(moved, copied(values))
+				if box.Process >= 0 {
 					path := slices.Clone(base.boxed(box))
 					path[k] += step
 					moved[k-from].responses[box.Process] = path

@@ -2,12 +2,12 @@ package model
 
 import "github.com/pfbound/pfbound/internal/reliability/limitstate"
 
-// MonotoneRandomSet is the model of a structure whose every sample is a box of values, and whose margin
-// is monotone in those. An extreme is then at the same edges for all samples, where the
-// structure is an ordinary one and keeps its quick estimators.
+// MonotoneRandomSet propagates a random set through a structure whose margin is monotone in the
+// values of each sample's box. The extreme margin is then at the same edges of the p-boxes for all
+// samples. At these edges the structure has ordinary distributions, and keeps its quick estimators.
 type MonotoneRandomSet struct {
 	*Structure
-	// Extreme puts the boxes of a theta at those edges.
+	// Extreme returns theta with each p-box at the edge that gives the extreme margin.
 	Extreme func(theta []float64) []float64
 }
 

@@ -6,7 +6,7 @@ import (
 	"sync"
 )
 
-// recent keeps a result for about each goroutine. Most steps of a search, and most
+// recent caches the latest results of some work, about one result for each core. Most steps of a search, and most
 // samples, leave either the loads or the structure as they were. It is safe for
 // concurrent use.
 type recent[T any] struct {
@@ -19,7 +19,7 @@ type entry[T any] struct {
 	value T
 }
 
-// get returns the value for a key, and calls work if it has none.
+// get returns the value for a key, and calls work if the key is not cached.
 func (r *recent[T]) get(key []float64, work func() T) T {
 	r.mu.Lock()
 	if i := slices.IndexFunc(r.entries, func(e entry[T]) bool { return slices.Equal(e.key, key) }); i >= 0 {

@@ -18,7 +18,7 @@ type statics struct {
 	*Structure
 	continuum  *problem.Continuum // nil for matrices
 	properties *formula.Series
-	spatial    []problem.Field // those that a process enters
+	spatial    []problem.Field // the fields that a process enters
 	gauges     []fe.Gauge      // by point
 
 	factor      recent[*sparse.Cholesky]
@@ -100,8 +100,8 @@ func (s *statics) deform(trace *formula.Trace, arena *vec.Arena) [][]float64 {
 	return body.Solve(stiffness, trace.Values(c.Load, arena), s.gauges, arena)
 }
 
-// deflect returns the displacement of matrices at each point, or nil if their factors
-// leave them unsupported.
+// deflect returns the displacement at each point of a model from matrices, or nil if the matrices'
+// factors leave the structure unsupported.
 func (s *statics) deflect(trace *formula.Trace, arena *vec.Arena) [][]float64 {
 	factors := trace.Scalars(s.problem.Model.Discrete().Properties)
 	flexibility := s.flexibility.get(factors, func() [][]float64 { return s.assembly.Basis.Flexibility(factors, s.points) })
@@ -127,17 +127,22 @@ func (s *statics) linearize(in *instance, combinations []*formula.Combination, _
 		s.run(one, work)
 		return one[0].combine(combinations, arena)
 	}
-	if g.means, g.stride = respond(), 1; g.means == nil {
+	g.means = respond()
+	g.stride = 1
+	if g.means == nil {
 		return g, false
 	}
 	for _, mean := range g.means {
-		// Nodes have no order in which one could count outcrossings, so the likeliest one stands for all.
-		g.Variance, g.Change = append(g.Variance, arena.Take(len(mean))), append(g.Change, arena.Take(len(mean)))
+		// Nodes have no order in which one could count outcrossings, so the likeliest node stands for all.
+		g.Variance = append(g.Variance, arena.Take(len(mean)))
+		g.Change = append(g.Change, arena.Take(len(mean)))
 	}
 	columns := make(denseResponse, len(z))
 	for j := range z {
 		z[j] = 1
-		if columns[j], z[j] = respond(), 0; columns[j] == nil || s.ctx.Err() != nil {
+		columns[j] = respond()
+		z[j] = 0
+		if columns[j] == nil || s.ctx.Err() != nil {
 			return g, false
 		}
 		for c, column := range columns[j] {
@@ -151,7 +156,7 @@ func (s *statics) linearize(in *instance, combinations []*formula.Combination, _
 	return g, true
 }
 
-// combine returns some combinations of a sample's responses, or nil if one has no value.
+// combine returns some combinations of a sample's responses, or nil if a response has no value.
 func (s sample) combine(combinations []*formula.Combination, arena *vec.Arena) (sums [][]float64) {
 	for _, combination := range combinations {
 		places := 0
@@ -163,7 +168,9 @@ func (s sample) combine(combinations []*formula.Combination, arena *vec.Arena) (
 		}
 		sum := arena.Take(places)
 		for i, response := range combination.Responses {
-			if weight, values := s.trace.Scalar(combination.Weights[i]), s.responses[response]; len(values) == places {
+			weight := s.trace.Scalar(combination.Weights[i])
+			values := s.responses[response]
+			if len(values) == places {
 				vec.Accumulate(sum, weight, values)
 			} else {
 				floats.AddConst(weight*values[0], sum)

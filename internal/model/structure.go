@@ -15,8 +15,8 @@ import (
 )
 
 // Structure is the model of a problem that has processes or a structure. The
-// coordinates of its limit states are the variables, and then the noise: that of the
-// problem's Gaussian variables, and that of each process. It is safe for concurrent use.
+// coordinates of its limit states are the variables, and then the noise, which drives the
+// problem's Gaussian variables and each process. It is safe for concurrent use.
 type Structure struct {
 	inputs
 	assembly *Assembly
@@ -24,16 +24,16 @@ type Structure struct {
 	grid     process.Grid
 
 	clock     []float64
-	fields    []problem.Field // those that no process enters
+	fields    []problem.Field // the fields that no process enters
 	numbers   *formula.Series // the fields, and all numbers of the planes
 	loads     []*load
 	mechanics mechanics
 
-	responses  []*formula.Combination // each that failure uses, by itself
-	outputs    []*formula.Combination // those of them that are no process
-	points     []int                  // of the structure, where those are read
-	conditions []*formula.Node        // balanced
-	margins    *formula.Series        // of the conditions
+	responses  []*formula.Combination // each response that failure uses, by itself
+	outputs    []*formula.Combination // the responses that are not processes
+	points     []int                  // the points of the structure at which the outputs are read
+	conditions []*formula.Node        // scaled so that their margins can be compared
+	margins    *formula.Series        // computes the conditions' margins
 
 	// These are set if the problem is Linear.
 	channels []*formula.Combination
@@ -50,7 +50,7 @@ type mechanics interface {
 	// cost returns about how many nanoseconds an evaluation takes.
 	cost() float64
 	// run sets the outputs that failure uses, for sound samples at one value of the
-	// parameters. It leaves them nil for a sample that has none.
+	// parameters. It leaves the outputs nil for a sample that has no value.
 	run(samples []sample, arena *vec.Arena)
 }
 
@@ -61,15 +61,15 @@ type linearMechanics interface {
 	linearize(in *instance, combinations []*formula.Combination, stride int, detail dynamics.Detail, arena *vec.Arena) (gaussian, bool)
 }
 
-// gaussian is responses that are their means plus a linear map of the noise.
+// gaussian describes responses that are their means plus a linear map of the noise.
 type gaussian struct {
 	excursion.Response
 	dynamics.Moments
 	stride int
-	means  [][]float64 // nil if all are 0
+	means  [][]float64 // nil if all means are 0
 }
 
-// NewStructure compiles a problem that is Structural. Once ctx ends, its numbers mean nothing.
+// NewStructure compiles a problem that is Structural. Once ctx ends, the model's numbers mean nothing.
 func NewStructure(ctx context.Context, a *Assembly) *Structure {
 	m, p := newStructure(ctx, a, a.problem.Model.Grid), a.problem
 	m.radius = sync.OnceValue(func() *excursion.Radius { return excursion.NewRadius(p.Noise) })
@@ -94,8 +94,10 @@ func newStructure(ctx context.Context, a *Assembly, grid process.Grid) *Structur
 	one := p.Graph.Constant(1)
 	for _, response := range formula.Inputs(formula.OnResponses, p.Failure) {
 		alone := &formula.Combination{Responses: []int{response}, Weights: []*formula.Node{one}}
-		if m.responses = append(m.responses, alone); m.output(response) != nil {
-			m.outputs, m.points = append(m.outputs, alone), append(m.points, m.output(response).Point)
+		m.responses = append(m.responses, alone)
+		if output := m.output(response); output != nil {
+			m.outputs = append(m.outputs, alone)
+			m.points = append(m.points, output.Point)
 		}
 	}
 	slices.Sort(m.points)
@@ -105,7 +107,8 @@ func newStructure(ctx context.Context, a *Assembly, grid process.Grid) *Structur
 	if p.Linear {
 		m.channels, m.channel = p.Combinations(), map[*formula.Combination]int{}
 		for c, combination := range m.channels {
-			m.channel[combination], numbers = c, append(numbers, combination.Weights...)
+			m.channel[combination] = c
+			numbers = append(numbers, combination.Weights...)
 		}
 		for _, plane := range m.planes() {
 			numbers = append(numbers, plane.Gain, plane.Offset)
@@ -206,7 +209,7 @@ type instance struct {
 	theta, x []float64
 	trace    *formula.Trace
 	sound    bool     // every field is in range
-	sources  []source // by load; one whose own fields are not has no Load
+	sources  []source // by load; a source whose own fields are out of range has no Load
 }
 
 func (m *Structure) instance(theta, x []float64, arena *vec.Arena) *instance {
@@ -214,14 +217,15 @@ func (m *Structure) instance(theta, x []float64, arena *vec.Arena) *instance {
 	admitted := func(fields []problem.Field) bool {
 		return !slices.ContainsFunc(fields, func(f problem.Field) bool { return !f.Admitted(in.trace, arena) })
 	}
-	whole := admitted(m.fields)
-	in.sound = whole
+	allAdmitted := admitted(m.fields)
+	in.sound = allAdmitted
 	for _, l := range m.loads {
 		var s source
-		if whole || l.Process == nil || admitted(l.Fields) {
+		if allAdmitted || l.Process == nil || admitted(l.Fields) {
 			s = l.source(in)
 		}
-		in.sources, in.sound = append(in.sources, s), in.sound && s.Load != nil
+		in.sources = append(in.sources, s)
+		in.sound = in.sound && s.Load != nil
 	}
 	return in
 }
@@ -230,10 +234,10 @@ func (m *Structure) instance(theta, x []float64, arena *vec.Arena) *instance {
 type sample struct {
 	*instance
 	values    []float64   // x, with the Gaussian variables
-	responses [][]float64 // nil where one is not used, or has no value
+	responses [][]float64 // nil where a response is not used, or has no value
 }
 
-// sample returns that for the noise z, with its processes but no outputs yet.
+// sample returns the sample for the noise z, with its processes but no outputs yet.
 func (in *instance) sample(z []float64, arena *vec.Arena) sample {
 	p := in.problem
 	s := sample{in, in.x, make([][]float64, len(p.Processes)+len(p.Model.Outputs))}

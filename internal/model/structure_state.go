@@ -9,8 +9,8 @@ import (
 	"github.com/pfbound/pfbound/internal/reliability/limitstate"
 )
 
-// paths is the limit state of a Structure that runs each sample and evaluates the
-// conditions on it as they are written. Each of several conditions is a component.
+// structureState is a Structure at one value of the parameters. It runs each sample, and evaluates the
+// conditions as they are written. Each of several conditions is a component.
 type structureState struct {
 	*Structure
 	theta     []float64
@@ -36,7 +36,7 @@ func (p *structureState) limitState() limitstate.LimitState {
 	return state
 }
 
-// values returns the problem's variables at standard normal numbers. Those that are
+// values returns the problem's variables at standard normal numbers. Variables that are
 // noise are at their medians.
 func (p *structureState) values(u []float64) []float64 {
 	x := make([]float64, len(p.problem.Variables))
@@ -53,16 +53,16 @@ func (p *structureState) Margins(component int, dst []float64, u vec.Block) {
 	p.each(u, func(i int, margins []float64) { dst[i] = marginOf(component, margins) })
 }
 
-// marginOf returns the margin of a component, given those of the conditions.
+// marginOf returns the margin of a component, given the margins of the conditions.
 func marginOf(component int, margins []float64) float64 {
 	if component != limitstate.System {
 		return margins[component-1]
 	}
-	whole, _ := least(margins)
-	return whole
+	system, _ := least(margins)
+	return system
 }
 
-// each solves the points of a block, and passes on the margins of the conditions at each.
+// each solves the points of a block, and passes the conditions' margins at each point to use.
 func (p *structureState) each(u vec.Block, use func(point int, margins []float64)) {
 	const line = 8 // samples that share a cache line of the block
 	if u.Len == 0 {
@@ -76,7 +76,8 @@ func (p *structureState) each(u vec.Block, use func(point int, margins []float64
 	if p.variables == 0 {
 		fixed = p.instance(p.theta, p.medians, arena)
 	}
-	for from, start := 0, arena.Mark(); from < u.Len && p.ctx.Err() == nil; from += len(points) {
+	start := arena.Mark()
+	for from := 0; from < u.Len && p.ctx.Err() == nil; from += len(points) {
 		some := points[:min(len(points), u.Len-from)]
 		for j := range u.Dim {
 			for i, x := range u.Column(j)[from:][:len(some)] {
@@ -103,20 +104,22 @@ func (p *structureState) each(u vec.Block, use func(point int, margins []float64
 func (p *structureState) Cause(u []float64) int {
 	arena := vec.NewArena()
 	defer arena.Close()
-	_, cause := p.margin(p.instance(p.theta, p.values(u[:p.variables]), arena), u[p.variables:], arena)
+	in := p.instance(p.theta, p.values(u[:p.variables]), arena)
+	_, cause := p.margin(in, u[p.variables:], arena)
 	return cause
 }
 
-// margin returns that of the noise z, and the condition that has it.
+// margin returns the system's margin at the noise z, and the condition that has that margin.
 func (p *structureState) margin(in *instance, z []float64, arena *vec.Arena) (margin float64, cause int) {
 	defer arena.Rewind(arena.Mark())
 	return least(p.run([]sample{in.sample(z, arena)}, arena)[0])
 }
 
-// complete gives samples the responses that failure uses. One that has no value is NaN, as
-// a condition that does not need it may still hold.
+// complete gives samples the responses that failure uses. A response without a value is NaN, as
+// a condition that does not need that response may still hold.
 func (m *Structure) complete(samples []sample, arena *vec.Arena) {
-	m.mechanics.run(slices.DeleteFunc(slices.Clone(samples), func(s sample) bool { return !s.sound }), arena)
+	sound := slices.DeleteFunc(slices.Clone(samples), func(s sample) bool { return !s.sound })
+	m.mechanics.run(sound, arena)
 	for _, s := range samples {
 		for _, used := range m.responses {
 			if response := used.Responses[0]; s.responses[response] == nil {
@@ -143,11 +146,12 @@ func (p *structureState) conditionMargins(x []float64, responses [][]float64, ar
 	return p.margins.Trace(sample, arena).Scalars(p.conditions)
 }
 
-// least returns the margin of failing by any condition, and the condition that has it.
+// least returns the margin of failing by any condition, and the condition that has that margin.
 func least(margins []float64) (margin float64, cause int) {
 	margin, undefined := math.Inf(1), false
 	for i, g := range margins {
-		if undefined = undefined || math.IsNaN(g); g < margin {
+		undefined = undefined || math.IsNaN(g)
+		if g < margin {
 			margin, cause = g, i
 		}
 	}

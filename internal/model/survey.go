@@ -19,8 +19,8 @@ type Survey struct {
 	*instance
 	watched           []*formula.Combination
 	deviations, means [][]float64
-	// demands say, by condition and response, how near the response alone brings
-	// the condition to holding. They are NaN where it has no part in it.
+	// demands say, by condition and response, how near the response alone brings the condition to
+	// holding. A demand is NaN if the condition does not use the response.
 	demands [][]float64
 }
 
@@ -35,10 +35,11 @@ func (m *Structure) watched() []*formula.Combination {
 	return nil
 }
 
-// Survey returns that at theta, or nil if the model has no value there.
+// Survey returns the sizes of the responses at theta, or nil if the model has no value there.
 func (m *Structure) Survey(theta []float64) *Survey {
 	s := &Survey{instance: m.instance(theta, m.problem.Medians(theta), nil), watched: m.watched()}
-	if s.deviations, s.means = s.sizes(s.watched); !s.sound || len(s.deviations) < len(s.watched) {
+	s.deviations, s.means = s.sizes(s.watched)
+	if !s.sound || len(s.deviations) < len(s.watched) {
 		return nil
 	}
 	for range m.conditions {
@@ -89,7 +90,8 @@ func (in *instance) sizes(responses []*formula.Combination) (deviations, means [
 	g, ok := in.linearize(responses, 1, dynamics.Variances, nil)
 	for _, variance := range g.Variance {
 		vec.Sqrt(variance, variance)
-		if ok = ok && finite(floats.Sum(variance)); len(g.means) < len(g.Variance) {
+		ok = ok && finite(floats.Sum(variance))
+		if len(g.means) < len(g.Variance) {
 			g.means = append(g.means, make([]float64, len(variance)))
 		}
 	}
@@ -99,7 +101,7 @@ func (in *instance) sizes(responses []*formula.Combination) (deviations, means [
 	return g.Variance, g.means
 }
 
-// demandsOfBarriers sets each to the largest root mean square over its limit.
+// demandsOfBarriers sets each demand to the largest root mean square of the response over its limit.
 func (s *Survey) demandsOfBarriers() {
 	for _, b := range s.barriers(nil).list {
 		demand := &s.demands[b.Condition][b.Channel]
@@ -117,7 +119,7 @@ func (s *Survey) demandsOfBarriers() {
 	}
 }
 
-// demandsOfFormulas sets each to the share of the margin at rest that a typical
+// demandsOfFormulas sets each demand to the share of the margin at rest that a typical
 // peak of the response takes.
 func (s *Survey) demandsOfFormulas() {
 	arena := vec.NewArena()
@@ -127,11 +129,13 @@ func (s *Survey) demandsOfFormulas() {
 		used = append(used, formula.Inputs(formula.OnResponses, condition.Node))
 	}
 	state := structureState{Structure: s.Structure, theta: s.theta, medians: s.x}
-	moved, responses := arena.Take(len(s.clock)), make([][]float64, len(s.problem.Processes)+len(s.problem.Model.Outputs))
+	moved := arena.Take(len(s.clock))
+	responses := make([][]float64, len(s.problem.Processes)+len(s.problem.Model.Outputs))
 	for i, mean := range s.means {
 		responses[s.watched[i].Responses[0]] = mean
 	}
-	for i, start := 0, arena.Mark(); i < len(s.watched) && s.ctx.Err() == nil; i++ {
+	start := arena.Mark()
+	for i := 0; i < len(s.watched) && s.ctx.Err() == nil; i++ {
 		for _, multiple := range []float64{3, -3} {
 			arena.Rewind(start)
 			trial := slices.Clone(responses)
@@ -169,7 +173,7 @@ type Deviation struct {
 }
 
 // Governing returns the deviation of the response that brings a condition nearest
-// to holding, or nil if there is none that has a history.
+// to holding, or nil if no such response has a history.
 func (s *Survey) Governing(condition int) *Deviation {
 	if len(s.watched) == 0 || !s.problem.Model.Vibrates() {
 		return nil
@@ -189,7 +193,11 @@ func (in *instance) name(c *formula.Combination) string {
 		if math.Abs(weight) != 1 {
 			term = fmt.Sprintf("%.6g*%s", math.Abs(weight), term)
 		}
-		terms = append(terms, map[bool]string{true: "- ", false: "+ "}[weight < 0]+term)
+		sign := "+ "
+		if weight < 0 {
+			sign = "- "
+		}
+		terms = append(terms, sign+term)
 	}
 	return strings.TrimPrefix(strings.Join(terms, " "), "+ ")
 }

@@ -9,7 +9,7 @@ import (
 	"github.com/pfbound/pfbound/internal/uncertainty/process"
 )
 
-// vibration is the mechanics of a linear structure in its modes.
+// vibration is the mechanics of a linear structure in its modes of vibration.
 type vibration struct {
 	*Structure
 	acting []int // the loads that have a value at each instant
@@ -39,8 +39,8 @@ func (v *vibration) cost() (cost float64) {
 	return cost + float64(max(1, len(v.acting)))*dynamics.Cost(modes, len(v.channels), v.grid.Count)
 }
 
-// modes returns those of the structure, or nil if they cannot be computed. There are
-// none if failure needs none.
+// modes returns the structure's modes of vibration, or nil if they cannot be computed. The list of
+// modes is empty if failure reads no output.
 func (v *vibration) modes(in *instance) *dynamics.Modal {
 	if v.outputs == nil {
 		return &dynamics.Modal{}
@@ -54,13 +54,13 @@ func (v *vibration) modes(in *instance) *dynamics.Modal {
 	})
 }
 
-// place returns that of a process among the acting loads.
+// place returns the index of a process among the acting loads.
 func (v *vibration) place(process int) int {
 	return slices.IndexFunc(v.acting, func(l int) bool { return v.loads[l].index == process })
 }
 
-// response returns the map to some combinations, or nil if there are no modes. It is
-// from the acting loads, or with fromNoise from their sources' Loads.
+// response returns the linear map from the acting loads to some combinations, or nil if there are
+// no modes. With fromNoise, the map starts from the sources' unscaled Loads.
 func (v *vibration) response(in *instance, combinations []*formula.Combination, fromNoise bool, arena *vec.Arena) *dynamics.Response {
 	modal := v.modes(in)
 	if modal == nil {
@@ -68,7 +68,8 @@ func (v *vibration) response(in *instance, combinations []*formula.Combination, 
 	}
 	loads, scales := make([]process.Load, len(v.acting)), slices.Repeat([]float64{1}, len(v.acting))
 	for i, l := range v.acting {
-		if loads[i] = in.sources[l].Load; fromNoise {
+		loads[i] = in.sources[l].Load
+		if fromNoise {
 			scales[i] = in.sources[l].scale
 		}
 	}
@@ -79,7 +80,8 @@ func (v *vibration) response(in *instance, combinations []*formula.Combination, 
 		load := discrete.Loads[i]
 		l := v.place(load.Process)
 		factor := scales[l] * in.trace.Scalar(load.Factor)
-		if vec.Accumulate(system.Participation[l], factor, modal.Inlets[load.Inlet]); load.Force {
+		vec.Accumulate(system.Participation[l], factor, modal.Inlets[load.Inlet])
+		if load.Force {
 			vec.Accumulate(forces[l], factor, modal.Inlets[load.Inlet])
 		}
 	}
@@ -140,8 +142,11 @@ func (v *vibration) linearize(in *instance, combinations []*formula.Combination,
 		for _, l := range v.acting {
 			means = append(means, v.steady(in.sources[l].mean, arena))
 		}
-		g.means, stride = v.response(in, combinations, false, arena).Drive(means, arena), 1
+		g.means = v.response(in, combinations, false, arena).Drive(means, arena)
+		stride = 1
 	}
-	g.Response, g.Moments, g.stride = response, response.Moments(v.ctx, stride, detail, arena), stride
+	g.Response = response
+	g.Moments = response.Moments(v.ctx, stride, detail, arena)
+	g.stride = stride
 	return g, true
 }

@@ -14,15 +14,15 @@ type Spec struct {
 	Name    string
 	Config  json.RawMessage
 	Inputs  []int // the length of each input vector
-	Outputs int   // the numbers of all output vectors together
+	Outputs int   // the length of all output vectors together
 }
 
-// Servers are those that the operator has set up, by name.
+// Servers are the servers that the operator has set up, by name.
 type Servers map[string]Server
 
-// Server has models. It is safe for concurrent use.
+// Server offers models. It is safe for concurrent use.
 type Server interface {
-	// Open checks that it has a model like spec. The error is an *Error, or that of ctx.
+	// Open checks that the server has a model like spec. The error is an *Error, or the error of ctx.
 	Open(ctx context.Context, spec Spec) (Model, error)
 }
 
@@ -31,7 +31,7 @@ type Model interface {
 	// Concurrency returns how many runs can be under way at once.
 	Concurrency() int
 	// Run computes the outputs for all input vectors, laid end to end. It asks mayRepeat
-	// before each call but the first. The error is an *Error, or that of ctx; the Calls
+	// before each call but the first. The error is an *Error, or the error of ctx; the Calls
 	// of the Run hold even then.
 	Run(ctx context.Context, input []float64, mayRepeat func() bool) (Run, error)
 }
@@ -39,9 +39,9 @@ type Model interface {
 // Run is a finished run of a model.
 type Run struct {
 	Input  []float64
-	Output []float64 // nil if it crashed
-	Crash  string    // what the server said then
-	Calls  int       // that reached the server
+	Output []float64 // nil if the run crashed
+	Crash  string    // what the server said of the crash
+	Calls  int       // the number of calls that reached the server
 }
 
 // Key returns text that is the same only for the same numbers.
@@ -67,7 +67,7 @@ func (e *Error) Error() string { return e.Message }
 // The codes of an Error.
 const (
 	CodeUnavailable = "model_unavailable" // the server is down, or its model crashes on everything
-	CodeMismatch    = "model_mismatch"    // it does not have the model that the problem describes
+	CodeMismatch    = "model_mismatch"    // the server does not have the model that the problem describes
 )
 
 // Errorf returns an Error.

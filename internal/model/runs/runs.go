@@ -98,7 +98,7 @@ func (m *Metered) Pay(meter *budget.Meter, inputs [][]float64) bool {
 }
 
 // Outputs returns the outputs for each input, which the caller must not change. They are nil where
-// the input is nil or the run has crashed. The error is the Solver's, the journal's or that of ctx,
+// the input is nil or the run has crashed. The error comes from the Solver, the journal or ctx,
 // and after an error the job must end.
 func (m *Metered) Outputs(ctx context.Context, inputs [][]float64) ([][]float64, error) {
 	own := &batch{done: make(chan struct{}), err: errPanicked}
