@@ -101,12 +101,26 @@ func (c *cdfSearch) affordable(m *budget.Meter, like search.Candidate, seconds f
 func fewEstimates(like search.Candidate) int64 { return 3 * like.Cost }
 
 func (c *cdfSearch) extreme(m *budget.Meter, towards search.Sense) search.Candidate {
-	const several, estimatesOfASearch, parameterShare, ascentShare = 3, 30, 0.3, 0.9
 	starts := search.Known(search.ByEstimate(c.starts, towards))
 	if len(starts) == 0 {
 		m.Starve()
 		return search.Candidate{X: c.starts[0].X}
 	}
+	// The edges are estimated, so the search has a point to report, unless that leaves the parameters at their centres.
+	onward := m.Optional(1)
+	best := c.from(onward, starts, towards)
+	if onward.Starved() {
+		best.Progress = search.Unchecked
+		if len(c.free) > 0 && slices.Equal(best.X[:len(c.free)], c.centre()) {
+			m.Starve()
+		}
+	}
+	return best
+}
+
+// from returns the best end of the ascents from some estimated starts, of which the best is first.
+func (c *cdfSearch) from(m *budget.Meter, starts []search.Candidate, towards search.Sense) search.Candidate {
+	const several, estimatesOfASearch, parameterShare, ascentShare = 3, 30, 0.3, 0.9
 	if len(c.free) > 0 { // the edge that is best at the centre need not be so elsewhere
 		count := max(several, c.affordable(m, starts[0], search.SafetySeconds)/estimatesOfASearch)
 		starts = search.Each(m.Share(parameterShare), starts[:min(len(starts), count)], func(m *budget.Meter, at search.Candidate) search.Candidate {

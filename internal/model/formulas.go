@@ -14,10 +14,10 @@ import (
 // safe for concurrent use.
 type Formulas struct {
 	inputs
-	program  *formula.Program // the margin, then its surfaces
-	surfaces int
-	poles    int
-	scratch  sync.Pool
+	program    *formula.Program // the system's margin, then the margins of its components
+	components int              // with the poles
+	poles      int
+	scratch    sync.Pool
 }
 
 type scratch struct{ variables, registers vec.Block }
@@ -27,16 +27,16 @@ func NewFormulas(p *problem.Problem, condition *formula.Node) *Formulas {
 	return newFormulas(newInputs(p, p.FactorsOf(condition), condition), condition, 0)
 }
 
-// newFormulas leaves room for so many further variables, after those of the problem.
+// newFormulas leaves room for a number of further variables, after the problem's variables.
 func newFormulas(in inputs, condition *formula.Node, further int) *Formulas {
-	surfaces, poles := in.problem.Graph.Surfaces(condition)
-	m := &Formulas{inputs: in, surfaces: len(surfaces), poles: poles}
-	m.program = formula.Compile(slices.Insert(surfaces, 0, condition)...)
+	components, poles := in.problem.Graph.Surfaces(condition)
+	m := &Formulas{inputs: in, components: len(components), poles: poles}
+	m.program = formula.Compile(slices.Insert(components, 0, condition)...)
 	m.scratch.New = func() any { return &scratch{vec.NewBlock(len(in.problem.Variables) + further), m.program.Scratch()} }
 	return m
 }
 
-// Cost returns 0: beside a structure's, the time of an evaluation does not count.
+// Cost returns 0, because formulas take next to no time beside a structure.
 func (*Formulas) Cost() float64 { return 0 }
 
 // At returns the limit state at theta.
@@ -63,6 +63,7 @@ func (m *Formulas) bind(theta []float64, dim int, transform func(x, u vec.Block)
 	return &boundFormulas{m, m.program.Bind(theta), dim, transform}
 }
 
+// boundFormulas is Formulas at one value of the parameters.
 type boundFormulas struct {
 	model     *Formulas
 	formulas  formula.Bound
@@ -71,10 +72,10 @@ type boundFormulas struct {
 }
 
 func (l *boundFormulas) limitState() limitstate.LimitState {
-	return limitstate.LimitState{Dim: l.dim, Margins: l.Margins, Components: l.model.surfaces - l.model.poles, Poles: l.model.poles}
+	return limitstate.LimitState{Dim: l.dim, Margins: l.Margins, Components: l.model.components - l.model.poles, Poles: l.model.poles}
 }
 
-// variables returns those at u. They live in s, which is to be put back.
+// variables returns the variables at u. They live in s, which the caller must put back in the pool.
 func (l *boundFormulas) variables(u vec.Block) (x vec.Block, s *scratch) {
 	s, _ = l.model.scratch.Get().(*scratch)
 	x = s.variables.Resized(u.Len)
@@ -82,8 +83,8 @@ func (l *boundFormulas) variables(u vec.Block) (x vec.Block, s *scratch) {
 	return x, s
 }
 
-func (l *boundFormulas) Margins(surface int, dst []float64, u vec.Block) {
+func (l *boundFormulas) Margins(component int, dst []float64, u vec.Block) {
 	x, s := l.variables(u)
-	l.formulas.Eval(surface, dst, x, s.registers)
+	l.formulas.Eval(component, dst, x, s.registers)
 	l.model.scratch.Put(s)
 }

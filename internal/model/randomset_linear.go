@@ -13,35 +13,35 @@ import (
 	"github.com/pfbound/pfbound/internal/reliability/limitstate"
 )
 
-// Enclosed is the model of a structure whose every sample is a box of values, and whose
-// outputs are linear in those. Its margin is an end of an enclosure over that box.
+// LinearRandomSet propagates a random set through a structure whose outputs are linear in the values
+// of each sample's box. A sample's margin is an end of an interval that encloses all margins in the box.
 //
 // A weighted sum of outputs has an exact range at each place: its value at the middle of
 // the box, give or take the size of each value's influence times half its width. The
 // rest of the conditions is interval arithmetic. It is safe for concurrent use.
-type Enclosed struct {
+type LinearRandomSet struct {
 	*Structure
 	greatest bool
 	*enclosure
 }
 
 type enclosure struct {
-	boxes    []problem.Box
-	nodes    []*formula.Node // the leaves
-	sums     []int           // those of them that are weighted sums of outputs
-	ends     []int           // and those that are a boxed value itself
-	leaves   *formula.Series
-	spans    sync.Pool
-	random   bool // the influences change from sample to sample
-	sampleOf recent[influences]
+	boxes        []problem.Box
+	nodes        []*formula.Node // the leaves
+	sums         []int           // the leaves that are weighted sums of outputs
+	ends         []int           // the leaves that are a boxed value itself
+	leaves       *formula.Series
+	spans        sync.Pool
+	random       bool // the influences change from sample to sample
+	influencesAt recent[influences]
 }
 
 // influences are, for each boxed value and each sum, the size of its effect at each place.
 type influences [][][]float64
 
-// NewEnclosed returns the models with the least and with the greatest margin, for a problem
+// NewLinearRandomSet returns the models with the least and with the greatest margin, for a problem
 // that is a RandomSet and whose OutputDegree is not Curved.
-func NewEnclosed(m *Structure) (least, greatest *Enclosed) {
+func NewLinearRandomSet(m *Structure) (least, greatest *LinearRandomSet) {
 	p, root := m.problem, m.problem.Graph.Any(m.conditions...)
 	outputs := p.OutputDegree()
 	degrees := formula.Degrees(p.InputDegrees(min(outputs, formula.Linear)), root)
@@ -59,11 +59,11 @@ func NewEnclosed(m *Structure) (least, greatest *Enclosed) {
 			e.ends = append(e.ends, i)
 		}
 	}
-	return &Enclosed{m, false, e}, &Enclosed{m, true, e}
+	return &LinearRandomSet{m, false, e}, &LinearRandomSet{m, true, e}
 }
 
 // Cost returns about how many nanoseconds an evaluation takes.
-func (m *Enclosed) Cost() float64 {
+func (m *LinearRandomSet) Cost() float64 {
 	values := float64(m.problem.BoxedValues())
 	cost := 2*m.Structure.Cost() + values*float64(m.leaves.Size())/4
 	if m.random {
@@ -73,39 +73,43 @@ func (m *Enclosed) Cost() float64 {
 }
 
 // At returns the limit state at theta.
-func (m *Enclosed) At(theta []float64) (limitstate.LimitState, error) {
+func (m *LinearRandomSet) At(theta []float64) (limitstate.LimitState, error) {
 	if _, err := m.Structure.At(theta); err != nil {
 		return limitstate.LimitState{}, err
 	}
-	state := &enclosedState{Enclosed: m}
-	for side, edge := range append([][]float64{theta}, new(m.edges(theta))[:]...) {
+	state := &linearSetState{LinearRandomSet: m}
+	edges := m.edges(theta)
+	for side, edge := range [][]float64{theta, edges[0], edges[1]} {
 		transform, err := m.transform(edge)
 		if err != nil {
 			return limitstate.LimitState{}, err
 		}
-		state.sides[side] = m.paths(edge, m.dim, transform)
+		state.sides[side] = m.bind(edge, m.dim, transform)
 	}
 	return limitstate.LimitState{Dim: state.sides[0].coordinates(), Margins: state.Margins, Histories: !m.problem.HasDesignPoints()}, nil
 }
 
-// enclosedState has the paths halfway through the boxes, and along each of their edges.
-type enclosedState struct {
-	*Enclosed
-	sides [3]*paths
+// linearSetState is a LinearRandomSet at one value of the parameters. Its sides are the structure
+// halfway through the p-boxes, at their left edges, and at their right edges.
+type linearSetState struct {
+	*LinearRandomSet
+	sides [3]*structureState
 }
 
-func (e *enclosedState) Margins(_ int, dst []float64, u vec.Block) {
+func (e *linearSetState) Margins(_ int, dst []float64, u vec.Block) {
 	arena := vec.NewArena()
 	defer arena.Close()
 	spans, _ := e.spans.Get().(*formula.Spans)
 	defer e.spans.Put(spans)
-	for from, lanes := 0, e.mechanics.lanes(); from < u.Len && e.ctx.Err() == nil; from += lanes {
+	lanes := e.mechanics.lanes()
+	for from := 0; from < u.Len && e.ctx.Err() == nil; from += lanes {
 		arena.Rewind(0)
 		var samples [3][]sample
 		for k := from; k < min(u.Len, from+lanes); k++ {
 			point := u.AppendPoint(arena.Take(u.Dim)[:0], k)
 			for side, p := range e.sides {
-				samples[side] = append(samples[side], p.instance(p.theta, p.values(point[:e.dim]), arena).sample(point[e.dim:], arena))
+				in := p.instance(p.theta, p.values(point[:e.dim]), arena)
+				samples[side] = append(samples[side], in.sample(point[e.dim:], arena))
 			}
 		}
 		e.complete(samples[0], arena)
@@ -117,7 +121,7 @@ func (e *enclosedState) Margins(_ int, dst []float64, u vec.Block) {
 	}
 }
 
-func (e *enclosedState) trace(s sample, arena *vec.Arena) *formula.Trace {
+func (e *linearSetState) trace(s sample, arena *vec.Arena) *formula.Trace {
 	return e.leaves.Trace(formula.Sample{Parameters: s.theta, Variables: slices.Concat(s.values, e.sides[0].medians), Clock: e.clock, Responses: s.responses}, arena)
 }
 
@@ -129,8 +133,9 @@ func (s sample) boxed(box problem.Box) []float64 {
 	return s.responses[box.Process]
 }
 
-func (e *enclosedState) margin(spans *formula.Spans, middle, left, right sample, arena *vec.Arena) float64 {
-	if !middle.sound && len(e.sums) > 0 || slices.ContainsFunc(e.boxes, func(b problem.Box) bool { return left.boxed(b) == nil || right.boxed(b) == nil }) {
+func (e *linearSetState) margin(spans *formula.Spans, middle, left, right sample, arena *vec.Arena) float64 {
+	lacksEdge := func(b problem.Box) bool { return left.boxed(b) == nil || right.boxed(b) == nil }
+	if !middle.sound && len(e.sums) > 0 || slices.ContainsFunc(e.boxes, lacksEdge) {
 		return math.NaN()
 	}
 	trace := e.trace(middle, arena)
@@ -158,7 +163,7 @@ func (e *enclosedState) margin(spans *formula.Spans, middle, left, right sample,
 	}
 }
 
-func (e *enclosedState) boxOf(leaf *formula.Node) problem.Box {
+func (e *linearSetState) boxOf(leaf *formula.Node) problem.Box {
 	index := formula.Inputs(leaf.Dependence(), leaf)[0]
 	return e.boxes[slices.IndexFunc(e.boxes, func(b problem.Box) bool {
 		return leaf.Dependence() == formula.OnVariables && b.Variable == index || leaf.Dependence() == formula.OnResponses && b.Process == index
@@ -166,14 +171,15 @@ func (e *enclosedState) boxOf(leaf *formula.Node) problem.Box {
 }
 
 // widen makes each sum's value at the middle into its range.
-func (e *enclosedState) widen(spans *formula.Spans, middle, left, right sample, arena *vec.Arena) {
+func (e *linearSetState) widen(spans *formula.Spans, middle, left, right sample, arena *vec.Arena) {
 	var effects influences
 	if e.random {
 		effects = e.influences(middle)
 	} else {
-		effects = e.sampleOf.get(middle.theta, func() influences {
+		effects = e.influencesAt.get(middle.theta, func() influences {
 			p := e.sides[0]
-			return e.influences(p.instance(p.theta, p.medians, nil).sample(make([]float64, e.problem.Noise), nil))
+			in := p.instance(p.theta, p.medians, nil)
+			return e.influences(in.sample(make([]float64, e.problem.Noise), nil))
 		})
 	}
 	for s, i := range e.sums {
@@ -186,16 +192,18 @@ func (e *enclosedState) widen(spans *formula.Spans, middle, left, right sample, 
 			}
 		}
 		for k, r := range radius {
-			if leaf[k].Low, leaf[k].High = leaf[k].Low-r, leaf[k].High+r; math.IsNaN(r) {
+			leaf[k].Low -= r
+			leaf[k].High += r
+			if math.IsNaN(r) {
 				leaf[k] = formula.Point(r)
 			}
 		}
 	}
 }
 
-// influences moves each boxed value of a sample in turn. It moves it so far that the
-// error with which the model follows the others does not count.
-func (e *enclosedState) influences(base sample) (effects influences) {
+// influences moves each boxed value of a sample in turn. The step is so large that the
+// model's numerical error in the effects of the other values does not count.
+func (e *linearSetState) influences(base sample) (effects influences) {
 	arena := vec.NewArena()
 	defer arena.Close()
 	copied := func(values []float64) sample {
@@ -209,7 +217,8 @@ func (e *enclosedState) influences(base sample) (effects influences) {
 	for _, box := range e.boxes {
 		left, right := box.At(base.theta).Box.Edges(1)
 		low, _ := box.At(base.theta).Box.Edges(-1)
-		step, count := 1e5*max(math.Abs(left), math.Abs(right), math.Abs(low), 1e-9), len(base.boxed(box))
+		step := 1e5 * max(math.Abs(left), math.Abs(right), math.Abs(low), 1e-9)
+		count := len(base.boxed(box))
 		for from := 0; from < count; from += e.mechanics.lanes() {
 			arena.Rewind(start)
 			var moved []sample
@@ -218,7 +227,8 @@ func (e *enclosedState) influences(base sample) (effects influences) {
 				if box.Process < 0 {
 					values[box.Variable] += step
 				}
-				if moved = append(moved, copied(values)); box.Process >= 0 {
+				moved = append(moved, copied(values))
+				if box.Process >= 0 {
 					path := slices.Clone(base.boxed(box))
 					path[k] += step
 					moved[k-from].responses[box.Process] = path
@@ -234,7 +244,7 @@ func (e *enclosedState) influences(base sample) (effects influences) {
 }
 
 // change returns by how much each sum differs between two traces, for each unit of a step.
-func (e *enclosedState) change(before, after *formula.Trace, step float64, arena *vec.Arena) (sizes [][]float64) {
+func (e *linearSetState) change(before, after *formula.Trace, step float64, arena *vec.Arena) (sizes [][]float64) {
 	for _, i := range e.sums {
 		size := slices.Clone(after.Values(e.nodes[i], arena))
 		floats.Sub(size, before.Values(e.nodes[i], arena))
