@@ -98,9 +98,11 @@ func (t *Task) Run(ctx context.Context, gauge *budget.Gauge) (result *Result, er
 	var assembly *model.Assembly
 	if t.Model != nil {
 		gauge.Announce("assembling")
-		if assembly, err = model.Assemble(ctx, t.Problem); ctx.Err() != nil {
+		assembly, err = model.Assemble(ctx, t.Problem)
+		if ctx.Err() != nil {
 			return nil, context.Cause(ctx)
-		} else if err != nil {
+		}
+		if err != nil {
 			return nil, &Failure{Code: CodeInvalidModel, Message: err.Error()}
 		}
 	}
@@ -118,23 +120,26 @@ func (t *Task) Run(ctx context.Context, gauge *budget.Gauge) (result *Result, er
 	}
 	if t.callsOut() {
 		gauge.Announce("connecting")
-		if r.program, err = r.connect(ctx); ctx.Err() != nil {
+		r.program, err = r.connect(ctx)
+		if ctx.Err() != nil {
 			return nil, context.Cause(ctx)
-		} else if err != nil {
+		}
+		if err != nil {
 			return nil, unreachable(err)
 		}
 		if t.Analysis.MaxSeconds != nil {
 			r.meter.Timed()
 		}
 	}
-	if result = r.result(); ctx.Err() != nil {
+	result = r.result()
+	if ctx.Err() != nil {
 		return nil, context.Cause(ctx)
 	}
 	result.Seconds = time.Since(started).Seconds()
 	return result, nil
 }
 
-// problems returns that of failure, if there is one, and those of the moments.
+// problems returns the problem of failure, if there is one, and the problems of the moments.
 func (t *Task) problems() []*problem.Problem {
 	if t.Failure == nil {
 		return t.Quantities
@@ -147,7 +152,7 @@ type solving struct {
 	*Task
 	assembly  *model.Assembly  // nil if there is no model
 	program   *externalProgram // nil if the model is not external
-	job, work context.Context  // the latter also ends when the time is up
+	job, work context.Context  // work also ends when the time is up
 	end       context.CancelCauseFunc
 	meter     *budget.Meter
 }
@@ -165,7 +170,11 @@ func (r solving) result() *Result {
 	}
 	r.portray(result)
 	if r.Failure != nil {
-		r.probabilities(result, r.meter.Share(1-r.policy().Shares.Moments*float64(min(1, len(r.Quantities)))))
+		share := 1.0
+		if len(r.Quantities) > 0 {
+			share -= r.policy().Shares.Moments
+		}
+		r.probabilities(result, r.meter.Share(share))
 	}
 	for i, quantity := range r.Quantities {
 		if r.job.Err() == nil && r.meter.Err() == nil {
@@ -184,7 +193,8 @@ func (r solving) result() *Result {
 		w.add(emptyCells, "In %s, the column of %s has %d empty cells, which were skipped; %d values are used.", o.File, o.Name, o.Empty, o.Count)
 	}
 	r.aboutInput(w)
-	if result.Evaluations = r.meter.Used(); r.program != nil {
+	result.Evaluations = r.meter.Used()
+	if r.program != nil {
 		if err := r.program.Check(r.work); err != nil && r.work.Err() == nil {
 			r.end(unreachable(err))
 		}
@@ -204,7 +214,8 @@ func (r solving) probabilities(result *Result, m *budget.Meter) {
 	if err != nil || r.job.Err() != nil {
 		return
 	}
-	if r.report(result, cuts[0], settings); structure != nil {
+	r.report(result, cuts[0], settings)
+	if structure != nil {
 		r.describe(result, cuts[0], structure, settings)
 	}
 	(*warnings)(&result.Warnings).aboutCertainFailure(cuts[0].Lower)
@@ -217,8 +228,8 @@ func (r solving) probabilities(result *Result, m *budget.Meter) {
 // question returns the settings for a problem of the task, with its structure if it has one.
 func (r solving) question(p *problem.Problem, m *budget.Meter) (s bound.Settings, structure *model.Structure) {
 	s = r.settings()
-	s.Terms = terms(p)
-	if s.Meter, s.Strata = m, p.Strata(); p.Structural() {
+	s.Meter, s.Terms, s.Strata = m, terms(p), p.Strata()
+	if p.Structural() {
 		structure = model.NewStructure(r.work, r.assembly.For(p))
 	}
 	switch {

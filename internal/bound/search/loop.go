@@ -19,8 +19,8 @@ type Loop struct {
 }
 
 const (
-	// A search first looks at a candidate with FirstLook times the cov that is wanted of the bounds.
-	// Where it must, it halves that cov up to so many times.
+	// FirstLook is the cov of a search's first look at a candidate, in units of the cov that is wanted of
+	// the bounds. Where it must, the search halves that cov up to so many times.
 	FirstLook   = 3
 	refinements = 4
 	// MostContenders is how many candidates are estimated again to choose among them.

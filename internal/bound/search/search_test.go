@@ -122,7 +122,7 @@ func bowl(at ...float64) func([]float64) float64 {
 
 // spike returns an index that dips from far away to 3, within 0.002 of a place on one axis.
 func spike(axis int, at float64) func([]float64) float64 {
-	return func(x []float64) float64 { return 3 + math.Log1p(math.Pow((x[axis]-at)/0.002, 2)) }
+	return func(x []float64) float64 { return 3 + 2*math.Log(math.Hypot(1, (x[axis]-at)/0.002)) }
 }
 
 func TestScanFindsTheGreatestValue(t *testing.T) {
