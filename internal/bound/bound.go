@@ -34,7 +34,8 @@ type Model interface {
 
 // Estimator is a way to find one probability, with what the methods need to know of it.
 type Estimator struct {
-	Plan estimate.Estimator
+	// Study looks at an event, and returns the plan for estimating its probability.
+	Study estimate.Estimator
 	// Analytic is set if it draws no samples and has no error.
 	Analytic bool
 	// Curved is set if it is Analytic, and its extremes need not be the first order's.
@@ -48,7 +49,7 @@ type Estimator struct {
 }
 
 // Automatic is the estimator that methods use where they are free to choose.
-var Automatic = Estimator{Plan: estimate.Stratified(estimate.Auto)}
+var Automatic = Estimator{Study: estimate.Stratified(estimate.Auto)}
 
 // Settings is a question to a Method.
 type Settings struct {

@@ -20,22 +20,23 @@ type finder func(m *budget.Meter, towards search.Sense) search.Candidate
 // order of policy.Shares. With repair, a bound that a curve shows to be wrong is searched for again from there.
 func (o *outerLoop) searchThenConfirm(look firstLook, repair bool) Result {
 	var result Result
-	shares, searched := o.Policy.Shares, 0.0
+	// searchEnd and confirmEnd are the shares of the job's progress at which those steps end.
+	shares, searchEnd := o.Policy.Shares, 0.0
 	low, high := search.Candidate{X: o.centre()}, search.Candidate{X: o.centre()}
 	if o.varies() {
-		searched = shares.Search
-		low, high = o.searchBoth(o.Meter.Share(searched), look)
+		searchEnd = shares.Search
+		low, high = o.searchBoth(o.Meter.Share(searchEnd), look)
 		result.spans = *o.spans
 	}
 
-	confirmed, m := 1.0, o.Meter
+	confirmEnd, m := 1.0, o.Meter
 	if o.CurvePoints > 0 && len(o.free) > 0 {
-		confirmed, m = shares.Bounds, o.Meter.Share(shares.Bounds)
+		confirmEnd, m = shares.Bounds, o.Meter.Share(shares.Bounds)
 	}
 	if o.varies() {
-		middle := (searched + confirmed) / 2
-		result.Upper = o.confirm(m.Share(shares.UpperBound).Phase("confirming", searched, middle), high, highest)
-		result.Lower = o.confirm(m.Share(1).Phase("confirming", middle, confirmed), low, lowest)
+		middle := (searchEnd + confirmEnd) / 2
+		result.Upper = o.confirm(m.Share(shares.UpperBound).Phase("confirming", searchEnd, middle), high, highest)
+		result.Lower = o.confirm(m.Share(1).Phase("confirming", middle, confirmEnd), low, lowest)
 		result.SearchBlind = wasBlind(low, result.Lower) || wasBlind(high, result.Upper)
 	} else {
 		result.Lower, result.Upper = o.confirmPrecise(m, high)
@@ -46,7 +47,7 @@ func (o *outerLoop) searchThenConfirm(look firstLook, repair bool) Result {
 	if o.Policy.Search.Linearised {
 		hints = hints.Watching(pointsOf(high.Hint))
 	}
-	onCurves := o.addCurves(o.Meter.Share(1).Phase("curves", confirmed, 1), &result, hints)
+	onCurves := o.addCurves(o.Meter.Share(1).Phase("curves", confirmEnd, 1), &result, hints)
 	for towards, bound := range result.bounds() {
 		shaped := o.withShapesOf(*bound)
 		outlier, found := outside(onCurves[towards], *bound, towards)
@@ -123,8 +124,8 @@ func (o *outerLoop) confirm(m *budget.Meter, at search.Candidate, towards search
 	return bound
 }
 
-// guess gives a bound that there was no budget to confirm what the search thought of its point. That claims
-// no error, so the bound does not count as estimated, but a warning can give it as a hint.
+// guess copies the search's estimate into a bound that no budget was left to confirm. The copy claims no
+// error, so the bound does not count as estimated, but a warning can give it as a hint.
 func (b *Bound) guess(searched search.Candidate) {
 	b.Low, b.High = 0, 1
 	switch {

@@ -75,7 +75,7 @@ func (p probability) Estimate(m *budget.Meter, at search.Candidate, seed random.
 	if !p.estimator.Analytic {
 		setting.Meter = m.Optional(p.side.Policy.Shares.Study)
 	}
-	plan := p.estimator.Plan(p.event(at.X), setting)
+	plan := p.estimator.Study(p.event(at.X), setting)
 	at.Plan, at.Hint = plan, hint{plan.DesignPoints()}
 	at.Estimate = plan.Estimate(m.Capped(m.Left()).Within(m, 0, 1), seed.For("estimate"), goal)
 	return at

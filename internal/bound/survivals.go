@@ -20,9 +20,9 @@ func (o *outerLoop) survivals(failures *reweight.Pool, room int, found Result) *
 	if o.NoExtraRuns || undefined || found.Upper.P() <= reweight.Likely {
 		return nil
 	}
-	estimator := Estimator{Plan: func(e limitstate.Event, setting estimate.Setting) estimate.Plan {
+	estimator := Estimator{Study: func(e limitstate.Event, setting estimate.Setting) estimate.Plan {
 		setting.Hints = designpoint.Set{} // the design points belong to failure
-		return Automatic.Plan(limitstate.Event{LimitState: survival(e.LimitState)}, setting)
+		return Automatic.Study(limitstate.Event{LimitState: survival(e.LimitState)}, setting)
 	}}
 	pool := o.spread(reweight.NewMix(o.Reweighted, o.varied()), estimator, room, found)
 	if len(pool.Samples) == 0 {

@@ -143,7 +143,7 @@ func (m *Meter) Starved() bool { return m.starved.Load() }
 
 // Share returns a meter for a fraction of the evaluations that are left. What it does not use
 // stays with m. Time is not shared out: a job has one deadline, so that the clock changes no
-// number before that deadline has passed.
+// number before that deadline has passed, unless the meter is Timed.
 func (m *Meter) Share(fraction float64) *Meter {
 	return m.Capped(int64(fraction * float64(m.Left())))
 }

@@ -39,7 +39,7 @@ func TestEverySolveOfAStructureIsCounted(t *testing.T) {
 		t.Fatal(err)
 	}
 	frugal, thorough := policy.Frugal(0.05, 0), policy.Thorough()
-	lines := bound.Estimator{Lines: true, Plan: estimate.Lines, Unguarded: true}
+	lines := bound.Estimator{Lines: true, Study: estimate.Lines, Unguarded: true}
 	for _, c := range []struct {
 		estimator   bound.Estimator
 		policy      *policy.Policy

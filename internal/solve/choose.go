@@ -46,13 +46,13 @@ var methods = map[string]method{
 
 var estimators = map[string]bound.Estimator{
 	auto:                     bound.Automatic,
-	estimate.NameDirectional: {Plan: estimate.Stratified(estimate.Directional)},
-	estimate.NameFORM:        {Plan: estimate.FORM, Analytic: true},
-	estimate.NameImportance:  {Plan: estimate.Stratified(estimate.Importance), Augmented: bound.ImportanceSamples},
-	estimate.NameLines:       {Plan: estimate.Stratified(estimate.Lines), Lines: true, Unguarded: true},
-	estimate.NameSORM:        {Plan: estimate.SORM, Analytic: true, Curved: true},
-	estimate.NameMonteCarlo:  {Plan: estimate.MonteCarlo, Augmented: bound.PlainSamples},
-	estimate.NameSubset:      {Plan: estimate.Stratified(estimate.Subset), Augmented: bound.SubsetSamples, Unguarded: true},
+	estimate.NameDirectional: {Study: estimate.Stratified(estimate.Directional)},
+	estimate.NameFORM:        {Study: estimate.FORM, Analytic: true},
+	estimate.NameImportance:  {Study: estimate.Stratified(estimate.Importance), Augmented: bound.ImportanceSamples},
+	estimate.NameLines:       {Study: estimate.Stratified(estimate.Lines), Lines: true, Unguarded: true},
+	estimate.NameSORM:        {Study: estimate.SORM, Analytic: true, Curved: true},
+	estimate.NameMonteCarlo:  {Study: estimate.MonteCarlo, Augmented: bound.PlainSamples},
+	estimate.NameSubset:      {Study: estimate.Stratified(estimate.Subset), Augmented: bound.SubsetSamples, Unguarded: true},
 }
 
 // designPointEstimators are the estimators that start from design points.

@@ -33,8 +33,8 @@ func (t Task) Plan() string {
 	return thorough
 }
 
-// policy returns how freely runs are spent under the task's plan. What a budget has to spare goes to
-// safety, unless each run keeps a solver busy.
+// policy returns how freely runs are spent under the task's plan. Under the frugal plan a larger
+// max_evaluations buys more probes, except for an external model.
 func (t Task) policy() *policy.Policy {
 	if t.Plan() != frugal {
 		return policy.Thorough()

@@ -22,7 +22,7 @@ const (
 	fractile = 1.645
 	// slack is the relative error of a statistic in a sheet, which prints fifteen digits and adds up in another order.
 	slack = 1e-9
-	// sumName is that of the one statistic that no test equals by chance.
+	// sumName names the one statistic that no test equals by chance.
 	sumName = "sum"
 )
 

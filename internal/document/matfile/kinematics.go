@@ -206,7 +206,7 @@ func (k *Kinematics) markRotations() {
 const strayShare = 0.01
 
 // Suspect returns a node that is taken for a translation although its mass says otherwise, if
-// there is one. A true translation of the structure needs no force across its direction, and a
+// there is such a node. A true translation of the structure needs no force across its direction, and a
 // node that stands alone has the same mass in each direction.
 func (k *Kinematics) Suspect(direction int) (node int, found bool) {
 	force := make([]float64, len(k.of))

@@ -90,8 +90,8 @@ func (s *Search) probe(seed random.Seed, n int, limit persistence) bool {
 	}), limit)
 }
 
-// leads evaluates n points, and returns the points that are beyond and unexplained. fill makes a block of
-// the points, from the given number on.
+// leads evaluates n points, and returns the points across the limit surface that no known tangent plane
+// covers. fill makes a block of the points, from the given number on.
 func (s *Search) leads(n int, fill func(block vec.Block, first int)) (leads []Lead) {
 	var u []float64
 	for first := 0; first < n; first += vec.BlockSize {

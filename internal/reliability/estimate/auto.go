@@ -45,7 +45,7 @@ func cheapestSampler(e limitstate.Event, s Setting) Plan {
 	const (
 		// Failure is common if a plain pilot run has so many failures, and so large a share of them.
 		commonFailures, commonShare = 10, 0.1
-		assumesNothing              = 3 // the factor in cost that plain sampling is forgiven
+		plainPreference             = 3 // plain sampling assumes nothing, so it may cost so many times as much
 	)
 	plain := Plain(e, s)
 	size := int64(s.Meter.Afford(s.Policy.Sampling.PlainPilot, s.Policy.Sampling.PlainPilotShare))
@@ -59,13 +59,13 @@ func cheapestSampler(e limitstate.Event, s Setting) Plan {
 	}
 	found := study(e, s)
 	best := plain
-	switch least := min(found.plainCost()/assumesNothing, found.importanceCost()); {
+	switch least := min(found.plainCost()/plainPreference, found.importanceCost()); {
 	case !found.anyFailure():
 		best = inVain(e, s, NameMonteCarlo)
 	case found.subsetCost() < least:
 		best = found.subset.levels.plan(e, s)
 		best.doubtful = found.subsetIsTrapped()
-	case least < found.plainCost()/assumesNothing:
+	case least < found.plainCost()/plainPreference:
 		best = found.importance
 	}
 	best.points = found.importance.points

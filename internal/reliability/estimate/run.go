@@ -39,12 +39,13 @@ type Observer[T any] interface {
 // overhead by what factor that raises the cost. Extend reports false if the
 // budget ended first.
 func Extend[T any](r *Run, units int64, overhead int, observer func() Observer[T], merge func(T)) bool {
-	const fewestBatches, stub = 64, 64 // fewer units than a stub of subset simulation are mostly noise
+	// A last round of subset simulation that the budget cuts below shortestRound is mostly noise, and is skipped.
+	const fewestBatches, shortestRound = 64, 64
 	size, cost := r.plan.sampler.shape()
 	for units > 0 {
 		mostInARound := int64(size * max(fewestBatches, roundBatches/(cost*overhead)))
 		round := min(units, r.meter.Left()/int64(cost*overhead), mostInARound)
-		if round == 0 || cost > 1 && r.units > 0 && round < min(units, stub) {
+		if round == 0 || cost > 1 && r.units > 0 && round < min(units, shortestRound) {
 			r.meter.Starve()
 			return false
 		}

@@ -103,8 +103,7 @@ type Sampling struct {
 	// variance is what the study expects of cov² times the number of units. A
 	// sample that has not met its rare, heavy weights yet shows less.
 	variance float64
-	// overlap bounds how many times the mean a unit may typically be worth, where
-	// that is the unit of the weights.
+	// overlap bounds the typical ratio of one unit's value to the mean, for weights that are scaled by the mean.
 	overlap float64
 	// patience is how many units may pass without a failure; 0 for any number.
 	patience int64
@@ -161,7 +160,7 @@ func (s *Sampling) wanted(t Tally, goal Goal) float64 {
 	}
 	wanted := max(t.Wanted(goal), s.variance/(goal.Cov*goal.Cov))
 	if t.Sum > 0 {
-		// A part of the probability as large as its error must be met three times.
+		// Three hits are to be expected in any region that holds the share goal.Cov of the probability.
 		wanted = max(wanted, 3*min(s.overlap, float64(t.Units)/t.Sum)/goal.Cov)
 	}
 	if t.Sum == 0 && s.patience > 0 {

@@ -54,7 +54,7 @@ func (e Event) Alone(component int) Event {
 	return Event{LimitState: state, UndefinedFails: e.UndefinedFails}
 }
 
-// Evaluate is Margins on a budget, with NaN replaced. It is the only place where a sample is paid for.
+// Evaluate charges a block to the meter, computes its margins, and replaces NaN.
 // It reports false if the budget is spent, or if the job ended meanwhile and the model may have given up.
 func (e *Event) Evaluate(m *budget.Meter, component int, dst []float64, u vec.Block) bool {
 	if !e.pay(m, u) {

@@ -17,7 +17,7 @@ var formulaStart = regexp.MustCompile(`((?:^|[,;\t\r\n])[\s\p{Z}\p{C}"]*)([=+\-@
 
 func inert(text string) string { return formulaStart.ReplaceAllString(text, "$1'$2") }
 
-// Curves returns those of a result as CSV, with a row for each point. Where the probability at each value
+// Curves returns a result's curves as CSV, with a row for each point. Where the probability at each value
 // is a range, four more columns name its two bounds.
 func Curves(text []byte, r *solve.Result) ([]byte, error) {
 	cell := func(list []*float64, i int) string {
