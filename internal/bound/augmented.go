@@ -12,6 +12,7 @@ import (
 	"github.com/pfbound/pfbound/internal/numeric/optimize"
 	"github.com/pfbound/pfbound/internal/numeric/parallel"
 	"github.com/pfbound/pfbound/internal/numeric/sobol"
+	"github.com/pfbound/pfbound/internal/policy"
 	"github.com/pfbound/pfbound/internal/reliability/designpoint"
 	"github.com/pfbound/pfbound/internal/reliability/estimate"
 	"github.com/pfbound/pfbound/internal/reliability/limitstate"
@@ -74,7 +75,7 @@ func (o *outerLoop) audit() Result {
 	}
 	settings := o.Settings
 	settings.Reweighted = nil
-	settings.Estimator, settings.Goal, settings.CurvePoints = Automatic, estimate.Goal{Cov: estimate.UsualCov}, 0
+	settings.Estimator, settings.Goal, settings.CurvePoints = Automatic, estimate.Goal{Cov: policy.UsualCov}, 0
 	settings.Seed = o.Seed.For("audit")
 	settings.Meter = o.Meter.Optional(share).Phase("checking", 0, 0).Capped(allowance).Quiet()
 	return Probed(settings)

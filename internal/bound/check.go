@@ -5,6 +5,7 @@ import (
 
 	"github.com/pfbound/pfbound/internal/bound/search"
 	"github.com/pfbound/pfbound/internal/budget"
+	"github.com/pfbound/pfbound/internal/policy"
 	"github.com/pfbound/pfbound/internal/reliability/estimate"
 )
 
@@ -17,7 +18,7 @@ func checkAllowance(cost int64) int64 { return max(cost/10, 4000) }
 
 // crossCheck holds a bound against the automatic estimator at the same point.
 func (s side) crossCheck(m *budget.Meter, at search.Candidate, bound *Bound) {
-	check := s.loop(Automatic, estimate.Goal{Cov: estimate.UsualCov}, s.Seed.For("check"))
+	check := s.loop(Automatic, estimate.Goal{Cov: policy.UsualCov}, s.Seed.For("check"))
 	bound.reconcile(check.Estimate(m.Optional(1).Capped(checkAllowance(m.Used())), at).Estimate)
 }
 

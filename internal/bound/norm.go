@@ -5,7 +5,7 @@ import (
 
 	"github.com/pfbound/pfbound/internal/bound/search"
 	"github.com/pfbound/pfbound/internal/budget"
-	"github.com/pfbound/pfbound/internal/reliability/estimate"
+	"github.com/pfbound/pfbound/internal/policy"
 )
 
 // Normed is a Model of a linear structure that only the loads make random.
@@ -65,7 +65,7 @@ func betterByOutcrossings(m *budget.Meter, scan *search.Scan, at search.Candidat
 		return optimum, false
 	}
 	loop := scan.Loop
-	loop.Goal.Cov = min(estimate.UsualCov, max(finestCov, promise/errorsInPromise))
+	loop.Goal.Cov = min(policy.UsualCov, max(finestCov, promise/errorsInPromise))
 	pair := loop.EstimateAll(m, []search.Candidate{optimum, at})
 	there, here := pair[0].Estimate, pair[1].Estimate
 	return pair[0], !there.Unknown() && !here.Unknown() && towards.Signed(there.Excess(here)) > search.Certainty

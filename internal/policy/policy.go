@@ -11,6 +11,9 @@ import (
 	"github.com/pfbound/pfbound/internal/numeric/vec"
 )
 
+// UsualCov is the target for which the sizes of a policy are made.
+const UsualCov = 0.05
+
 // Policy is a plan for spending runs. Thorough and Frugal return its two values.
 type Policy struct {
 	// RemembersRuns makes a point cost one run, however many of its component limit states are read.
@@ -140,11 +143,11 @@ func Frugal(targetCov float64, spareRuns int64) *Policy {
 	const (
 		// A widened probe passes a plane at the distance β one time in six, so 40 probes miss such a
 		// plane less than one time in a thousand. That suits the usual target.
-		fewestProbes, usualCov = 40, 0.05
-		mostProbes             = 640
-		looksInABudget         = 60 // a job makes about ten looks, so probes take about a sixth of the budget
+		fewestProbes   = 40
+		mostProbes     = 640
+		looksInABudget = 60 // a job makes about ten looks, so probes take about a sixth of the budget
 	)
-	probes := int(min(mostProbes, max(fewestProbes, fewestProbes*usualCov/targetCov, float64(spareRuns)/looksInABudget)))
+	probes := int(min(mostProbes, max(fewestProbes, fewestProbes*UsualCov/targetCov, float64(spareRuns)/looksInABudget)))
 	steps := [][]float64{{1, 1.0 / 3}, {1.0 / 10}}
 	shares := Thorough().Shares
 	shares.Search = 0.7 // lines take fewer runs than their design points

@@ -30,9 +30,9 @@ func Read(b Bound, isUpper bool) Reading {
 	switch {
 	case b.Estimated != nil && !*b.Estimated, b.CI95 != nil && *b.CI95 == [2]float64{0, 1}:
 		r.Standing = NotKnown
-		r.Bound = Bound{CI95: &[2]float64{0, 1}, At: b.At, Estimator: b.Estimator, Estimated: new(false)}
+		r.Bound = unestimated(b, 0)
 		if isUpper {
-			r.PF, r.Log10PF = 1, new(0.0)
+			r.Bound = unestimated(b, 1)
 		}
 	case b.CI95 == nil:
 	case isUpper && b.openAbove(), !isUpper && b.CI95[0] == 0 && b.PF > 0:

@@ -13,6 +13,9 @@ const mostTerms = 256
 
 // terms returns the parts of a problem's formulas that parameters alone enter.
 func terms(p *problem.Problem) (terms []bound.Term) {
+	if len(intervals(p)) == 0 { // there is no box to search
+		return nil
+	}
 	roots := slices.DeleteFunc(p.Roots(), func(root *formula.Node) bool { return root == p.Failure })
 	roots = slices.Insert(roots, 0, p.Failure)
 	for _, factor := range p.FactorsOf(roots...) {

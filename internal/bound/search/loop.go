@@ -39,7 +39,7 @@ func RoughGoal(bounds estimate.Goal) estimate.Goal {
 	const finest, coarsest, covOfOneSample = 0.01, 0.07, 10
 	cov := bounds.Cov
 	if cov == 0 {
-		cov = min(estimate.UsualCov, covOfOneSample/math.Sqrt(float64(bounds.Samples)))
+		cov = min(policy.UsualCov, covOfOneSample/math.Sqrt(float64(bounds.Samples)))
 	}
 	return estimate.Goal{Cov: FirstLook * min(coarsest, max(finest, cov)), Rough: true}
 }

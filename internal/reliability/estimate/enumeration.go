@@ -67,7 +67,9 @@ func (p *enumeration) Estimate(m *budget.Meter, _ random.Seed, _ Goal) Estimate 
 			}
 		}
 		if !w.evaluate(s) {
-			return Estimate{Estimator: NameClosedForm, LogP: math.Inf(-1), Cov: math.NaN(), High: 1, Short: true}
+			e = Unmeasured()
+			e.Estimator = NameClosedForm
+			return e
 		}
 		for i, g := range s.Margin {
 			if limitstate.IsUndefined(g) {

@@ -41,9 +41,6 @@ const (
 	NameClosedForm = "closed_form"
 )
 
-// UsualCov is the target for which the sizes of a policy are made.
-const UsualCov = 0.05
-
 // Goal says when sampling stops: at whichever of Cov and Samples is set and is reached first.
 type Goal struct {
 	Cov     float64
@@ -69,7 +66,7 @@ type Setting struct {
 // design points matter, and a bound deserves more than a step on the way to it.
 func (s Setting) pilotSize() int {
 	const mostFiner, usualRootOfSamples = 8, 200
-	finer := UsualCov / s.Goal.Cov
+	finer := policy.UsualCov / s.Goal.Cov
 	if s.Goal.Cov == 0 {
 		finer = math.Sqrt(float64(s.Goal.Samples)) / usualRootOfSamples
 	}

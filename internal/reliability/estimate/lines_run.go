@@ -10,6 +10,7 @@ import (
 	"github.com/pfbound/pfbound/internal/numeric/gauss"
 	"github.com/pfbound/pfbound/internal/numeric/random"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
+	"github.com/pfbound/pfbound/internal/policy"
 	"github.com/pfbound/pfbound/internal/reliability/designpoint"
 	"github.com/pfbound/pfbound/internal/reliability/limitstate"
 )
@@ -235,7 +236,7 @@ func (r *lineRun) reconsider(m *budget.Meter) Plan {
 		next.refits++
 		return &next
 	}
-	slow := toCome > forStudy*studyRuns*max(1, UsualCov*UsualCov/(r.goal.Cov*r.goal.Cov))
+	slow := toCome > forStudy*studyRuns*max(1, policy.UsualCov*policy.UsualCov/(r.goal.Cov*r.goal.Cov))
 	if r.instead != nil && m.Left() > forStudy*studyRuns && (r.tally.Sum == 0 || slow) {
 		return r.instead(m)
 	}
