@@ -48,7 +48,7 @@ func newLinearised(s side, m *budget.Meter) *linearised {
 	for i, x := range l.points[1:] {
 		// A design point that is far at the centre may govern elsewhere, so each point has a few probes.
 		part := m.Optional(min(1, partsForAPoint/float64(len(l.points)-i)))
-		probes := designpoint.Probes{Count: part.Afford(s.Policy.Search.ScanProbes, probeShare), Full: s.Policy.DesignPoints.Probes}
+		probes := part.Afford(s.Policy.Search.ScanProbes, probeShare)
 		found, anyNew := l.known.ShiftedAndProbed(l.event(x), part, s.Seed.For("scan").At(i), probes)
 		if anyNew {
 			l.known = l.known.Joined(found)
@@ -153,8 +153,7 @@ func (l *linearised) locate(m *budget.Meter, x []float64, hints designpoint.Set)
 	for _, coordinate := range x {
 		seed = seed.At(int(cells * coordinate))
 	}
-	probes := designpoint.Probes{Count: l.Policy.DesignPoints.Probes, Full: l.Policy.DesignPoints.Probes}
-	points := designpoint.FindCoarse(l.event(x), m, seed, hints, probes)
+	points := designpoint.FindCoarse(l.event(x), m, seed, hints, l.Policy.DesignPoints.Probes)
 	return search.Candidate{X: x, Hint: hint{points}, Index: points.Index(), Located: !math.IsNaN(points.Index())}
 }
 

@@ -12,16 +12,10 @@ import (
 	"github.com/pfbound/pfbound/internal/reliability/limitstate"
 )
 
-// Probes sizes a coarse look for further design points.
-type Probes struct {
-	Count int // to run
-	Full  int // in a look that is good enough for a bound
-}
-
 // FindCoarse is Find for a model whose runs are costly. Its design points are only as exact as a direction
 // for line sampling must be. Its normals always point to failure, so an index is negative where the origin fails.
-func FindCoarse(e limitstate.Event, m *budget.Meter, seed random.Seed, hints Set, probes Probes) Set {
-	s := newCoarseSearch(e, m, Set{}, probes.Full)
+func FindCoarse(e limitstate.Event, m *budget.Meter, seed random.Seed, hints Set, probes int) Set {
+	s := newCoarseSearch(e, m, Set{})
 	if s.atOrigin > 0 {
 		s.fromHints(hints)
 		s.onComponents()
@@ -29,43 +23,32 @@ func FindCoarse(e limitstate.Event, m *budget.Meter, seed random.Seed, hints Set
 	if len(s.Found.Points) == 0 {
 		s.from(limitstate.System, s.origin)
 	}
-	s.probeUntilNothingNew(seed, probes.Count)
+	s.probeUntilNothingNew(seed, probes)
 	radius := s.radius()
 	if slices.ContainsFunc(s.poles, func(p Point) bool { return math.Abs(p.Beta) < 2*radius && s.reaches(p, radius) }) {
 		s.Found.Incomplete = true
 	}
-	s.Found.Probed = probes.Count >= probes.Full
+	s.Found.Probes = probes
 	return s.Found
 }
 
-// coarseSearch gathers the design points of one event with few runs.
+// coarseSearch is a Search that starts from the tangent planes that the runs so far give for nothing, and
+// keeps the planes that are too far away to matter yet.
 type coarseSearch struct {
 	Search
-	fullProbes int
-	poles      []Point // tangent planes of denominators
-	origin     []float64
-	atOrigin   float64 // the system's margin there; NaN if the budget is spent
+	poles  []Point // tangent planes of denominators
+	origin []float64
 }
 
-func newCoarseSearch(e limitstate.Event, m *budget.Meter, known Set, fullProbes int) *coarseSearch {
-	s := &coarseSearch{Search: *NewSearch(e, m), fullProbes: fullProbes, origin: make([]float64, e.Dim)}
-	s.Found = known
+func newCoarseSearch(e limitstate.Event, m *budget.Meter, known Set) *coarseSearch {
+	s := &coarseSearch{Search: *NewSearch(e, m), origin: make([]float64, e.Dim)}
+	s.Found, s.effort = known, coarse
 	s.atOrigin = s.system(s.origin)
 	return s
 }
 
 // system returns the system's margin at a point, or NaN if the budget is spent.
 func (s *coarseSearch) system(u []float64) float64 { return s.Event.Margin(s.Meter, u) }
-
-// coarseRadius returns the index beyond which a design point is not worth a run, beside the given points.
-func coarseRadius(points []Point) float64 {
-	if len(points) == 0 {
-		return Horizon
-	}
-	return math.Hypot(max(0, points[0].Beta), math.Sqrt(-2*math.Log(ShareToRun)))
-}
-
-func (s *coarseSearch) radius() float64 { return coarseRadius(s.Found.Points) }
 
 // farthestStart bounds a start in standard deviations, since a solver may crash on absurd inputs.
 const farthestStart = 8

@@ -1,7 +1,6 @@
 package designpoint
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -19,31 +18,26 @@ const mostCoarsePoints = 12
 // probeUntilNothingNew probes in rounds of about n runs, until a round finds no new design point.
 func (s *coarseSearch) probeUntilNothingNew(seed random.Seed, n int) {
 	const (
-		rounds, fewest             = 5, 16
-		mostLooks                  = 3  // in one round, where there are many directions
-		axialLooks                 = 10 // the probes along the axes may cost so many looks
-		shareOfARound, shareOfAxes = 0.6, 0.3
+		fewest      = 16
+		mostLooks   = 3  // in one round, where there are many directions
+		axialLooks  = 10 // the probes along the axes may cost so many looks
+		shareOfAxes = 0.3
 	)
 	if n == 0 || s.atOrigin <= 0 || s.Event.Dim == 0 {
 		return
 	}
-	for round := range rounds {
+	s.untilNothingNew(func(round int) bool {
 		// Where there are several directions there may well be more, and each hides a part of the others.
-		afforded := s.Meter.Afford(n*min(mostLooks, 1+len(s.Found.Directions())/2), shareOfARound)
+		afforded := s.Meter.Afford(n*min(mostLooks, 1+len(s.Found.Directions())/2), s.shareOfARound)
 		var axial [][]float64
 		if round == 0 && 2*len(s.origin) <= s.Meter.Afford(axialLooks*n, shareOfAxes) {
-			axial = s.onAxes()
+			axial = s.onAxes(min(farthestStart, s.radius()))
 		}
 		anyNew := s.probe(seed.At(round), afforded, axial)
-		if !anyNew || s.Meter.Starved() {
-			s.Found.Unprobed = afforded < min(n, fewest) || s.Meter.Starved()
-			return
-		}
-		if len(s.Found.Points) > mostCoarsePoints {
-			break
-		}
-	}
-	s.Found.Incomplete = true
+		s.Found.Unprobed = !anyNew && afforded < min(n, fewest) || s.Meter.Starved()
+		s.Found.Incomplete = s.Found.Incomplete || len(s.Found.Points) > mostCoarsePoints
+		return anyNew && !s.Meter.Starved() && len(s.Found.Points) <= mostCoarsePoints
+	})
 }
 
 // probe runs the extra points and n widened samples that no known design point explains, and follows the
@@ -59,38 +53,8 @@ func (s *coarseSearch) probe(seed random.Seed, n int, extra [][]float64) (anyNew
 		}
 		return anyNew
 	}
-	// The test for a known surface can be fooled, so in a full look the nearest lead is spared it.
-	fruitless, tested := 0, n < s.fullProbes/2
-	for _, lead := range s.failures(slices.Concat(extra, s.behindInactive(), s.widened(seed, n))) {
-		if fruitless >= quick.fruitless+n/probesForEachLead || s.Meter.Starved() || len(s.Found.Points) > mostCoarsePoints {
-			break
-		}
-		if s.explains(lead.U) || tested && s.onKnownSurface(lead.U) {
-			continue
-		}
-		fruitless++
-		tested = true
-		if s.follow(lead.U) {
-			anyNew, fruitless = true, 0
-		}
-	}
-	return anyNew
-}
-
-// failures runs some points, and returns the points that fail, by how near the limit surface seems to be.
-func (s *coarseSearch) failures(points [][]float64) (leads []Lead) {
-	for i, g := range s.AtPoints(limitstate.System, points) {
-		if g > 0 {
-			continue
-		}
-		distance := floats.Norm(points[i], 2)
-		if limitstate.HasSlope(g) && limitstate.HasSlope(s.atOrigin) {
-			distance *= s.atOrigin / (s.atOrigin - g)
-		}
-		leads = append(leads, Lead{points[i], distance})
-	}
-	sortLeads(leads)
-	return leads
+	leads := s.leadsAmong(slices.Concat(extra, s.behindInactive(), s.widened(seed, n)))
+	return s.followLeads(leads, persistence{quick.fruitless + n/probesForEachLead, math.MaxInt}, s.follow)
 }
 
 // behindInactive returns a point behind each inactive plane that has come near. A plane's old slope misjudges
@@ -119,21 +83,6 @@ func (s *coarseSearch) behindInactive() (points [][]float64) {
 	return points
 }
 
-// onAxes returns the points at which one variable alone goes as far as matters. A variable may have a
-// design point of its own if no known point involves it, or if it has a heavy tail.
-func (s *coarseSearch) onAxes() (points [][]float64) {
-	for j := range s.origin {
-		for _, side := range []float64{-1, 1} {
-			u := make([]float64, len(s.origin))
-			u[j] = side * min(farthestStart, s.radius())
-			if !s.explains(u) {
-				points = append(points, u)
-			}
-		}
-	}
-	return points
-}
-
 // widened returns at most n samples that the known design points do not explain. Samples whose spread is
 // about β pass any plane at the distance β one time in six, however many variables there are. No variable
 // goes further than a design point can matter, since a solver may crash on absurd inputs.
@@ -157,30 +106,14 @@ func (s *coarseSearch) widened(seed random.Seed, n int) (points [][]float64) {
 	return points
 }
 
-// onKnownSurface reports whether a failure belongs to a known design point whose surface curves towards it.
-// The margin then falls along that point's normal about as it does at the design point.
-func (s *coarseSearch) onKnownSurface(u []float64) bool {
-	const (
-		step                  = 0.1
-		leastRatio, mostRatio = 0.6, 2 // of the two slopes
-		mostEarly             = 1.5    // how far before the tangent plane lines still expect a crossing
-	)
-	candidates := append(slices.Clip(s.Found.Points), Point{Alpha: s.origin, Rough: true})
-	nearest := slices.MaxFunc(candidates, func(a, b Point) int { return cmp.Compare(floats.Dot(a.Alpha, u), floats.Dot(b.Alpha, u)) })
-	if nearest.Rough {
-		return false
-	}
-	g := s.system(u)
-	ratio := (g - s.system(vec.Stepped(u, step, nearest.Alpha))) / (step * nearest.Slope)
-	crossing := floats.Dot(nearest.Alpha, u) + g/(ratio*nearest.Slope)
-	return leastRatio < ratio && ratio < mostRatio && crossing > nearest.Beta-mostEarly
-}
-
 // follow looks for the design point that governs the region around a failure.
 func (s *coarseSearch) follow(u []float64) bool {
 	const mayBeNearer, oneVariable = 1.5, 0.99
-	start := s.pullBack(u)
-	if start == nil {
+	if s.Meter.Starved() || len(s.Found.Points) > mostCoarsePoints {
+		return false
+	}
+	start, ok := s.pullBack(u)
+	if !ok {
 		return false
 	}
 	if !limitstate.IsUndefined(s.system(start)) {
@@ -191,8 +124,8 @@ func (s *coarseSearch) follow(u []float64) bool {
 			}
 		}
 	}
-	start = s.pullBack(s.withoutIdleVariables(start)) // there is no slope to follow
-	if start == nil {
+	start = s.shrink(start) // there is no slope to follow
+	if s.Meter.Starved() {
 		return false
 	}
 	point := roughPoint(limitstate.System, start)
@@ -204,21 +137,6 @@ func (s *coarseSearch) follow(u []float64) bool {
 		return false
 	}
 	return s.keep(point)
-}
-
-// withoutIdleVariables puts each variable that a failure can do without at its median.
-func (s *coarseSearch) withoutIdleVariables(u []float64) []float64 {
-	for j := range u {
-		if u[j] == 0 {
-			continue
-		}
-		without := slices.Clone(u)
-		without[j] = 0
-		if s.system(without) <= 0 {
-			u = without
-		}
-	}
-	return u
 }
 
 // governing returns the component that has the system's margin at u, or else the System. Unlike the system,
@@ -238,33 +156,4 @@ func (s *coarseSearch) governing(u []float64) int {
 func (s *coarseSearch) isStrayCrash(u []float64) bool {
 	const justBeyond = 1.01
 	return limitstate.IsUndefined(s.system(u)) && !limitstate.IsUndefined(s.system(vec.Scaled(justBeyond, u)))
-}
-
-// pullBack returns a failure near the limit surface, on the way from the origin to the failure u. It takes
-// secant steps and bisections in turn, and returns nil if the budget ends.
-func (s *coarseSearch) pullBack(u []float64) []float64 {
-	const closeEnough, pastRoot = 0.2, 0.05 // distances in standard deviations
-	safe, failed := limitstate.Reading{T: 0, G: s.atOrigin}, limitstate.Reading{T: 1, G: s.system(u)}
-	length := floats.Norm(u, 2)
-	for try := 0; (failed.T-safe.T)*length > closeEnough; try++ {
-		t := (safe.T + failed.T) / 2
-		if try%2 == 0 && limitstate.HasSlope(safe.G) && limitstate.HasSlope(failed.G) {
-			root := safe.Root(failed)
-			if (failed.T-root)*length < closeEnough && try > 0 && failed.G < 0 {
-				break
-			}
-			furthest := (safe.T+3*failed.T)/4 + 0.1*(failed.T-safe.T) // so that the bracket shrinks
-			t = min(root+pastRoot/length, furthest)
-		}
-		r := limitstate.Reading{T: t, G: s.system(vec.Scaled(t, u))}
-		switch {
-		case math.IsNaN(r.G):
-			return nil
-		case r.Fails():
-			failed = r
-		default:
-			safe = r
-		}
-	}
-	return vec.Scaled(failed.T, u)
 }

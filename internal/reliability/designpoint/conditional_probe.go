@@ -1,7 +1,6 @@
 package designpoint
 
 import (
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -15,8 +14,8 @@ import (
 func (c *conditional) probe(seed random.Seed, searches []*Search, found []Set, hints Set, probes int) {
 	// Every probe of a channel leads somewhere, so fewer are needed than for an ordinary limit state.
 	const ofChannel, ofSwitch = 8, 4
-	index := max(0, united(found, c.coherence).Index())
-	radius := min(Horizon, math.Hypot(index, math.Sqrt(-2*math.Log(shareToFind))))
+	index := united(found, c.coherence).Index()
+	radius := min(Horizon, fine.radiusBeside(index))
 	shared := c.scattered(seed, probes/ofChannel, radius)
 	var edges []Point
 	if probes > 0 {
@@ -130,5 +129,5 @@ func (s *Search) fromVariables(points [][]float64, radius float64) {
 			leads = append(leads, Lead{u, distance})
 		}
 	}
-	s.followLeads(leads, quick)
+	s.followLeads(leads, quick, s.follow)
 }

@@ -23,13 +23,13 @@ func (s Set) Shifted(e limitstate.Event, m *budget.Meter) Set {
 }
 
 // ShiftedAndProbed is Shifted with a few probes. It also reports whether they found a new design point.
-func (s Set) ShiftedAndProbed(e limitstate.Event, m *budget.Meter, seed random.Seed, probes Probes) (shifted Set, anyNew bool) {
+func (s Set) ShiftedAndProbed(e limitstate.Event, m *budget.Meter, seed random.Seed, probes int) (shifted Set, anyNew bool) {
 	s = s.Shifted(e, m)
-	if probes.Count == 0 || len(s.Points) == 0 {
+	if probes == 0 || len(s.Points) == 0 {
 		return s, false
 	}
-	search := newCoarseSearch(e, m, s, probes.Full)
-	anyNew = search.probe(seed, probes.Count, nil)
+	search := newCoarseSearch(e, m, s)
+	anyNew = search.probe(seed, probes, nil)
 	return search.Found, anyNew
 }
 
@@ -58,9 +58,9 @@ func Shift(e limitstate.Event, m *budget.Meter, planes []Point) []Point {
 func (s Set) Rotated(e limitstate.Event, m *budget.Meter) Set {
 	evaluator := &limitstate.Evaluator{Event: e, Meter: m}
 	planes := Shift(e, m, s.Points)
-	s.Points, s.Probed = nil, false
+	s.Points, s.Probes = nil, 0
 	for _, plane := range planes {
-		if !plane.Rough && plane.Beta < coarseRadius(planes)+1 {
+		if !plane.Rough && plane.Beta < coarse.radiusBeside(planes[0].Beta)+1 {
 			point, ok := component{evaluator, plane.Component, 1}.iterate(plane.U, forSlopeOfIndex, nil)
 			if ok && !point.Rough {
 				plane = point.onNormal()

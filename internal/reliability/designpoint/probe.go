@@ -19,41 +19,54 @@ type Lead struct {
 	Rank float64
 }
 
-func sortLeads(leads []Lead) {
-	slices.SortStableFunc(leads, func(a, b Lead) int { return cmp.Compare(a.Rank, b.Rank) })
-}
-
-// persistence says when to stop following leads.
-type persistence struct {
-	fruitless int // leads in a row that give no new design point
-	tries     int
-}
-
-var (
-	quick    = persistence{2, 12}          // for a step of a search over the parameters
-	thorough = persistence{5, math.MaxInt} // for an estimate
-)
-
-// ProbeUntilNothingNew probes along each axis, where one heavy-tailed variable fails the structure by
-// itself, and then with rounds of n widened samples until a round finds no new design point.
+// ProbeUntilNothingNew probes along each axis, and then with rounds of n widened samples.
 func (s *Search) ProbeUntilNothingNew(seed random.Seed, n int) {
-	const rounds, shareOfARound, probesForEachAxis = 8, 0.3, 8
-	if dim := s.Event.Dim; probesForEachAxis*dim <= n {
-		s.FollowLeads(s.leads(2*dim, func(block vec.Block, first int) {
-			clear(block.Data)
-			for i := range block.Len {
-				axis, side := (first+i)/2, float64((first+i)%2)-0.5
-				block.Column(axis)[i] = math.Copysign(s.widestSpread(), side)
-			}
-		}))
+	const probesForEachAxis = 8
+	if probesForEachAxis*s.Event.Dim <= n {
+		s.FollowLeads(s.leadsAmong(s.onAxes(s.widestSpread())))
 	}
-	for round := range rounds {
-		anyNew := s.probe(seed.At(round), s.Meter.Afford(n, shareOfARound), thorough)
-		if !anyNew || s.Found.Incomplete {
+	s.untilNothingNew(func(round int) bool {
+		return s.probe(seed.At(round), s.Meter.Afford(n, s.shareOfARound), thorough) && !s.Found.Incomplete
+	})
+}
+
+// untilNothingNew repeats a round of probes for as long as that finds a new design point.
+func (s *Search) untilNothingNew(probe func(round int) (anyNew bool)) {
+	for round := range s.rounds {
+		if !probe(round) {
 			return
 		}
 	}
 	s.Found.Incomplete = true
+}
+
+// onAxes returns the unexplained points at which one variable alone goes so far. A variable may have a
+// design point of its own if no known point involves it, or if it has a heavy tail.
+func (s *Search) onAxes(distance float64) (points [][]float64) {
+	for j := range s.Event.Dim {
+		for _, side := range []float64{-1, 1} {
+			u := make([]float64, s.Event.Dim)
+			u[j] = side * distance
+			points = append(points, u)
+		}
+	}
+	return slices.DeleteFunc(points, s.explains)
+}
+
+// leadsAmong runs some points, and returns the points that are beyond. Their rank is how near the limit
+// surface seems to be on the way to them.
+func (s *Search) leadsAmong(points [][]float64) (leads []Lead) {
+	for i, g := range s.AtPoints(limitstate.System, points) {
+		if !s.beyond(g) {
+			continue
+		}
+		distance := floats.Norm(points[i], 2)
+		if s.atOrigin > 0 && limitstate.HasSlope(g) && limitstate.HasSlope(s.atOrigin) {
+			distance *= s.atOrigin / (s.atOrigin - g)
+		}
+		leads = append(leads, Lead{points[i], distance})
+	}
+	return leads
 }
 
 // widestSpread returns the largest standard deviation of the probes.
@@ -81,22 +94,17 @@ func (s *Search) probe(seed random.Seed, n int, limit persistence) bool {
 			spreads[i] = spreads[i%kinds]
 		}
 	}
+	var (
+		leads []Lead
+		u     []float64
+	)
 	stream := seed.Stream()
-	return s.followLeads(s.leads(n, func(block vec.Block, _ int) {
+	for first := 0; first < n; first += vec.BlockSize {
+		block := s.Block(min(vec.BlockSize, n-first))
 		stream.Normals(block.Data)
 		for j := range block.Dim {
 			vec.Mul(block.Column(j), block.Column(j), spreads[:block.Len])
 		}
-	}), limit)
-}
-
-// leads evaluates n points, and returns the points across the limit surface that no known tangent plane
-// covers. fill makes a block of the points, from the given number on.
-func (s *Search) leads(n int, fill func(block vec.Block, first int)) (leads []Lead) {
-	var u []float64
-	for first := 0; first < n; first += vec.BlockSize {
-		block := s.Block(min(vec.BlockSize, n-first))
-		fill(block, first)
 		for i, g := range s.OnBlock(limitstate.System, block) {
 			if !s.beyond(g) {
 				continue
@@ -107,7 +115,7 @@ func (s *Search) leads(n int, fill func(block vec.Block, first int)) (leads []Le
 			}
 		}
 	}
-	return leads
+	return s.followLeads(leads, limit, s.follow)
 }
 
 // explains reports whether u is past the tangent plane at a known point.
@@ -118,10 +126,10 @@ func (s *Search) explains(u []float64) bool {
 }
 
 // FollowLeads looks for a design point from each lead, and reports whether any gave a new point.
-func (s *Search) FollowLeads(leads []Lead) bool { return s.followLeads(leads, thorough) }
+func (s *Search) FollowLeads(leads []Lead) bool { return s.followLeads(leads, thorough, s.follow) }
 
-func (s *Search) followLeads(leads []Lead, limit persistence) (anyNew bool) {
-	sortLeads(leads)
+func (s *Search) followLeads(leads []Lead, limit persistence, follow func(u []float64) (isNew bool)) (anyNew bool) {
+	slices.SortStableFunc(leads, func(a, b Lead) int { return cmp.Compare(a.Rank, b.Rank) })
 	fruitless, tries := 0, 0
 	for _, lead := range leads {
 		if fruitless >= limit.fruitless || tries >= limit.tries {
@@ -132,7 +140,7 @@ func (s *Search) followLeads(leads []Lead, limit persistence) (anyNew bool) {
 		}
 		tries++
 		fruitless++
-		if s.follow(lead.U) {
+		if follow(lead.U) {
 			anyNew, fruitless = true, 0
 		}
 	}
@@ -162,29 +170,24 @@ func (s *Search) follow(u []float64) bool {
 
 // pullBack returns the first point that is beyond on the way from the origin to u.
 func (s *Search) pullBack(u []float64) ([]float64, bool) {
-	const steps, refinements = 12, 2 // which places it within a percent of the way
-	origin, ts := make([]float64, len(u)), make([]float64, steps)
-	t, width := 1.0, 1.0
-	for range refinements {
+	origin, ts, steps := make([]float64, len(u)), make([]float64, s.steps), float64(s.steps)
+	t, enough := 1.0, s.closeShare+s.closeEnough/max(1, floats.Norm(u, 2))
+	for width := 1.0; width > enough; width /= steps {
 		floats.Span(ts, t-width*(steps-1)/steps, t)
-		ts[steps-1] = t
+		ts[len(ts)-1] = t
 		var ok bool
 		t, ok = s.firstBeyond(origin, u, ts...)
 		if !ok {
 			return nil, false
 		}
-		width /= steps
 	}
 	return vec.Scaled(t, u), true
 }
 
-// shrinkCuts are the shares of a coordinate that shrink tries to take away, in a coarse and a fine pass.
-var shrinkCuts = [][]float64{{1, 0.5}, {1, 0.5, 0.3, 0.15, 0.07, 0.03}}
-
 // shrink moves a point that is beyond towards the origin, a coordinate at a time. It needs no slope.
 func (s *Search) shrink(u []float64) []float64 {
 	direction := make([]float64, len(u))
-	for _, cuts := range shrinkCuts {
+	for _, cuts := range s.cuts {
 		for j := range u {
 			if u[j] == 0 {
 				continue

@@ -40,12 +40,14 @@ type Search struct {
 	// point's index, since a thin region may be near and yet not be the region that matters.
 	SampledIndex float64
 
-	visited []Point // places from which a search led to nothing new
+	effort
+	atOrigin float64 // the system's margin there, once it is known; NaN if the budget is spent
+	visited  []Point // places from which a search led to nothing new
 }
 
 // NewSearch returns a search that has found nothing yet.
 func NewSearch(e limitstate.Event, m *budget.Meter) *Search {
-	return &Search{Evaluator: limitstate.Evaluator{Event: e, Meter: m}}
+	return &Search{Evaluator: limitstate.Evaluator{Event: e, Meter: m}, effort: fine}
 }
 
 func (s *Search) component(number int) component { return component{&s.Evaluator, number, 1} }
@@ -212,7 +214,7 @@ func (s *Search) radius() float64 {
 	if len(s.Found.Points) == 0 {
 		return Horizon
 	}
-	return math.Sqrt(s.governingIndex()*s.governingIndex() - 2*math.Log(shareToFind))
+	return s.radiusBeside(s.governingIndex())
 }
 
 // governingIndex returns the best guess at the event's reliability index.

@@ -39,7 +39,7 @@ type Set struct {
 	Incomplete bool // the search ended while it was still finding points
 	Unprobed   bool // the budget ended the look for further points
 	Borrowed   bool // the points are from another value of the parameters
-	Probed     bool // the points are from FindCoarse, with a full number of probes
+	Probes     int  // how many probes were asked of FindCoarse, if the points are from there
 
 	starts   []Point   // the points of every component, also where the system does not change sides
 	indices  []float64 // the index of each component on its own

@@ -54,12 +54,12 @@ func servesLines(points designpoint.Set) bool {
 // coarsePoints returns the design points of an event whose runs are costly.
 func (s Setting) coarsePoints(e limitstate.Event) designpoint.Set {
 	const fewerIfRough = 5
-	if s.Located && s.Hints.Probed {
+	probes := s.Policy.DesignPoints.Probes
+	if s.Located && s.Hints.Probes >= probes {
 		return s.Hints
 	}
-	probes := designpoint.Probes{Count: s.Policy.DesignPoints.Probes, Full: s.Policy.DesignPoints.Probes}
 	if s.Goal.Rough && s.Hints.Planar() {
-		probes.Count /= fewerIfRough
+		probes /= fewerIfRough
 	}
 	return designpoint.FindCoarse(e, s.Meter, s.Seed, s.Hints, probes)
 }
@@ -105,8 +105,7 @@ func Follow(plan Plan, e limitstate.Event, m *budget.Meter, seed random.Seed, el
 	if !ok || before.instead == nil || before.crossings == nil {
 		return nil
 	}
-	probes := designpoint.Probes{Count: before.policy.Search.ScanProbes, Full: before.policy.DesignPoints.Probes}
-	points, anyNew := before.points.Watching(elsewhere).ShiftedAndProbed(e, m, seed, probes)
+	points, anyNew := before.points.Watching(elsewhere).ShiftedAndProbed(e, m, seed, before.policy.Search.ScanProbes)
 	if anyNew || !servesLines(points) {
 		return nil
 	}
