@@ -1,7 +1,6 @@
 package bound
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -9,7 +8,6 @@ import (
 	"github.com/pfbound/pfbound/internal/bound/reweight"
 	"github.com/pfbound/pfbound/internal/bound/search"
 	"github.com/pfbound/pfbound/internal/budget"
-	"github.com/pfbound/pfbound/internal/numeric/optimize"
 	"github.com/pfbound/pfbound/internal/numeric/parallel"
 	"github.com/pfbound/pfbound/internal/numeric/sobol"
 	"github.com/pfbound/pfbound/internal/policy"
@@ -235,31 +233,13 @@ func (a *augmentedRun) evaluate(function *reweight.Function, x []float64, undefi
 
 // extreme solves eq. 10 or 11, from the best points of a scan.
 func (a *augmentedRun) extreme(pool *augmented.Pool, towards search.Sense) []float64 {
-	function := pool.Function()
-	objective := func(x []float64) float64 {
-		return -towards.Signed(math.Log(max(1e-300, a.evaluate(function, x, towards == highest).Sum)))
-	}
-	timed := func(x []float64) float64 {
-		if a.Meter.Stopped() {
+	const most, forEachDim, starts, tolerance = 64, 16, 3, 1e-4
+	function, points, calls := pool.Function(), sobol.Survey(len(a.free), min(most, forEachDim*len(a.free))), 0
+	return search.Minimum(func(x []float64) float64 {
+		calls++
+		if a.Meter.Cancelled() || calls > len(points) && a.Meter.Stopped() { // a late job still has its scan
 			return math.NaN()
 		}
-		return objective(x)
-	}
-	const most, forEachDim, starts, tolerance = 64, 16, 3, 1e-4
-	scan := search.At(sobol.Survey(len(a.free), min(most, forEachDim*len(a.free))), nil)
-	for i := range scan {
-		if a.Meter.Cancelled() {
-			return scan[0].X
-		}
-		scan[i].Index = objective(scan[i].X)
-	}
-	slices.SortStableFunc(scan, func(a, b search.Candidate) int { return cmp.Compare(a.Index, b.Index) })
-	best := scan[0]
-	for _, start := range search.Basins(scan, starts) {
-		x, value := optimize.Minimize(optimize.Objective{Func: timed}, start.X, tolerance)
-		if value < best.Index {
-			best.X, best.Index = x, value
-		}
-	}
-	return best.X
+		return -towards.Signed(math.Log(max(1e-300, a.evaluate(function, x, towards == highest).Sum)))
+	}, points, starts, tolerance)
 }

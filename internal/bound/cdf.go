@@ -177,7 +177,7 @@ func (c *cdfSearch) ascend(m *budget.Meter, at search.Candidate, towards search.
 // overParameters returns the better of a candidate and the extreme with the same CDFs.
 func (c *cdfSearch) overParameters(m *budget.Meter, at search.Candidate, towards search.Sense) search.Candidate {
 	const lookShare, share = 0.5, 0.7
-	fixed := side{c.withShapes(at.X[len(c.free):]), c.upper}
+	fixed := side{c.withShapes(at.X[len(c.free):]), c.towards}
 	find := probedSearch(fixed, m.Share(lookShare))
 	found := find(m.Share(share), towards)
 	there := c.loop.Estimate(m.Share(share), search.Candidate{X: slices.Concat(found.X, fixed.shapes), Hint: found.Hint})

@@ -28,7 +28,7 @@ type conditionalProbability struct {
 }
 
 func (c *cdfSearch) conditional(at search.Candidate, box problem.Box, towards search.Sense) *conditionalProbability {
-	pinned := side{c.withShapes(nil), c.upper}
+	pinned := side{c.withShapes(nil), c.towards}
 	pinned.tolerant, pinned.sawUndefined = true, nil // a pinned value need not belong to any member of the box
 	return &conditionalProbability{side: pinned, loop: pinned.searchLoop(Automatic), at: at, box: box, towards: towards, worth: map[float64]float64{}}
 }

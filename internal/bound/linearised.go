@@ -138,12 +138,7 @@ func (l *linearised) index(m *budget.Meter, planes designpoint.Set, x []float64)
 
 // indexed returns some points with the index that some planes give them.
 func (l *linearised) indexed(m *budget.Meter, planes designpoint.Set, points [][]float64) []search.Candidate {
-	candidates := search.At(points, hint{planes})
-	for i, at := range candidates {
-		candidates[i].Index = l.index(m, planes, at.X)
-		candidates[i].Located = !math.IsNaN(candidates[i].Index)
-	}
-	return candidates
+	return search.Scanned(points, hint{planes}, func(i int) float64 { return l.index(m, planes, points[i]) })
 }
 
 // locate finds the design points at a point of the cube.

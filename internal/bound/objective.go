@@ -16,10 +16,10 @@ import (
 // Such a sample is safe for the lower bound, and failed for the upper.
 type side struct {
 	*outerLoop
-	upper bool
+	towards search.Sense
 }
 
-func (o *outerLoop) side(towards search.Sense) side { return side{o, towards == highest} }
+func (o *outerLoop) side(towards search.Sense) side { return side{o, towards} }
 
 // event returns the failure at a point of the cube.
 func (s side) event(x []float64) limitstate.Event {
@@ -35,7 +35,7 @@ func (s side) event(x []float64) limitstate.Event {
 // sample of the event has a value.
 func (s side) eventAt(theta []float64) limitstate.Event {
 	model := s.Model
-	if s.LowerModel != nil && !s.upper {
+	if s.LowerModel != nil && s.towards == lowest {
 		model = s.LowerModel
 	}
 	state, err := model.At(theta)
@@ -45,7 +45,7 @@ func (s side) eventAt(theta []float64) limitstate.Event {
 	if err != nil && !s.tolerant {
 		s.Meter.Fail(err)
 	}
-	return limitstate.Event{LimitState: state, UndefinedFails: s.upper, SawUndefined: s.sawUndefined}
+	return limitstate.Event{LimitState: state, UndefinedFails: s.towards == highest, SawUndefined: s.sawUndefined}
 }
 
 // loop returns the inner loop that estimates the side's probability.

@@ -11,6 +11,7 @@ import (
 	"github.com/pfbound/pfbound/internal/budget"
 	"github.com/pfbound/pfbound/internal/numeric/gauss"
 	"github.com/pfbound/pfbound/internal/numeric/parallel"
+	"github.com/pfbound/pfbound/internal/numeric/vec"
 	"github.com/pfbound/pfbound/internal/problem"
 )
 
@@ -22,6 +23,9 @@ type Ranking struct {
 }
 
 // Rank takes the best way to a Ranking that the work so far allows. The pool may be nil.
+//
+// There are three ways. Reweighting and the inner loop find both bounds again with each parameter pinned.
+// Spans take the ranges of log p along the parameters to add up, and cost nothing.
 func Rank(settings Settings, found Result, pool *reweight.Pool) Ranking {
 	r := ranker{newOuterLoop(settings), found, pool}
 	if !found.Estimated() || found.Lower.Unknown() || found.Upper.Unknown() {
@@ -32,11 +36,11 @@ func Rank(settings Settings, found Result, pool *reweight.Pool) Ranking {
 		reductions func() []float64 // by free parameter; nil if it cannot tell
 	}{
 		{reweight.Name, r.byReweighting},
-		{"exact", r.alone},
-		{"design_points", r.byDesignPoints},
-		{"curves", r.byCurves},
-		{"design_points", r.bySlopes},
-		{"sampling", r.bySampling},
+		{"exact", func() []float64 { return r.bySpans(r.onlySpan()) }},
+		{"design_points", func() []float64 { return r.byInnerLoop(firstOrderPins, r.toFirstOrder) }},
+		{"curves", func() []float64 { return r.bySpans(r.spansOfCurves()) }},
+		{"design_points", func() []float64 { return r.bySpans(found.spans) }},
+		{"sampling", func() []float64 { return r.byInnerLoop(sampledPins, r.sampled) }},
 	} {
 		if r.Meter.Cancelled() {
 			break
@@ -84,20 +88,6 @@ func (r ranker) pins() (pins []pin) {
 	return pins
 }
 
-// pinned returns the side and the start of a pin.
-func (r ranker) pinned(p pin) (side, search.Candidate) {
-	settings := r.Settings
-	settings.Parameters = p.parameters
-	s := newOuterLoop(settings).withShapes(p.start[len(p.parameters):])
-	return s.side(p.towards), search.Candidate{X: s.place(p.start), Hint: hint{r.found.hints}}
-}
-
-// allowance returns a meter for one part in so many of the evaluations that the job has made. A small job
-// may have so many evaluations instead, if they fit into so many seconds.
-func (r ranker) allowance(parts, evaluations int64, seconds float64) *budget.Meter {
-	return r.Meter.Optional(r.Policy.Shares.Extras).Capped(max(r.Meter.Used()/parts, min(evaluations, r.within(seconds))))
-}
-
 // floored puts, for a probability of 0, the most that it is known to be.
 func (r ranker) floored(logP float64) float64 {
 	if r.found.Lower.Zero() {
@@ -117,14 +107,6 @@ func (r ranker) shrinkage(logP []float64) []float64 {
 		}
 	}
 	return reductions
-}
-
-// alone serves where nothing but one parameter, or not even that, keeps the bounds apart.
-func (r ranker) alone() []float64 {
-	if len(r.free) > 0 && (len(r.free)+len(r.Boxes) > 1 || r.LowerModel != nil || r.found.Upper.HasUndefined()) {
-		return nil
-	}
-	return []float64{1}
 }
 
 // byReweighting searches for each pinned bound.
@@ -152,99 +134,118 @@ func (r ranker) byReweighting() []float64 {
 	return r.shrinkage(logP)
 }
 
-// byDesignPoints takes the first order at each pin, if that has about the range of the bounds.
-// Where it can afford to, it searches on from there.
-func (r ranker) byDesignPoints() []float64 {
-	if r.NoExtraRuns || r.LowerModel != nil || len(r.Boxes) > 0 || !r.side(highest).event(r.centre()).HasIndex() {
+// allowance is what a ranking may spend: one part in so many of the evaluations that the job has made. A
+// small job may have so many evaluations instead, if they fit into so many seconds.
+type allowance struct {
+	parts, evaluations int64
+	seconds            float64
+}
+
+var firstOrderPins, sampledPins = allowance{8, 20_000, 0.01}, allowance{3, 100_000, 0.1}
+
+// byInnerLoop takes the log of the probability at each pin from a function that returns NaN if it cannot
+// tell. That function must give about the range of the bounds where no parameter is pinned.
+func (r ranker) byInnerLoop(a allowance, logAt func(side, *budget.Meter, search.Candidate) float64) []float64 {
+	const mostError, mostShare = 0.2, 0.15 // the range of log p may be off by so much, and by such a share of it
+	if r.NoExtraRuns {
 		return nil
 	}
-	const (
-		ofJob, evaluations, seconds = 8, 20_000, 0.01
-		descentInLocates            = 10
-		// The first order's range of log p may differ from the true range by so much, and by such a share of it.
-		mostError, mostShare = 0.2, 0.15
-	)
-	pins, m := r.pins(), r.allowance(ofJob, evaluations, seconds)
-	logP := slices.Repeat([]float64{math.NaN()}, len(pins))
-	locate := func(from, to int, m *budget.Meter) {
-		m.Each(to-from, func(i int, m *budget.Meter) {
-			s, at := r.pinned(pins[from+i])
-			loop := s.searchLoop(Automatic)
-			at.Index, at.Hint = loop.Objective.Proxy(m, at.X, at.Hint, false)
-			at.Located = true
-			if m.Starved() || at.Hint.Rough() {
-				return
-			}
-			if towards := pins[from+i].towards; from > 0 && len(at.X) > 0 && m.Left() > descentInLocates*m.Used() {
-				at = search.ByIndex([]search.Candidate{at, loop.Descend(m, at, towards)}, towards)[0]
-			}
-			logP[from+i] = gauss.LogCDF(-at.Index)
+	m := r.Meter.Optional(r.Policy.Shares.Extras).Capped(max(r.Meter.Used()/a.parts, min(a.evaluations, r.within(a.seconds))))
+	pins := r.pins()
+	logP := make([]float64, len(pins))
+	fill := func(from, to int) {
+		m.Each(to-from, func(i int, part *budget.Meter) {
+			p, settings := pins[from+i], r.Settings
+			settings.Parameters = p.parameters
+			s := newOuterLoop(settings).withShapes(p.start[len(p.parameters):]).side(p.towards)
+			logP[from+i] = logAt(s, part, search.Candidate{X: s.place(p.start), Hint: hint{r.found.hints}})
 		})
 	}
-	locate(0, 2, m)
-	whole := r.floored(r.found.Upper.LogP) - r.floored(r.found.Lower.LogP)
-	if !(math.Abs(r.floored(logP[0])-r.floored(logP[1])-whole) <= mostError+mostShare*whole) {
+	fill(0, 2)
+	slack := mostError + mostShare*r.wholeRange()
+	if a == sampledPins { // its estimates are rough, but not biased
+		slack = math.Inf(1)
+	}
+	if !(math.Abs(r.floored(logP[0])-r.floored(logP[1])-r.wholeRange()) <= slack) {
 		return nil
 	}
-	locate(2, len(pins), m)
+	fill(2, len(pins))
 	return r.shrinkage(logP)
 }
 
-// byCurves takes the logarithms of the curves to add up.
-func (r ranker) byCurves() []float64 {
+func (r ranker) wholeRange() float64 {
+	return r.floored(r.found.Upper.LogP) - r.floored(r.found.Lower.LogP)
+}
+
+// toFirstOrder takes the first order at a pin. Where it can afford to, it searches on from there.
+func (r ranker) toFirstOrder(s side, m *budget.Meter, at search.Candidate) float64 {
+	const descentInLocates = 10
+	if r.LowerModel != nil || len(r.Boxes) > 0 || !s.event(at.X).HasIndex() {
+		return math.NaN()
+	}
+	loop := s.searchLoop(Automatic)
+	at.Index, at.Hint = loop.Objective.Proxy(m, at.X, at.Hint, false)
+	at.Located = true
+	if m.Starved() || at.Hint.Rough() {
+		return math.NaN()
+	}
+	if pinned := len(s.free) < len(r.free); pinned && len(at.X) > 0 && m.Left() > descentInLocates*m.Used() {
+		at = search.ByIndex([]search.Candidate{at, loop.Descend(m, at, s.towards)}, s.towards)[0]
+	}
+	return gauss.LogCDF(-at.Index)
+}
+
+// sampled estimates a pin roughly. All pins have the same random numbers.
+func (r ranker) sampled(s side, m *budget.Meter, at search.Candidate) float64 {
+	const mostCov = 0.5
+	estimator := Automatic
+	if r.Estimator.Analytic {
+		estimator = r.Estimator
+	}
+	e := s.searchLoop(estimator).Estimate(m, at).Estimate
+	if e.Unknown() || e.Cov > mostCov {
+		return math.NaN()
+	}
+	return e.LogP
+}
+
+// bySpans returns the part of each parameter's span of log p in the whole range.
+func (r ranker) bySpans(spans []float64) []float64 {
+	whole := floats.Sum(spans)
+	if len(r.Boxes) > 0 || r.LowerModel != nil { // no parameter's span has their part
+		whole = max(whole, r.wholeRange())
+	}
+	if whole > 0 && spans != nil {
+		return vec.Scaled(1/whole, spans)
+	}
+	return spans
+}
+
+// onlySpan returns the span of a parameter that alone keeps the bounds apart, or nil if there are other causes.
+func (r ranker) onlySpan() []float64 {
+	if len(r.free) > 0 && (len(r.free)+len(r.Boxes) > 1 || r.LowerModel != nil || r.found.Upper.HasUndefined()) {
+		return nil
+	}
+	return []float64{1}
+}
+
+// spansOfCurves returns the range of log p on each curve, or nil if some curve is not known.
+func (r ranker) spansOfCurves() []float64 {
 	if r.CurvePoints < 2 || len(r.found.Curves) == 0 {
 		return nil
 	}
 	spans := make([]float64, len(r.free))
 	for i, j := range r.free {
-		var logP []float64
+		least, most := math.Inf(1), math.Inf(-1)
 		for _, e := range r.found.Curves[j].Estimates {
 			if e.Unknown() {
 				return nil
 			}
-			logP = append(logP, r.floored(e.LogP))
+			if logP := r.floored(e.LogP); !math.IsInf(logP, -1) {
+				least, most = min(least, logP), max(most, logP)
+			}
 		}
-		logP = slices.DeleteFunc(logP, func(x float64) bool { return math.IsInf(x, -1) })
-		if len(logP) > 0 {
-			spans[i] = floats.Max(logP) - floats.Min(logP)
-		}
-	}
-	return r.shares(spans)
-}
-
-// bySlopes is byCurves, with what the linearised search has seen of each parameter.
-func (r ranker) bySlopes() []float64 { return r.shares(slices.Clone(r.found.spans)) }
-
-// shares returns the part of each span in the whole range.
-func (r ranker) shares(spans []float64) []float64 {
-	whole := floats.Sum(spans)
-	if len(r.Boxes) > 0 || r.LowerModel != nil { // no parameter's curve has their part
-		whole = max(whole, r.floored(r.found.Upper.LogP)-r.floored(r.found.Lower.LogP))
-	}
-	if whole > 0 {
-		floats.Scale(1/whole, spans)
+		spans[i] = max(0, most-least)
 	}
 	return spans
-}
-
-// bySampling estimates each pin roughly, with common random numbers.
-func (r ranker) bySampling() []float64 {
-	if r.NoExtraRuns {
-		return nil
-	}
-	const ofJob, evaluations, seconds, mostCov = 3, 100_000, 0.1, 0.5
-	pins, m := r.pins(), r.allowance(ofJob, evaluations, seconds)
-	logP := slices.Repeat([]float64{math.NaN()}, len(pins))
-	m.Each(len(pins), func(i int, m *budget.Meter) {
-		s, at := r.pinned(pins[i])
-		loop := s.searchLoop(Automatic)
-		if r.Estimator.Analytic {
-			loop = s.searchLoop(r.Estimator)
-		}
-		e := loop.Estimate(m, at).Estimate
-		if !e.Unknown() && !(e.Cov > mostCov) {
-			logP[i] = e.LogP
-		}
-	})
-	return r.shrinkage(logP)
 }

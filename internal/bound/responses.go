@@ -75,11 +75,7 @@ func (r responseSizes) extreme(m *budget.Meter, towards search.Sense, starts int
 		}
 		return -math.Log(min(1e100, max(1e-100, summarise(sizes))))
 	}
-	scanned := search.At(r.points, nil)
-	for i := range scanned {
-		scanned[i].Index = index(stages[len(stages)-1], r.sizes[i])
-		scanned[i].Located = !math.IsNaN(scanned[i].Index)
-	}
+	scanned := search.Scanned(r.points, nil, func(i int) float64 { return index(stages[len(stages)-1], r.sizes[i]) })
 	starts = min(starts, max(1, r.within(search.SafetySeconds)/int64(runsForEachDim*len(r.free))))
 	optima := search.Each(m, search.Basins(search.ByIndex(scanned, towards), int(starts)), func(m *budget.Meter, at search.Candidate) search.Candidate {
 		for _, summarise := range stages {

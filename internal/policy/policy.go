@@ -91,8 +91,6 @@ type Search struct {
 	Steps, CostlySteps [][]float64
 	// FewDiagonals limits the diagonal steps of a pattern search as for a structure.
 	FewDiagonals bool
-	// TriesUnsureSteps lets a pattern search estimate a large gain that its few common samples leave in doubt.
-	TriesUnsureSteps bool
 	// ChecksLines holds each bound by line sampling against the automatic estimator. That is of no use
 	// where the automatic estimator samples lines too.
 	ChecksLines bool
@@ -161,7 +159,7 @@ func Frugal(targetCov float64, spareRuns int64) *Policy {
 		Lines: Lines{Fewest: Count{28, 4}, FewestRough: Count{8, 4}, FewestRefitted: Count{32, 16}, CurvatureRuns: 80},
 		Search: Search{
 			Linearised: true, ScanPoints: Count{probes / 5, 4}, ScanProbes: probes / 10, Components: 2 + probes/20, Optima: 2 + probes/40,
-			SampledRuns: 500, Steps: steps, CostlySteps: steps, FewDiagonals: true, TriesUnsureSteps: true,
+			SampledRuns: 500, Steps: steps, CostlySteps: steps, FewDiagonals: true,
 		},
 		Shares: shares,
 	}

@@ -106,6 +106,17 @@ func Basins(candidates []Candidate, n int) (kept []Candidate) {
 	return kept
 }
 
+// Scanned returns a candidate for each point, with the index that a function gives it. A candidate is
+// Located unless that index is NaN.
+func Scanned(points [][]float64, hint Hint, index func(i int) float64) []Candidate {
+	candidates := At(points, hint)
+	for i := range candidates {
+		candidates[i].Index = index(i)
+		candidates[i].Located = !math.IsNaN(candidates[i].Index)
+	}
+	return candidates
+}
+
 // Each does some work on the candidates side by side, each on an equal part of the budget.
 func Each(m *budget.Meter, candidates []Candidate, work func(*budget.Meter, Candidate) Candidate) []Candidate {
 	var finished atomic.Int64

@@ -28,9 +28,8 @@ type Comparison struct {
 // Gaining returns the steps that surely gain, the best first. While no step does, it draws more samples for
 // the steps that still might gain enough to matter.
 func (c *Comparison) Gaining(at Candidate, steps []Step) (winners []Step) {
-	// These are in units of the bounds' cov: a gain that matters, the finest error that is sought,
-	// and a gain that is worth an estimate of its own although it is not sure.
-	const matters, finest, large, leastCov = 5, 8, 5, 0.01
+	// These are in units of the bounds' cov: a gain that matters, and the finest error that is sought.
+	const matters, finest, leastCov = 5, 8, 0.01
 	plan, sampled := at.Plan.(Sampled)
 	if !sampled || at.Estimate.Zero() || len(steps) == 0 {
 		return nil
@@ -44,10 +43,6 @@ func (c *Comparison) Gaining(at Candidate, steps []Step) (winners []Step) {
 			break
 		}
 		if !(fineness > cov/finest) || !c.affords(c.Meter, plan.Cost(units)*int64(len(steps)+1)) {
-			likeliest := slices.MaxFunc(steps, func(a, b Step) int { return cmp.Compare(a.Gain, b.Gain) })
-			if c.Policy.Search.TriesUnsureSteps && likeliest.Gain > large*cov {
-				return []Step{likeliest}
-			}
 			break
 		}
 	}

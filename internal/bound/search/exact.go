@@ -13,35 +13,53 @@ import (
 
 // The searches in this file are for functions that have no noise and cost next to nothing.
 
-// GlobalMinimum scans the cube densely enough to see the foot of a narrow valley, and descends from several
-// starts. It also returns how far an ordinary value lies above the least value of the scan. The point is nil
-// if f is flat or has no value.
+// Minimum scans a function at some points, descends from at most so many local optima of the scan, and returns
+// the least point that it came to. The function may be NaN where it has no value.
+func Minimum(f func([]float64) float64, points [][]float64, starts int, tolerance float64) []float64 {
+	scan := ByIndex(Scanned(points, nil, func(i int) float64 { return f(points[i]) }), Highest)
+	return leastEnd(f, Basins(scan, starts), func(x []float64) []float64 {
+		x, _ = optimize.Minimize(optimize.Objective{Func: f}, x, tolerance)
+		return x
+	})
+}
+
+// leastEnd returns the least of the points to which a descent leads from some starts.
+func leastEnd(f func([]float64) float64, starts []Candidate, descend func(x []float64) []float64) []float64 {
+	ends := make([][]float64, len(starts))
+	for i, start := range starts {
+		ends[i] = descend(start.X)
+	}
+	return ByIndex(Scanned(ends, nil, func(i int) float64 { return f(ends[i]) }), Highest)[0].X
+}
+
+// GlobalMinimum is Minimum with a scan that is dense enough to see the foot of a narrow valley, and with
+// descents that pass kinks. It also returns how far an ordinary value lies above the least value of the scan.
+// The point is nil if f is flat or has no value.
 func GlobalMinimum(f func([]float64) float64, dim int) (best []float64, scale float64) {
 	const pointsForEachDim, mostDims, starts, tolerance = 256, 4, 8, 1e-9
 	count := pointsForEachDim * min(mostDims, dim)
-	var scan []Candidate
-	for _, x := range slices.Concat(sobol.Survey(dim, count), onFaces(sobol.Points(dim, count))) {
-		value := f(x)
-		if !math.IsNaN(value) && !math.IsInf(value, 0) {
-			scan = append(scan, Candidate{X: x, Index: value})
-		}
-	}
-	slices.SortStableFunc(scan, func(a, b Candidate) int { return cmp.Compare(a.Index, b.Index) })
-	if len(scan) == 0 || scan[0].Index == scan[len(scan)-1].Index {
+	points := slices.Concat(sobol.Survey(dim, count), onFaces(sobol.Points(dim, count)))
+	scan := ByIndex(Scanned(points, nil, func(i int) float64 { return finite(f(points[i])) }), Highest)
+	if !(scan[0].Index < scan[len(scan)-1].Index) {
 		return nil, 0
 	}
 	// The spread of the lower half sets the scale, since a pole would swamp the spread of the whole.
 	scale = cmp.Or(scan[len(scan)/2].Index-scan[0].Index, scan[len(scan)-1].Index-scan[0].Index)
 	scaled := func(x []float64) float64 { return f(x) / scale }
-	least := math.Inf(1)
-	for _, start := range Basins(scan[:len(scan)/4+1], starts) { // the lowest valleys begin among the lowest points
-		x, _ := optimize.Minimize(optimize.Objective{Func: scaled}, start.X, tolerance)
+	lowest := scan[:len(scan)/4+1] // the lowest valleys begin among the lowest points
+	return leastEnd(f, Basins(lowest, starts), func(x []float64) []float64 {
+		x, _ = optimize.Minimize(optimize.Objective{Func: scaled}, x, tolerance)
 		improveAlongAxes(scaled, x, tolerance)
-		if value := scaled(x); value < least {
-			best, least = x, value
-		}
+		return x
+	}), scale
+}
+
+// finite returns NaN in place of an infinity.
+func finite(x float64) float64 {
+	if math.IsInf(x, 0) {
+		return math.NaN()
 	}
-	return best, scale
+	return x
 }
 
 // onFaces stretches points of the cube so that half of their coordinates lie at an end. Most extremes are
