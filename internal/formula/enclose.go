@@ -19,10 +19,11 @@ type places struct{ from, count int }
 func (p places) at(k int) int { return p.from + min(k, p.count-1) }
 
 type spanStep struct {
-	op     *op
-	rule   rule
-	result places
-	args   []places
+	op      *op
+	rule    rule
+	inexact *inexact
+	result  places
+	args    []places
 }
 
 // CompileEnclosure returns that of a value that does not vary. Inputs and constants are
@@ -34,7 +35,7 @@ func CompileEnclosure(root *Node, isLeaf func(*Node) bool) *Enclosure {
 		if known, ok := placed[n]; ok {
 			return known
 		}
-		leaf, step := n.op == nil || n.dependence == OnNothing || isLeaf(n), spanStep{op: n.op, rule: rules[n.op]}
+		leaf, step := n.op == nil || n.dependence == OnNothing || isLeaf(n), spanStep{op: n.op, rule: rules[n.op], inexact: inexactRules[n.op]}
 		for i := 0; !leaf && i < len(n.operands()); i++ {
 			step.args = append(step.args, place(n.args[i]))
 		}

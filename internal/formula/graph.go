@@ -243,3 +243,14 @@ func (g *Graph) power(base, exponent *Node) *Node {
 		return g.apply(opMul, g.power(base, g.Constant(e-1)), base)
 	}
 }
+
+// Alternatives returns conditions of which one holds wherever a condition does: the sides of its outermost "or".
+func Alternatives(condition *Node) (sides []*Node) {
+	for _, n := range walkWithin(func(n *Node) bool { return n.op == opOr }, condition) {
+		sides = append(sides, slices.DeleteFunc(slices.Clone(n.operands()), func(side *Node) bool { return side.op == opOr })...)
+	}
+	if sides == nil {
+		return []*Node{condition}
+	}
+	return sides
+}

@@ -117,7 +117,9 @@ func stairs(_, y Span) Span {
 	return Span{High: math.Inf(1)}
 }
 
-func arcSlope(x, _ Span) Span { return one.plus(x.squared().negated()).through(math.Sqrt).inverse() }
+func arcSlope(x, _ Span) Span {
+	return x.abs().through(func(x float64) float64 { return math.Sqrt((1 - x) * (1 + x)) }).inverse()
+}
 
 func difference(a, b, _ Span) (Span, [3]Span) { return a.plus(b.negated()), [3]Span{one, Point(-1)} }
 
@@ -143,7 +145,13 @@ func chosen(margin, then, otherwise Span) (Span, [3]Span) {
 	case margin.Low > 0 || then.isEmpty():
 		return otherwise, [3]Span{2: one}
 	}
-	return then.hull(otherwise), [3]Span{anything, {High: 1}, {High: 1}}
+	jump := anything
+	if then.High <= otherwise.Low {
+		jump.Low = 0
+	} else if otherwise.High <= then.Low {
+		jump.High = 0
+	}
+	return then.hull(otherwise), [3]Span{jump, {High: 1}, {High: 1}}
 }
 
 func raised(base, exponent, _ Span) (Span, [3]Span) {
@@ -222,7 +230,7 @@ var rules = map[*op]rule{
 	opExp:   everywhere(math.Exp, func(_, y Span) Span { return y }),
 	opAtan:  everywhere(math.Atan, func(x, _ Span) Span { return one.plus(x.squared()).inverse() }),
 	opSinh:  everywhere(math.Sinh, func(x, _ Span) Span { return x.abs().through(math.Cosh) }),
-	opTanh:  everywhere(math.Tanh, func(_, y Span) Span { return one.plus(y.squared().negated()) }),
+	opTanh:  everywhere(math.Tanh, func(x, _ Span) Span { return x.abs().through(math.Cosh).squared().inverse() }),
 	opErf:   everywhere(math.Erf, func(x, _ Span) Span { return Point(2 / math.SqrtPi).over(x.squared().through(math.Exp)) }),
 	opNot:   everywhere(negate, func(_, _ Span) Span { return Point(-1) }),
 	opSign:  everywhere(sign, stairs),

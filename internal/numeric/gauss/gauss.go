@@ -34,6 +34,9 @@ func LogCDF(z float64) float64 {
 	return LogPDF(z) - math.Log(-z) + math.Log1p(-r*(1-3*r*(1-5*r*(1-7*r*(1-9*r)))))
 }
 
+// Inverse returns the z with Φ(z) = p.
+func Inverse(p float64) float64 { return mathext.NormalQuantile(min(1, p)) }
+
 // Quantile returns the z with log Φ(z) = logP.
 func Quantile(logP float64) float64 {
 	switch {

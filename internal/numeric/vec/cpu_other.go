@@ -11,6 +11,8 @@ var (
 	addAVX2, subAVX2, mulAVX2, divAVX2     func(dst, a, b []float64)
 	minAVX2, maxAVX2, eitherAVX2, bothAVX2 func(dst, a, b []float64)
 
+	addOutwardAVX2, subOutwardAVX2, mulOutwardAVX2, divOutwardAVX2 func(low, high, aLow, aHigh, bLow, bHigh []float64)
+
 	fillAVX2      func(dst []float64, c float64)
 	scaleAVX2     func(dst, a []float64, c float64)
 	affineAVX2    func(dst, a []float64, scale, shift float64)

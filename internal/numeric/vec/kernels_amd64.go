@@ -50,6 +50,18 @@ func bothAVX2(dst []float64, a []float64, b []float64)
 func withinAVX2(a []float64, low float64, high float64) uint64
 
 //go:noescape
+func addOutwardAVX2(low []float64, high []float64, aLow []float64, aHigh []float64, bLow []float64, bHigh []float64)
+
+//go:noescape
+func subOutwardAVX2(low []float64, high []float64, aLow []float64, aHigh []float64, bLow []float64, bHigh []float64)
+
+//go:noescape
+func mulOutwardAVX2(low []float64, high []float64, aLow []float64, aHigh []float64, bLow []float64, bHigh []float64)
+
+//go:noescape
+func divOutwardAVX2(low []float64, high []float64, aLow []float64, aHigh []float64, bLow []float64, bHigh []float64)
+
+//go:noescape
 func expAVX2(dst []float64, a []float64)
 
 //go:noescape

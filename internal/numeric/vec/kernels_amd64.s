@@ -928,6 +928,298 @@ register_end:
 	VZEROUPPER
 	RET
 
+// func addOutwardAVX2(low []float64, high []float64, aLow []float64, aHigh []float64, bLow []float64, bHigh []float64)
+// Requires: AVX
+TEXT ·addOutwardAVX2(SB), NOSPLIT, $8-144
+	MOVL     $0x00005f80, (SP)
+	VLDMXCSR (SP)
+	MOVQ     low_len+8(FP), CX
+	XORQ     AX, AX
+	MOVQ     low_base+0(FP), DX
+	MOVQ     high_base+24(FP), BX
+	MOVQ     aLow_base+48(FP), SI
+	MOVQ     aHigh_base+72(FP), DI
+	MOVQ     bLow_base+96(FP), R8
+	MOVQ     bHigh_base+120(FP), R9
+
+register:
+	CMPQ    CX, $0x04
+	JL      register_end
+	VMOVUPD (SI)(AX*8), Y0
+	VMOVUPD (DI)(AX*8), Y1
+	VMOVUPD (R8)(AX*8), Y2
+	VMOVUPD (R9)(AX*8), Y3
+	VXORPD  constants<>+32(SB), Y0, Y0
+	VSUBPD  Y2, Y0, Y0
+	VXORPD  constants<>+32(SB), Y0, Y0
+	VADDPD  Y3, Y1, Y1
+	VMOVUPD Y0, (DX)(AX*8)
+	VMOVUPD Y1, (BX)(AX*8)
+	ADDQ    $0x04, AX
+	SUBQ    $0x04, CX
+	JMP     register
+
+register_end:
+number:
+	CMPQ         CX, $0x01
+	JL           number_end
+	VBROADCASTSD (SI)(AX*8), Y0
+	VBROADCASTSD (DI)(AX*8), Y1
+	VBROADCASTSD (R8)(AX*8), Y2
+	VBROADCASTSD (R9)(AX*8), Y3
+	VXORPD       constants<>+32(SB), Y0, Y0
+	VSUBPD       Y2, Y0, Y0
+	VXORPD       constants<>+32(SB), Y0, Y0
+	VADDPD       Y3, Y1, Y1
+	VMOVSD       X0, (DX)(AX*8)
+	VMOVSD       X1, (BX)(AX*8)
+	ADDQ         $0x01, AX
+	SUBQ         $0x01, CX
+	JMP          number
+
+number_end:
+	MOVL     $0x00001f80, (SP)
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func subOutwardAVX2(low []float64, high []float64, aLow []float64, aHigh []float64, bLow []float64, bHigh []float64)
+// Requires: AVX
+TEXT ·subOutwardAVX2(SB), NOSPLIT, $8-144
+	MOVL     $0x00005f80, (SP)
+	VLDMXCSR (SP)
+	MOVQ     low_len+8(FP), CX
+	XORQ     AX, AX
+	MOVQ     low_base+0(FP), DX
+	MOVQ     high_base+24(FP), BX
+	MOVQ     aLow_base+48(FP), SI
+	MOVQ     aHigh_base+72(FP), DI
+	MOVQ     bLow_base+96(FP), R8
+	MOVQ     bHigh_base+120(FP), R9
+
+register:
+	CMPQ    CX, $0x04
+	JL      register_end
+	VMOVUPD (SI)(AX*8), Y0
+	VMOVUPD (DI)(AX*8), Y1
+	VMOVUPD (R8)(AX*8), Y2
+	VMOVUPD (R9)(AX*8), Y3
+	VSUBPD  Y0, Y3, Y0
+	VXORPD  constants<>+32(SB), Y0, Y0
+	VSUBPD  Y2, Y1, Y1
+	VMOVUPD Y0, (DX)(AX*8)
+	VMOVUPD Y1, (BX)(AX*8)
+	ADDQ    $0x04, AX
+	SUBQ    $0x04, CX
+	JMP     register
+
+register_end:
+number:
+	CMPQ         CX, $0x01
+	JL           number_end
+	VBROADCASTSD (SI)(AX*8), Y0
+	VBROADCASTSD (DI)(AX*8), Y1
+	VBROADCASTSD (R8)(AX*8), Y2
+	VBROADCASTSD (R9)(AX*8), Y3
+	VSUBPD       Y0, Y3, Y0
+	VXORPD       constants<>+32(SB), Y0, Y0
+	VSUBPD       Y2, Y1, Y1
+	VMOVSD       X0, (DX)(AX*8)
+	VMOVSD       X1, (BX)(AX*8)
+	ADDQ         $0x01, AX
+	SUBQ         $0x01, CX
+	JMP          number
+
+number_end:
+	MOVL     $0x00001f80, (SP)
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func mulOutwardAVX2(low []float64, high []float64, aLow []float64, aHigh []float64, bLow []float64, bHigh []float64)
+// Requires: AVX
+TEXT ·mulOutwardAVX2(SB), NOSPLIT, $8-144
+	MOVL     $0x00005f80, (SP)
+	VLDMXCSR (SP)
+	MOVQ     low_len+8(FP), CX
+	XORQ     AX, AX
+	MOVQ     low_base+0(FP), DX
+	MOVQ     high_base+24(FP), BX
+	MOVQ     aLow_base+48(FP), SI
+	MOVQ     aHigh_base+72(FP), DI
+	MOVQ     bLow_base+96(FP), R8
+	MOVQ     bHigh_base+120(FP), R9
+
+register:
+	CMPQ    CX, $0x04
+	JL      register_end
+	VMOVUPD (SI)(AX*8), Y0
+	VMOVUPD (DI)(AX*8), Y1
+	VMOVUPD (R8)(AX*8), Y2
+	VMOVUPD (R9)(AX*8), Y3
+	VCMPPD  $0x03, Y2, Y0, Y4
+	VXORPD  constants<>+32(SB), Y0, Y5
+	VXORPD  constants<>+32(SB), Y1, Y6
+	VMULPD  Y2, Y5, Y7
+	VMAXPD  constants<>+128(SB), Y7, Y7
+	VMULPD  Y3, Y5, Y5
+	VMAXPD  Y7, Y5, Y5
+	VMULPD  Y2, Y6, Y7
+	VMAXPD  Y5, Y7, Y5
+	VMULPD  Y3, Y6, Y6
+	VMAXPD  Y5, Y6, Y5
+	VCMPPD  $0x1e, constants<>+128(SB), Y5, Y6
+	VANDPD  Y6, Y5, Y5
+	VXORPD  constants<>+32(SB), Y5, Y5
+	VORPD   Y4, Y5, Y5
+	VMULPD  Y2, Y0, Y6
+	VMAXPD  constants<>+128(SB), Y6, Y6
+	VMULPD  Y3, Y0, Y0
+	VMAXPD  Y6, Y0, Y0
+	VMULPD  Y2, Y1, Y2
+	VMAXPD  Y0, Y2, Y0
+	VMULPD  Y3, Y1, Y1
+	VMAXPD  Y0, Y1, Y0
+	VCMPPD  $0x1e, constants<>+128(SB), Y0, Y1
+	VANDPD  Y1, Y0, Y0
+	VORPD   Y4, Y0, Y0
+	VMOVUPD Y5, (DX)(AX*8)
+	VMOVUPD Y0, (BX)(AX*8)
+	ADDQ    $0x04, AX
+	SUBQ    $0x04, CX
+	JMP     register
+
+register_end:
+number:
+	CMPQ         CX, $0x01
+	JL           number_end
+	VBROADCASTSD (SI)(AX*8), Y0
+	VBROADCASTSD (DI)(AX*8), Y1
+	VBROADCASTSD (R8)(AX*8), Y2
+	VBROADCASTSD (R9)(AX*8), Y3
+	VCMPPD       $0x03, Y2, Y0, Y4
+	VXORPD       constants<>+32(SB), Y0, Y5
+	VXORPD       constants<>+32(SB), Y1, Y6
+	VMULPD       Y2, Y5, Y7
+	VMAXPD       constants<>+128(SB), Y7, Y7
+	VMULPD       Y3, Y5, Y5
+	VMAXPD       Y7, Y5, Y5
+	VMULPD       Y2, Y6, Y7
+	VMAXPD       Y5, Y7, Y5
+	VMULPD       Y3, Y6, Y6
+	VMAXPD       Y5, Y6, Y5
+	VCMPPD       $0x1e, constants<>+128(SB), Y5, Y6
+	VANDPD       Y6, Y5, Y5
+	VXORPD       constants<>+32(SB), Y5, Y5
+	VORPD        Y4, Y5, Y5
+	VMULPD       Y2, Y0, Y6
+	VMAXPD       constants<>+128(SB), Y6, Y6
+	VMULPD       Y3, Y0, Y0
+	VMAXPD       Y6, Y0, Y0
+	VMULPD       Y2, Y1, Y2
+	VMAXPD       Y0, Y2, Y0
+	VMULPD       Y3, Y1, Y1
+	VMAXPD       Y0, Y1, Y0
+	VCMPPD       $0x1e, constants<>+128(SB), Y0, Y1
+	VANDPD       Y1, Y0, Y0
+	VORPD        Y4, Y0, Y0
+	VMOVSD       X5, (DX)(AX*8)
+	VMOVSD       X0, (BX)(AX*8)
+	ADDQ         $0x01, AX
+	SUBQ         $0x01, CX
+	JMP          number
+
+number_end:
+	MOVL     $0x00001f80, (SP)
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func divOutwardAVX2(low []float64, high []float64, aLow []float64, aHigh []float64, bLow []float64, bHigh []float64)
+// Requires: AVX
+TEXT ·divOutwardAVX2(SB), NOSPLIT, $8-144
+	MOVL     $0x00005f80, (SP)
+	VLDMXCSR (SP)
+	MOVQ     low_len+8(FP), CX
+	XORQ     AX, AX
+	MOVQ     low_base+0(FP), DX
+	MOVQ     high_base+24(FP), BX
+	MOVQ     aLow_base+48(FP), SI
+	MOVQ     aHigh_base+72(FP), DI
+	MOVQ     bLow_base+96(FP), R8
+	MOVQ     bHigh_base+120(FP), R9
+
+register:
+	CMPQ      CX, $0x04
+	JL        register_end
+	VMOVUPD   (SI)(AX*8), Y0
+	VMOVUPD   (DI)(AX*8), Y1
+	VMOVUPD   (R8)(AX*8), Y2
+	VMOVUPD   (R9)(AX*8), Y3
+	VCMPPD    $0x12, constants<>+96(SB), Y2, Y4
+	VMOVUPD   constants<>+96(SB), Y5
+	VCMPPD    $0x12, Y3, Y5, Y5
+	VANDPD    Y5, Y4, Y4
+	VXORPD    constants<>+32(SB), Y3, Y5
+	VBLENDVPD Y2, Y5, Y2, Y5
+	VXORPD    constants<>+32(SB), Y2, Y6
+	VBLENDVPD Y2, Y6, Y3, Y3
+	VXORPD    constants<>+32(SB), Y0, Y6
+	VBLENDVPD Y2, Y6, Y1, Y6
+	VXORPD    constants<>+32(SB), Y0, Y0
+	VBLENDVPD Y2, Y1, Y0, Y0
+	VBLENDVPD Y0, Y3, Y5, Y1
+	VDIVPD    Y1, Y0, Y0
+	VXORPD    constants<>+32(SB), Y0, Y0
+	VORPD     Y4, Y0, Y0
+	VBLENDVPD Y6, Y3, Y5, Y1
+	VDIVPD    Y1, Y6, Y1
+	VORPD     Y4, Y1, Y1
+	VMOVUPD   Y0, (DX)(AX*8)
+	VMOVUPD   Y1, (BX)(AX*8)
+	ADDQ      $0x04, AX
+	SUBQ      $0x04, CX
+	JMP       register
+
+register_end:
+number:
+	CMPQ         CX, $0x01
+	JL           number_end
+	VBROADCASTSD (SI)(AX*8), Y0
+	VBROADCASTSD (DI)(AX*8), Y1
+	VBROADCASTSD (R8)(AX*8), Y2
+	VBROADCASTSD (R9)(AX*8), Y3
+	VCMPPD       $0x12, constants<>+96(SB), Y2, Y4
+	VMOVUPD      constants<>+96(SB), Y5
+	VCMPPD       $0x12, Y3, Y5, Y5
+	VANDPD       Y5, Y4, Y4
+	VXORPD       constants<>+32(SB), Y3, Y5
+	VBLENDVPD    Y2, Y5, Y2, Y5
+	VXORPD       constants<>+32(SB), Y2, Y6
+	VBLENDVPD    Y2, Y6, Y3, Y3
+	VXORPD       constants<>+32(SB), Y0, Y6
+	VBLENDVPD    Y2, Y6, Y1, Y6
+	VXORPD       constants<>+32(SB), Y0, Y0
+	VBLENDVPD    Y2, Y1, Y0, Y0
+	VBLENDVPD    Y0, Y3, Y5, Y1
+	VDIVPD       Y1, Y0, Y0
+	VXORPD       constants<>+32(SB), Y0, Y0
+	VORPD        Y4, Y0, Y0
+	VBLENDVPD    Y6, Y3, Y5, Y1
+	VDIVPD       Y1, Y6, Y1
+	VORPD        Y4, Y1, Y1
+	VMOVSD       X0, (DX)(AX*8)
+	VMOVSD       X1, (BX)(AX*8)
+	ADDQ         $0x01, AX
+	SUBQ         $0x01, CX
+	JMP          number
+
+number_end:
+	MOVL     $0x00001f80, (SP)
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
 // func expAVX2(dst []float64, a []float64)
 // Requires: AVX, AVX2, FMA3
 TEXT ·expAVX2(SB), NOSPLIT, $0-48
@@ -943,44 +1235,40 @@ several:
 	VMOVUPD     32(BX)(AX*8), Y1
 	VMOVUPD     64(BX)(AX*8), Y2
 	VMOVUPD     96(BX)(AX*8), Y3
-	VMOVUPD     constants<>+160(SB), Y4
+	VMOVUPD     constants<>+192(SB), Y4
 	VMINPD      Y0, Y4, Y0
 	VMINPD      Y1, Y4, Y1
 	VMINPD      Y2, Y4, Y2
 	VMINPD      Y3, Y4, Y3
-	VMOVUPD     constants<>+128(SB), Y4
+	VMOVUPD     constants<>+160(SB), Y4
 	VMAXPD      Y0, Y4, Y0
 	VMAXPD      Y1, Y4, Y1
 	VMAXPD      Y2, Y4, Y2
 	VMAXPD      Y3, Y4, Y3
-	VMOVUPD     constants<>+192(SB), Y4
-	VMOVUPD     constants<>+192(SB), Y5
-	VMOVUPD     constants<>+192(SB), Y6
-	VMOVUPD     constants<>+192(SB), Y7
-	VFMADD231PD constants<>+224(SB), Y0, Y4
-	VFMADD231PD constants<>+224(SB), Y1, Y5
-	VFMADD231PD constants<>+224(SB), Y2, Y6
-	VFMADD231PD constants<>+224(SB), Y3, Y7
-	VSUBPD      constants<>+192(SB), Y4, Y8
-	VSUBPD      constants<>+192(SB), Y5, Y9
-	VSUBPD      constants<>+192(SB), Y6, Y10
-	VSUBPD      constants<>+192(SB), Y7, Y11
-	VFMADD231PD constants<>+256(SB), Y8, Y0
-	VFMADD231PD constants<>+256(SB), Y9, Y1
-	VFMADD231PD constants<>+256(SB), Y10, Y2
-	VFMADD231PD constants<>+256(SB), Y11, Y3
+	VMOVUPD     constants<>+224(SB), Y4
+	VMOVUPD     constants<>+224(SB), Y5
+	VMOVUPD     constants<>+224(SB), Y6
+	VMOVUPD     constants<>+224(SB), Y7
+	VFMADD231PD constants<>+256(SB), Y0, Y4
+	VFMADD231PD constants<>+256(SB), Y1, Y5
+	VFMADD231PD constants<>+256(SB), Y2, Y6
+	VFMADD231PD constants<>+256(SB), Y3, Y7
+	VSUBPD      constants<>+224(SB), Y4, Y8
+	VSUBPD      constants<>+224(SB), Y5, Y9
+	VSUBPD      constants<>+224(SB), Y6, Y10
+	VSUBPD      constants<>+224(SB), Y7, Y11
 	VFMADD231PD constants<>+288(SB), Y8, Y0
 	VFMADD231PD constants<>+288(SB), Y9, Y1
 	VFMADD231PD constants<>+288(SB), Y10, Y2
 	VFMADD231PD constants<>+288(SB), Y11, Y3
-	VMOVUPD     constants<>+320(SB), Y8
-	VMOVUPD     constants<>+320(SB), Y9
-	VMOVUPD     constants<>+320(SB), Y10
-	VMOVUPD     constants<>+320(SB), Y11
-	VFMADD213PD constants<>+352(SB), Y0, Y8
-	VFMADD213PD constants<>+352(SB), Y1, Y9
-	VFMADD213PD constants<>+352(SB), Y2, Y10
-	VFMADD213PD constants<>+352(SB), Y3, Y11
+	VFMADD231PD constants<>+320(SB), Y8, Y0
+	VFMADD231PD constants<>+320(SB), Y9, Y1
+	VFMADD231PD constants<>+320(SB), Y10, Y2
+	VFMADD231PD constants<>+320(SB), Y11, Y3
+	VMOVUPD     constants<>+352(SB), Y8
+	VMOVUPD     constants<>+352(SB), Y9
+	VMOVUPD     constants<>+352(SB), Y10
+	VMOVUPD     constants<>+352(SB), Y11
 	VFMADD213PD constants<>+384(SB), Y0, Y8
 	VFMADD213PD constants<>+384(SB), Y1, Y9
 	VFMADD213PD constants<>+384(SB), Y2, Y10
@@ -1025,14 +1313,18 @@ several:
 	VFMADD213PD constants<>+704(SB), Y1, Y9
 	VFMADD213PD constants<>+704(SB), Y2, Y10
 	VFMADD213PD constants<>+704(SB), Y3, Y11
-	VFMADD213PD constants<>+704(SB), Y0, Y8
-	VFMADD213PD constants<>+704(SB), Y1, Y9
-	VFMADD213PD constants<>+704(SB), Y2, Y10
-	VFMADD213PD constants<>+704(SB), Y3, Y11
-	VPADDQ      constants<>+736(SB), Y4, Y0
-	VPADDQ      constants<>+736(SB), Y5, Y1
-	VPADDQ      constants<>+736(SB), Y6, Y2
-	VPADDQ      constants<>+736(SB), Y7, Y3
+	VFMADD213PD constants<>+736(SB), Y0, Y8
+	VFMADD213PD constants<>+736(SB), Y1, Y9
+	VFMADD213PD constants<>+736(SB), Y2, Y10
+	VFMADD213PD constants<>+736(SB), Y3, Y11
+	VFMADD213PD constants<>+736(SB), Y0, Y8
+	VFMADD213PD constants<>+736(SB), Y1, Y9
+	VFMADD213PD constants<>+736(SB), Y2, Y10
+	VFMADD213PD constants<>+736(SB), Y3, Y11
+	VPADDQ      constants<>+768(SB), Y4, Y0
+	VPADDQ      constants<>+768(SB), Y5, Y1
+	VPADDQ      constants<>+768(SB), Y6, Y2
+	VPADDQ      constants<>+768(SB), Y7, Y3
 	VPSRLQ      $0x01, Y0, Y4
 	VPSRLQ      $0x01, Y1, Y5
 	VPSRLQ      $0x01, Y2, Y6
@@ -1070,17 +1362,16 @@ register:
 	CMPQ        CX, $0x04
 	JL          register_end
 	VMOVUPD     (BX)(AX*8), Y0
-	VMOVUPD     constants<>+160(SB), Y1
-	VMINPD      Y0, Y1, Y0
-	VMOVUPD     constants<>+128(SB), Y1
-	VMAXPD      Y0, Y1, Y0
 	VMOVUPD     constants<>+192(SB), Y1
-	VFMADD231PD constants<>+224(SB), Y0, Y1
-	VSUBPD      constants<>+192(SB), Y1, Y2
-	VFMADD231PD constants<>+256(SB), Y2, Y0
+	VMINPD      Y0, Y1, Y0
+	VMOVUPD     constants<>+160(SB), Y1
+	VMAXPD      Y0, Y1, Y0
+	VMOVUPD     constants<>+224(SB), Y1
+	VFMADD231PD constants<>+256(SB), Y0, Y1
+	VSUBPD      constants<>+224(SB), Y1, Y2
 	VFMADD231PD constants<>+288(SB), Y2, Y0
-	VMOVUPD     constants<>+320(SB), Y2
-	VFMADD213PD constants<>+352(SB), Y0, Y2
+	VFMADD231PD constants<>+320(SB), Y2, Y0
+	VMOVUPD     constants<>+352(SB), Y2
 	VFMADD213PD constants<>+384(SB), Y0, Y2
 	VFMADD213PD constants<>+416(SB), Y0, Y2
 	VFMADD213PD constants<>+448(SB), Y0, Y2
@@ -1092,8 +1383,9 @@ register:
 	VFMADD213PD constants<>+640(SB), Y0, Y2
 	VFMADD213PD constants<>+672(SB), Y0, Y2
 	VFMADD213PD constants<>+704(SB), Y0, Y2
-	VFMADD213PD constants<>+704(SB), Y0, Y2
-	VPADDQ      constants<>+736(SB), Y1, Y0
+	VFMADD213PD constants<>+736(SB), Y0, Y2
+	VFMADD213PD constants<>+736(SB), Y0, Y2
+	VPADDQ      constants<>+768(SB), Y1, Y0
 	VPSRLQ      $0x01, Y0, Y1
 	VPSUBQ      Y1, Y0, Y0
 	VPSLLQ      $0x34, Y1, Y1
@@ -1110,17 +1402,16 @@ number:
 	CMPQ         CX, $0x01
 	JL           number_end
 	VBROADCASTSD (BX)(AX*8), Y0
-	VMOVUPD      constants<>+160(SB), Y1
-	VMINPD       Y0, Y1, Y0
-	VMOVUPD      constants<>+128(SB), Y1
-	VMAXPD       Y0, Y1, Y0
 	VMOVUPD      constants<>+192(SB), Y1
-	VFMADD231PD  constants<>+224(SB), Y0, Y1
-	VSUBPD       constants<>+192(SB), Y1, Y2
-	VFMADD231PD  constants<>+256(SB), Y2, Y0
+	VMINPD       Y0, Y1, Y0
+	VMOVUPD      constants<>+160(SB), Y1
+	VMAXPD       Y0, Y1, Y0
+	VMOVUPD      constants<>+224(SB), Y1
+	VFMADD231PD  constants<>+256(SB), Y0, Y1
+	VSUBPD       constants<>+224(SB), Y1, Y2
 	VFMADD231PD  constants<>+288(SB), Y2, Y0
-	VMOVUPD      constants<>+320(SB), Y2
-	VFMADD213PD  constants<>+352(SB), Y0, Y2
+	VFMADD231PD  constants<>+320(SB), Y2, Y0
+	VMOVUPD      constants<>+352(SB), Y2
 	VFMADD213PD  constants<>+384(SB), Y0, Y2
 	VFMADD213PD  constants<>+416(SB), Y0, Y2
 	VFMADD213PD  constants<>+448(SB), Y0, Y2
@@ -1132,8 +1423,9 @@ number:
 	VFMADD213PD  constants<>+640(SB), Y0, Y2
 	VFMADD213PD  constants<>+672(SB), Y0, Y2
 	VFMADD213PD  constants<>+704(SB), Y0, Y2
-	VFMADD213PD  constants<>+704(SB), Y0, Y2
-	VPADDQ       constants<>+736(SB), Y1, Y0
+	VFMADD213PD  constants<>+736(SB), Y0, Y2
+	VFMADD213PD  constants<>+736(SB), Y0, Y2
+	VPADDQ       constants<>+768(SB), Y1, Y0
 	VPSRLQ       $0x01, Y0, Y1
 	VPSUBQ       Y1, Y0, Y0
 	VPSLLQ       $0x34, Y1, Y1
@@ -1162,42 +1454,40 @@ several:
 	JL          several_end
 	VMOVUPD     (BX)(AX*8), Y0
 	VMOVUPD     32(BX)(AX*8), Y1
-	VCMPPD      $0x11, constants<>+768(SB), Y0, Y2
-	VCMPPD      $0x11, constants<>+768(SB), Y1, Y3
-	VMULPD      constants<>+800(SB), Y0, Y4
-	VMULPD      constants<>+800(SB), Y1, Y5
+	VCMPPD      $0x11, constants<>+800(SB), Y0, Y2
+	VCMPPD      $0x11, constants<>+800(SB), Y1, Y3
+	VMULPD      constants<>+832(SB), Y0, Y4
+	VMULPD      constants<>+832(SB), Y1, Y5
 	VBLENDVPD   Y2, Y4, Y0, Y4
 	VBLENDVPD   Y3, Y5, Y1, Y5
-	VANDPD      constants<>+832(SB), Y2, Y2
-	VANDPD      constants<>+832(SB), Y3, Y3
-	VPADDQ      constants<>+864(SB), Y4, Y6
-	VPADDQ      constants<>+864(SB), Y5, Y7
+	VANDPD      constants<>+864(SB), Y2, Y2
+	VANDPD      constants<>+864(SB), Y3, Y3
+	VPADDQ      constants<>+896(SB), Y4, Y6
+	VPADDQ      constants<>+896(SB), Y5, Y7
 	VPSRLQ      $0x34, Y6, Y6
 	VPSRLQ      $0x34, Y7, Y7
 	VPSLLQ      $0x34, Y6, Y8
 	VPSLLQ      $0x34, Y7, Y9
 	VPSUBQ      Y8, Y4, Y4
 	VPSUBQ      Y9, Y5, Y5
-	VPADDQ      constants<>+704(SB), Y4, Y4
-	VPADDQ      constants<>+704(SB), Y5, Y5
-	VORPD       constants<>+896(SB), Y6, Y6
-	VORPD       constants<>+896(SB), Y7, Y7
-	VSUBPD      constants<>+928(SB), Y6, Y6
-	VSUBPD      constants<>+928(SB), Y7, Y7
+	VPADDQ      constants<>+736(SB), Y4, Y4
+	VPADDQ      constants<>+736(SB), Y5, Y5
+	VORPD       constants<>+928(SB), Y6, Y6
+	VORPD       constants<>+928(SB), Y7, Y7
+	VSUBPD      constants<>+960(SB), Y6, Y6
+	VSUBPD      constants<>+960(SB), Y7, Y7
 	VSUBPD      Y2, Y6, Y2
 	VSUBPD      Y3, Y7, Y3
-	VSUBPD      constants<>+704(SB), Y4, Y6
-	VSUBPD      constants<>+704(SB), Y5, Y7
-	VADDPD      constants<>+704(SB), Y4, Y4
-	VADDPD      constants<>+704(SB), Y5, Y5
+	VSUBPD      constants<>+736(SB), Y4, Y6
+	VSUBPD      constants<>+736(SB), Y5, Y7
+	VADDPD      constants<>+736(SB), Y4, Y4
+	VADDPD      constants<>+736(SB), Y5, Y5
 	VDIVPD      Y4, Y6, Y4
 	VDIVPD      Y5, Y7, Y5
 	VMULPD      Y4, Y4, Y6
 	VMULPD      Y5, Y5, Y7
-	VMOVUPD     constants<>+960(SB), Y8
-	VMOVUPD     constants<>+960(SB), Y9
-	VFMADD213PD constants<>+992(SB), Y6, Y8
-	VFMADD213PD constants<>+992(SB), Y7, Y9
+	VMOVUPD     constants<>+992(SB), Y8
+	VMOVUPD     constants<>+992(SB), Y9
 	VFMADD213PD constants<>+1024(SB), Y6, Y8
 	VFMADD213PD constants<>+1024(SB), Y7, Y9
 	VFMADD213PD constants<>+1056(SB), Y6, Y8
@@ -1214,20 +1504,22 @@ several:
 	VFMADD213PD constants<>+1216(SB), Y7, Y9
 	VFMADD213PD constants<>+1248(SB), Y6, Y8
 	VFMADD213PD constants<>+1248(SB), Y7, Y9
-	VMULPD      constants<>+1280(SB), Y2, Y6
-	VMULPD      constants<>+1280(SB), Y3, Y7
+	VFMADD213PD constants<>+1280(SB), Y6, Y8
+	VFMADD213PD constants<>+1280(SB), Y7, Y9
+	VMULPD      constants<>+1312(SB), Y2, Y6
+	VMULPD      constants<>+1312(SB), Y3, Y7
 	VFMADD231PD Y8, Y4, Y6
 	VFMADD231PD Y9, Y5, Y7
-	VFMADD231PD constants<>+1312(SB), Y2, Y6
-	VFMADD231PD constants<>+1312(SB), Y3, Y7
+	VFMADD231PD constants<>+1344(SB), Y2, Y6
+	VFMADD231PD constants<>+1344(SB), Y3, Y7
 	VCMPPD      $0x11, constants<>+64(SB), Y0, Y2
 	VCMPPD      $0x11, constants<>+64(SB), Y1, Y3
 	VBLENDVPD   Y2, Y6, Y0, Y2
 	VBLENDVPD   Y3, Y7, Y1, Y3
 	VCMPPD      $0x00, constants<>+96(SB), Y0, Y4
 	VCMPPD      $0x00, constants<>+96(SB), Y1, Y5
-	VBLENDVPD   Y4, constants<>+1344(SB), Y2, Y2
-	VBLENDVPD   Y5, constants<>+1344(SB), Y3, Y3
+	VBLENDVPD   Y4, constants<>+128(SB), Y2, Y2
+	VBLENDVPD   Y5, constants<>+128(SB), Y3, Y3
 	VCMPPD      $0x11, constants<>+96(SB), Y0, Y0
 	VCMPPD      $0x11, constants<>+96(SB), Y1, Y1
 	VORPD       Y0, Y2, Y0
@@ -1243,24 +1535,23 @@ register:
 	CMPQ        CX, $0x04
 	JL          register_end
 	VMOVUPD     (BX)(AX*8), Y0
-	VCMPPD      $0x11, constants<>+768(SB), Y0, Y1
-	VMULPD      constants<>+800(SB), Y0, Y2
+	VCMPPD      $0x11, constants<>+800(SB), Y0, Y1
+	VMULPD      constants<>+832(SB), Y0, Y2
 	VBLENDVPD   Y1, Y2, Y0, Y2
-	VANDPD      constants<>+832(SB), Y1, Y1
-	VPADDQ      constants<>+864(SB), Y2, Y3
+	VANDPD      constants<>+864(SB), Y1, Y1
+	VPADDQ      constants<>+896(SB), Y2, Y3
 	VPSRLQ      $0x34, Y3, Y3
 	VPSLLQ      $0x34, Y3, Y4
 	VPSUBQ      Y4, Y2, Y2
-	VPADDQ      constants<>+704(SB), Y2, Y2
-	VORPD       constants<>+896(SB), Y3, Y3
-	VSUBPD      constants<>+928(SB), Y3, Y3
+	VPADDQ      constants<>+736(SB), Y2, Y2
+	VORPD       constants<>+928(SB), Y3, Y3
+	VSUBPD      constants<>+960(SB), Y3, Y3
 	VSUBPD      Y1, Y3, Y1
-	VSUBPD      constants<>+704(SB), Y2, Y3
-	VADDPD      constants<>+704(SB), Y2, Y2
+	VSUBPD      constants<>+736(SB), Y2, Y3
+	VADDPD      constants<>+736(SB), Y2, Y2
 	VDIVPD      Y2, Y3, Y2
 	VMULPD      Y2, Y2, Y3
-	VMOVUPD     constants<>+960(SB), Y4
-	VFMADD213PD constants<>+992(SB), Y3, Y4
+	VMOVUPD     constants<>+992(SB), Y4
 	VFMADD213PD constants<>+1024(SB), Y3, Y4
 	VFMADD213PD constants<>+1056(SB), Y3, Y4
 	VFMADD213PD constants<>+1088(SB), Y3, Y4
@@ -1269,13 +1560,14 @@ register:
 	VFMADD213PD constants<>+1184(SB), Y3, Y4
 	VFMADD213PD constants<>+1216(SB), Y3, Y4
 	VFMADD213PD constants<>+1248(SB), Y3, Y4
-	VMULPD      constants<>+1280(SB), Y1, Y3
+	VFMADD213PD constants<>+1280(SB), Y3, Y4
+	VMULPD      constants<>+1312(SB), Y1, Y3
 	VFMADD231PD Y4, Y2, Y3
-	VFMADD231PD constants<>+1312(SB), Y1, Y3
+	VFMADD231PD constants<>+1344(SB), Y1, Y3
 	VCMPPD      $0x11, constants<>+64(SB), Y0, Y1
 	VBLENDVPD   Y1, Y3, Y0, Y1
 	VCMPPD      $0x00, constants<>+96(SB), Y0, Y2
-	VBLENDVPD   Y2, constants<>+1344(SB), Y1, Y1
+	VBLENDVPD   Y2, constants<>+128(SB), Y1, Y1
 	VCMPPD      $0x11, constants<>+96(SB), Y0, Y0
 	VORPD       Y0, Y1, Y0
 	VMOVUPD     Y0, (DX)(AX*8)
@@ -1288,24 +1580,23 @@ number:
 	CMPQ         CX, $0x01
 	JL           number_end
 	VBROADCASTSD (BX)(AX*8), Y0
-	VCMPPD       $0x11, constants<>+768(SB), Y0, Y1
-	VMULPD       constants<>+800(SB), Y0, Y2
+	VCMPPD       $0x11, constants<>+800(SB), Y0, Y1
+	VMULPD       constants<>+832(SB), Y0, Y2
 	VBLENDVPD    Y1, Y2, Y0, Y2
-	VANDPD       constants<>+832(SB), Y1, Y1
-	VPADDQ       constants<>+864(SB), Y2, Y3
+	VANDPD       constants<>+864(SB), Y1, Y1
+	VPADDQ       constants<>+896(SB), Y2, Y3
 	VPSRLQ       $0x34, Y3, Y3
 	VPSLLQ       $0x34, Y3, Y4
 	VPSUBQ       Y4, Y2, Y2
-	VPADDQ       constants<>+704(SB), Y2, Y2
-	VORPD        constants<>+896(SB), Y3, Y3
-	VSUBPD       constants<>+928(SB), Y3, Y3
+	VPADDQ       constants<>+736(SB), Y2, Y2
+	VORPD        constants<>+928(SB), Y3, Y3
+	VSUBPD       constants<>+960(SB), Y3, Y3
 	VSUBPD       Y1, Y3, Y1
-	VSUBPD       constants<>+704(SB), Y2, Y3
-	VADDPD       constants<>+704(SB), Y2, Y2
+	VSUBPD       constants<>+736(SB), Y2, Y3
+	VADDPD       constants<>+736(SB), Y2, Y2
 	VDIVPD       Y2, Y3, Y2
 	VMULPD       Y2, Y2, Y3
-	VMOVUPD      constants<>+960(SB), Y4
-	VFMADD213PD  constants<>+992(SB), Y3, Y4
+	VMOVUPD      constants<>+992(SB), Y4
 	VFMADD213PD  constants<>+1024(SB), Y3, Y4
 	VFMADD213PD  constants<>+1056(SB), Y3, Y4
 	VFMADD213PD  constants<>+1088(SB), Y3, Y4
@@ -1314,13 +1605,14 @@ number:
 	VFMADD213PD  constants<>+1184(SB), Y3, Y4
 	VFMADD213PD  constants<>+1216(SB), Y3, Y4
 	VFMADD213PD  constants<>+1248(SB), Y3, Y4
-	VMULPD       constants<>+1280(SB), Y1, Y3
+	VFMADD213PD  constants<>+1280(SB), Y3, Y4
+	VMULPD       constants<>+1312(SB), Y1, Y3
 	VFMADD231PD  Y4, Y2, Y3
-	VFMADD231PD  constants<>+1312(SB), Y1, Y3
+	VFMADD231PD  constants<>+1344(SB), Y1, Y3
 	VCMPPD       $0x11, constants<>+64(SB), Y0, Y1
 	VBLENDVPD    Y1, Y3, Y0, Y1
 	VCMPPD       $0x00, constants<>+96(SB), Y0, Y2
-	VBLENDVPD    Y2, constants<>+1344(SB), Y1, Y1
+	VBLENDVPD    Y2, constants<>+128(SB), Y1, Y1
 	VCMPPD       $0x11, constants<>+96(SB), Y0, Y0
 	VORPD        Y0, Y1, Y0
 	VMOVSD       X0, (DX)(AX*8)
@@ -1405,32 +1697,30 @@ several:
 	VFMADD213PD constants<>+2176(SB), Y3, Y7
 	VDIVPD      Y4, Y6, Y2
 	VDIVPD      Y5, Y7, Y3
-	VPADDQ      constants<>+864(SB), Y2, Y4
-	VPADDQ      constants<>+864(SB), Y3, Y5
+	VPADDQ      constants<>+896(SB), Y2, Y4
+	VPADDQ      constants<>+896(SB), Y3, Y5
 	VPSRLQ      $0x34, Y4, Y4
 	VPSRLQ      $0x34, Y5, Y5
 	VPSLLQ      $0x34, Y4, Y6
 	VPSLLQ      $0x34, Y5, Y7
 	VPSUBQ      Y6, Y2, Y2
 	VPSUBQ      Y7, Y3, Y3
-	VPADDQ      constants<>+704(SB), Y2, Y2
-	VPADDQ      constants<>+704(SB), Y3, Y3
-	VORPD       constants<>+896(SB), Y4, Y4
-	VORPD       constants<>+896(SB), Y5, Y5
-	VSUBPD      constants<>+928(SB), Y4, Y4
-	VSUBPD      constants<>+928(SB), Y5, Y5
-	VSUBPD      constants<>+704(SB), Y2, Y6
-	VSUBPD      constants<>+704(SB), Y3, Y7
-	VADDPD      constants<>+704(SB), Y2, Y2
-	VADDPD      constants<>+704(SB), Y3, Y3
+	VPADDQ      constants<>+736(SB), Y2, Y2
+	VPADDQ      constants<>+736(SB), Y3, Y3
+	VORPD       constants<>+928(SB), Y4, Y4
+	VORPD       constants<>+928(SB), Y5, Y5
+	VSUBPD      constants<>+960(SB), Y4, Y4
+	VSUBPD      constants<>+960(SB), Y5, Y5
+	VSUBPD      constants<>+736(SB), Y2, Y6
+	VSUBPD      constants<>+736(SB), Y3, Y7
+	VADDPD      constants<>+736(SB), Y2, Y2
+	VADDPD      constants<>+736(SB), Y3, Y3
 	VDIVPD      Y2, Y6, Y2
 	VDIVPD      Y3, Y7, Y3
 	VMULPD      Y2, Y2, Y6
 	VMULPD      Y3, Y3, Y7
-	VMOVUPD     constants<>+960(SB), Y8
-	VMOVUPD     constants<>+960(SB), Y9
-	VFMADD213PD constants<>+992(SB), Y6, Y8
-	VFMADD213PD constants<>+992(SB), Y7, Y9
+	VMOVUPD     constants<>+992(SB), Y8
+	VMOVUPD     constants<>+992(SB), Y9
 	VFMADD213PD constants<>+1024(SB), Y6, Y8
 	VFMADD213PD constants<>+1024(SB), Y7, Y9
 	VFMADD213PD constants<>+1056(SB), Y6, Y8
@@ -1447,12 +1737,14 @@ several:
 	VFMADD213PD constants<>+1216(SB), Y7, Y9
 	VFMADD213PD constants<>+1248(SB), Y6, Y8
 	VFMADD213PD constants<>+1248(SB), Y7, Y9
-	VMULPD      constants<>+1280(SB), Y4, Y6
-	VMULPD      constants<>+1280(SB), Y5, Y7
+	VFMADD213PD constants<>+1280(SB), Y6, Y8
+	VFMADD213PD constants<>+1280(SB), Y7, Y9
+	VMULPD      constants<>+1312(SB), Y4, Y6
+	VMULPD      constants<>+1312(SB), Y5, Y7
 	VFMADD231PD Y8, Y2, Y6
 	VFMADD231PD Y9, Y3, Y7
-	VFMADD231PD constants<>+1312(SB), Y4, Y6
-	VFMADD231PD constants<>+1312(SB), Y5, Y7
+	VFMADD231PD constants<>+1344(SB), Y4, Y6
+	VFMADD231PD constants<>+1344(SB), Y5, Y7
 	VMULPD      constants<>+2208(SB), Y0, Y2
 	VMULPD      constants<>+2208(SB), Y1, Y3
 	VFMADD231PD Y0, Y2, Y6
@@ -1498,19 +1790,18 @@ register:
 	VFMADD213PD constants<>+2144(SB), Y1, Y3
 	VFMADD213PD constants<>+2176(SB), Y1, Y3
 	VDIVPD      Y2, Y3, Y1
-	VPADDQ      constants<>+864(SB), Y1, Y2
+	VPADDQ      constants<>+896(SB), Y1, Y2
 	VPSRLQ      $0x34, Y2, Y2
 	VPSLLQ      $0x34, Y2, Y3
 	VPSUBQ      Y3, Y1, Y1
-	VPADDQ      constants<>+704(SB), Y1, Y1
-	VORPD       constants<>+896(SB), Y2, Y2
-	VSUBPD      constants<>+928(SB), Y2, Y2
-	VSUBPD      constants<>+704(SB), Y1, Y3
-	VADDPD      constants<>+704(SB), Y1, Y1
+	VPADDQ      constants<>+736(SB), Y1, Y1
+	VORPD       constants<>+928(SB), Y2, Y2
+	VSUBPD      constants<>+960(SB), Y2, Y2
+	VSUBPD      constants<>+736(SB), Y1, Y3
+	VADDPD      constants<>+736(SB), Y1, Y1
 	VDIVPD      Y1, Y3, Y1
 	VMULPD      Y1, Y1, Y3
-	VMOVUPD     constants<>+960(SB), Y4
-	VFMADD213PD constants<>+992(SB), Y3, Y4
+	VMOVUPD     constants<>+992(SB), Y4
 	VFMADD213PD constants<>+1024(SB), Y3, Y4
 	VFMADD213PD constants<>+1056(SB), Y3, Y4
 	VFMADD213PD constants<>+1088(SB), Y3, Y4
@@ -1519,9 +1810,10 @@ register:
 	VFMADD213PD constants<>+1184(SB), Y3, Y4
 	VFMADD213PD constants<>+1216(SB), Y3, Y4
 	VFMADD213PD constants<>+1248(SB), Y3, Y4
-	VMULPD      constants<>+1280(SB), Y2, Y3
+	VFMADD213PD constants<>+1280(SB), Y3, Y4
+	VMULPD      constants<>+1312(SB), Y2, Y3
 	VFMADD231PD Y4, Y1, Y3
-	VFMADD231PD constants<>+1312(SB), Y2, Y3
+	VFMADD231PD constants<>+1344(SB), Y2, Y3
 	VMULPD      constants<>+2208(SB), Y0, Y1
 	VFMADD231PD Y0, Y1, Y3
 	VMOVUPD     Y3, (DX)(AX*8)
@@ -1564,19 +1856,18 @@ number:
 	VFMADD213PD  constants<>+2144(SB), Y1, Y3
 	VFMADD213PD  constants<>+2176(SB), Y1, Y3
 	VDIVPD       Y2, Y3, Y1
-	VPADDQ       constants<>+864(SB), Y1, Y2
+	VPADDQ       constants<>+896(SB), Y1, Y2
 	VPSRLQ       $0x34, Y2, Y2
 	VPSLLQ       $0x34, Y2, Y3
 	VPSUBQ       Y3, Y1, Y1
-	VPADDQ       constants<>+704(SB), Y1, Y1
-	VORPD        constants<>+896(SB), Y2, Y2
-	VSUBPD       constants<>+928(SB), Y2, Y2
-	VSUBPD       constants<>+704(SB), Y1, Y3
-	VADDPD       constants<>+704(SB), Y1, Y1
+	VPADDQ       constants<>+736(SB), Y1, Y1
+	VORPD        constants<>+928(SB), Y2, Y2
+	VSUBPD       constants<>+960(SB), Y2, Y2
+	VSUBPD       constants<>+736(SB), Y1, Y3
+	VADDPD       constants<>+736(SB), Y1, Y1
 	VDIVPD       Y1, Y3, Y1
 	VMULPD       Y1, Y1, Y3
-	VMOVUPD      constants<>+960(SB), Y4
-	VFMADD213PD  constants<>+992(SB), Y3, Y4
+	VMOVUPD      constants<>+992(SB), Y4
 	VFMADD213PD  constants<>+1024(SB), Y3, Y4
 	VFMADD213PD  constants<>+1056(SB), Y3, Y4
 	VFMADD213PD  constants<>+1088(SB), Y3, Y4
@@ -1585,9 +1876,10 @@ number:
 	VFMADD213PD  constants<>+1184(SB), Y3, Y4
 	VFMADD213PD  constants<>+1216(SB), Y3, Y4
 	VFMADD213PD  constants<>+1248(SB), Y3, Y4
-	VMULPD       constants<>+1280(SB), Y2, Y3
+	VFMADD213PD  constants<>+1280(SB), Y3, Y4
+	VMULPD       constants<>+1312(SB), Y2, Y3
 	VFMADD231PD  Y4, Y1, Y3
-	VFMADD231PD  constants<>+1312(SB), Y2, Y3
+	VFMADD231PD  constants<>+1344(SB), Y2, Y3
 	VMULPD       constants<>+2208(SB), Y0, Y1
 	VFMADD231PD  Y0, Y1, Y3
 	VMOVSD       X3, (DX)(AX*8)
@@ -1612,26 +1904,24 @@ several:
 	JL          several_end
 	VMOVUPD     (BX)(AX*8), Y0
 	VMOVUPD     32(BX)(AX*8), Y1
-	VMOVUPD     constants<>+160(SB), Y2
+	VMOVUPD     constants<>+192(SB), Y2
 	VMINPD      Y0, Y2, Y0
 	VMINPD      Y1, Y2, Y1
-	VMOVUPD     constants<>+128(SB), Y2
+	VMOVUPD     constants<>+160(SB), Y2
 	VMAXPD      Y0, Y2, Y0
 	VMAXPD      Y1, Y2, Y1
-	VMOVUPD     constants<>+192(SB), Y2
-	VMOVUPD     constants<>+192(SB), Y3
-	VFMADD231PD constants<>+224(SB), Y0, Y2
-	VFMADD231PD constants<>+224(SB), Y1, Y3
-	VSUBPD      constants<>+192(SB), Y2, Y4
-	VSUBPD      constants<>+192(SB), Y3, Y5
-	VFMADD231PD constants<>+256(SB), Y4, Y0
-	VFMADD231PD constants<>+256(SB), Y5, Y1
+	VMOVUPD     constants<>+224(SB), Y2
+	VMOVUPD     constants<>+224(SB), Y3
+	VFMADD231PD constants<>+256(SB), Y0, Y2
+	VFMADD231PD constants<>+256(SB), Y1, Y3
+	VSUBPD      constants<>+224(SB), Y2, Y4
+	VSUBPD      constants<>+224(SB), Y3, Y5
 	VFMADD231PD constants<>+288(SB), Y4, Y0
 	VFMADD231PD constants<>+288(SB), Y5, Y1
-	VMOVUPD     constants<>+320(SB), Y4
-	VMOVUPD     constants<>+320(SB), Y5
-	VFMADD213PD constants<>+352(SB), Y0, Y4
-	VFMADD213PD constants<>+352(SB), Y1, Y5
+	VFMADD231PD constants<>+320(SB), Y4, Y0
+	VFMADD231PD constants<>+320(SB), Y5, Y1
+	VMOVUPD     constants<>+352(SB), Y4
+	VMOVUPD     constants<>+352(SB), Y5
 	VFMADD213PD constants<>+384(SB), Y0, Y4
 	VFMADD213PD constants<>+384(SB), Y1, Y5
 	VFMADD213PD constants<>+416(SB), Y0, Y4
@@ -1654,10 +1944,12 @@ several:
 	VFMADD213PD constants<>+672(SB), Y1, Y5
 	VFMADD213PD constants<>+704(SB), Y0, Y4
 	VFMADD213PD constants<>+704(SB), Y1, Y5
-	VFMADD213PD constants<>+704(SB), Y0, Y4
-	VFMADD213PD constants<>+704(SB), Y1, Y5
-	VPADDQ      constants<>+736(SB), Y2, Y0
-	VPADDQ      constants<>+736(SB), Y3, Y1
+	VFMADD213PD constants<>+736(SB), Y0, Y4
+	VFMADD213PD constants<>+736(SB), Y1, Y5
+	VFMADD213PD constants<>+736(SB), Y0, Y4
+	VFMADD213PD constants<>+736(SB), Y1, Y5
+	VPADDQ      constants<>+768(SB), Y2, Y0
+	VPADDQ      constants<>+768(SB), Y3, Y1
 	VPSRLQ      $0x01, Y0, Y2
 	VPSRLQ      $0x01, Y1, Y3
 	VPSUBQ      Y2, Y0, Y0
@@ -1670,35 +1962,33 @@ several:
 	VPSLLQ      $0x34, Y1, Y1
 	VMULPD      Y0, Y2, Y0
 	VMULPD      Y1, Y3, Y1
-	VMOVUPD     constants<>+704(SB), Y2
+	VMOVUPD     constants<>+736(SB), Y2
 	VSUBPD      Y0, Y2, Y3
 	VSUBPD      Y1, Y2, Y2
-	VPADDQ      constants<>+864(SB), Y3, Y4
-	VPADDQ      constants<>+864(SB), Y2, Y5
+	VPADDQ      constants<>+896(SB), Y3, Y4
+	VPADDQ      constants<>+896(SB), Y2, Y5
 	VPSRLQ      $0x34, Y4, Y4
 	VPSRLQ      $0x34, Y5, Y5
 	VPSLLQ      $0x34, Y4, Y6
 	VPSLLQ      $0x34, Y5, Y7
 	VPSUBQ      Y6, Y3, Y6
 	VPSUBQ      Y7, Y2, Y7
-	VPADDQ      constants<>+704(SB), Y6, Y6
-	VPADDQ      constants<>+704(SB), Y7, Y7
-	VORPD       constants<>+896(SB), Y4, Y4
-	VORPD       constants<>+896(SB), Y5, Y5
-	VSUBPD      constants<>+928(SB), Y4, Y4
-	VSUBPD      constants<>+928(SB), Y5, Y5
-	VSUBPD      constants<>+704(SB), Y6, Y8
-	VSUBPD      constants<>+704(SB), Y7, Y9
-	VADDPD      constants<>+704(SB), Y6, Y6
-	VADDPD      constants<>+704(SB), Y7, Y7
+	VPADDQ      constants<>+736(SB), Y6, Y6
+	VPADDQ      constants<>+736(SB), Y7, Y7
+	VORPD       constants<>+928(SB), Y4, Y4
+	VORPD       constants<>+928(SB), Y5, Y5
+	VSUBPD      constants<>+960(SB), Y4, Y4
+	VSUBPD      constants<>+960(SB), Y5, Y5
+	VSUBPD      constants<>+736(SB), Y6, Y8
+	VSUBPD      constants<>+736(SB), Y7, Y9
+	VADDPD      constants<>+736(SB), Y6, Y6
+	VADDPD      constants<>+736(SB), Y7, Y7
 	VDIVPD      Y6, Y8, Y6
 	VDIVPD      Y7, Y9, Y7
 	VMULPD      Y6, Y6, Y8
 	VMULPD      Y7, Y7, Y9
-	VMOVUPD     constants<>+960(SB), Y10
-	VMOVUPD     constants<>+960(SB), Y11
-	VFMADD213PD constants<>+992(SB), Y8, Y10
-	VFMADD213PD constants<>+992(SB), Y9, Y11
+	VMOVUPD     constants<>+992(SB), Y10
+	VMOVUPD     constants<>+992(SB), Y11
 	VFMADD213PD constants<>+1024(SB), Y8, Y10
 	VFMADD213PD constants<>+1024(SB), Y9, Y11
 	VFMADD213PD constants<>+1056(SB), Y8, Y10
@@ -1715,13 +2005,15 @@ several:
 	VFMADD213PD constants<>+1216(SB), Y9, Y11
 	VFMADD213PD constants<>+1248(SB), Y8, Y10
 	VFMADD213PD constants<>+1248(SB), Y9, Y11
-	VMULPD      constants<>+1280(SB), Y4, Y8
-	VMULPD      constants<>+1280(SB), Y5, Y9
+	VFMADD213PD constants<>+1280(SB), Y8, Y10
+	VFMADD213PD constants<>+1280(SB), Y9, Y11
+	VMULPD      constants<>+1312(SB), Y4, Y8
+	VMULPD      constants<>+1312(SB), Y5, Y9
 	VFMADD231PD Y10, Y6, Y8
 	VFMADD231PD Y11, Y7, Y9
-	VFMADD231PD constants<>+1312(SB), Y4, Y8
-	VFMADD231PD constants<>+1312(SB), Y5, Y9
-	VMOVUPD     constants<>+704(SB), Y4
+	VFMADD231PD constants<>+1344(SB), Y4, Y8
+	VFMADD231PD constants<>+1344(SB), Y5, Y9
+	VMOVUPD     constants<>+736(SB), Y4
 	VSUBPD      Y3, Y4, Y5
 	VSUBPD      Y2, Y4, Y4
 	VSUBPD      Y0, Y5, Y0
@@ -1741,17 +2033,16 @@ register:
 	CMPQ        CX, $0x04
 	JL          register_end
 	VMOVUPD     (BX)(AX*8), Y0
-	VMOVUPD     constants<>+160(SB), Y1
-	VMINPD      Y0, Y1, Y0
-	VMOVUPD     constants<>+128(SB), Y1
-	VMAXPD      Y0, Y1, Y0
 	VMOVUPD     constants<>+192(SB), Y1
-	VFMADD231PD constants<>+224(SB), Y0, Y1
-	VSUBPD      constants<>+192(SB), Y1, Y2
-	VFMADD231PD constants<>+256(SB), Y2, Y0
+	VMINPD      Y0, Y1, Y0
+	VMOVUPD     constants<>+160(SB), Y1
+	VMAXPD      Y0, Y1, Y0
+	VMOVUPD     constants<>+224(SB), Y1
+	VFMADD231PD constants<>+256(SB), Y0, Y1
+	VSUBPD      constants<>+224(SB), Y1, Y2
 	VFMADD231PD constants<>+288(SB), Y2, Y0
-	VMOVUPD     constants<>+320(SB), Y2
-	VFMADD213PD constants<>+352(SB), Y0, Y2
+	VFMADD231PD constants<>+320(SB), Y2, Y0
+	VMOVUPD     constants<>+352(SB), Y2
 	VFMADD213PD constants<>+384(SB), Y0, Y2
 	VFMADD213PD constants<>+416(SB), Y0, Y2
 	VFMADD213PD constants<>+448(SB), Y0, Y2
@@ -1763,29 +2054,29 @@ register:
 	VFMADD213PD constants<>+640(SB), Y0, Y2
 	VFMADD213PD constants<>+672(SB), Y0, Y2
 	VFMADD213PD constants<>+704(SB), Y0, Y2
-	VFMADD213PD constants<>+704(SB), Y0, Y2
-	VPADDQ      constants<>+736(SB), Y1, Y0
+	VFMADD213PD constants<>+736(SB), Y0, Y2
+	VFMADD213PD constants<>+736(SB), Y0, Y2
+	VPADDQ      constants<>+768(SB), Y1, Y0
 	VPSRLQ      $0x01, Y0, Y1
 	VPSUBQ      Y1, Y0, Y0
 	VPSLLQ      $0x34, Y1, Y1
 	VMULPD      Y1, Y2, Y1
 	VPSLLQ      $0x34, Y0, Y0
 	VMULPD      Y0, Y1, Y0
-	VMOVUPD     constants<>+704(SB), Y1
+	VMOVUPD     constants<>+736(SB), Y1
 	VSUBPD      Y0, Y1, Y1
-	VPADDQ      constants<>+864(SB), Y1, Y2
+	VPADDQ      constants<>+896(SB), Y1, Y2
 	VPSRLQ      $0x34, Y2, Y2
 	VPSLLQ      $0x34, Y2, Y3
 	VPSUBQ      Y3, Y1, Y3
-	VPADDQ      constants<>+704(SB), Y3, Y3
-	VORPD       constants<>+896(SB), Y2, Y2
-	VSUBPD      constants<>+928(SB), Y2, Y2
-	VSUBPD      constants<>+704(SB), Y3, Y4
-	VADDPD      constants<>+704(SB), Y3, Y3
+	VPADDQ      constants<>+736(SB), Y3, Y3
+	VORPD       constants<>+928(SB), Y2, Y2
+	VSUBPD      constants<>+960(SB), Y2, Y2
+	VSUBPD      constants<>+736(SB), Y3, Y4
+	VADDPD      constants<>+736(SB), Y3, Y3
 	VDIVPD      Y3, Y4, Y3
 	VMULPD      Y3, Y3, Y4
-	VMOVUPD     constants<>+960(SB), Y5
-	VFMADD213PD constants<>+992(SB), Y4, Y5
+	VMOVUPD     constants<>+992(SB), Y5
 	VFMADD213PD constants<>+1024(SB), Y4, Y5
 	VFMADD213PD constants<>+1056(SB), Y4, Y5
 	VFMADD213PD constants<>+1088(SB), Y4, Y5
@@ -1794,10 +2085,11 @@ register:
 	VFMADD213PD constants<>+1184(SB), Y4, Y5
 	VFMADD213PD constants<>+1216(SB), Y4, Y5
 	VFMADD213PD constants<>+1248(SB), Y4, Y5
-	VMULPD      constants<>+1280(SB), Y2, Y4
+	VFMADD213PD constants<>+1280(SB), Y4, Y5
+	VMULPD      constants<>+1312(SB), Y2, Y4
 	VFMADD231PD Y5, Y3, Y4
-	VFMADD231PD constants<>+1312(SB), Y2, Y4
-	VMOVUPD     constants<>+704(SB), Y2
+	VFMADD231PD constants<>+1344(SB), Y2, Y4
+	VMOVUPD     constants<>+736(SB), Y2
 	VSUBPD      Y1, Y2, Y2
 	VSUBPD      Y0, Y2, Y0
 	VDIVPD      Y1, Y0, Y0
@@ -1812,17 +2104,16 @@ number:
 	CMPQ         CX, $0x01
 	JL           number_end
 	VBROADCASTSD (BX)(AX*8), Y0
-	VMOVUPD      constants<>+160(SB), Y1
-	VMINPD       Y0, Y1, Y0
-	VMOVUPD      constants<>+128(SB), Y1
-	VMAXPD       Y0, Y1, Y0
 	VMOVUPD      constants<>+192(SB), Y1
-	VFMADD231PD  constants<>+224(SB), Y0, Y1
-	VSUBPD       constants<>+192(SB), Y1, Y2
-	VFMADD231PD  constants<>+256(SB), Y2, Y0
+	VMINPD       Y0, Y1, Y0
+	VMOVUPD      constants<>+160(SB), Y1
+	VMAXPD       Y0, Y1, Y0
+	VMOVUPD      constants<>+224(SB), Y1
+	VFMADD231PD  constants<>+256(SB), Y0, Y1
+	VSUBPD       constants<>+224(SB), Y1, Y2
 	VFMADD231PD  constants<>+288(SB), Y2, Y0
-	VMOVUPD      constants<>+320(SB), Y2
-	VFMADD213PD  constants<>+352(SB), Y0, Y2
+	VFMADD231PD  constants<>+320(SB), Y2, Y0
+	VMOVUPD      constants<>+352(SB), Y2
 	VFMADD213PD  constants<>+384(SB), Y0, Y2
 	VFMADD213PD  constants<>+416(SB), Y0, Y2
 	VFMADD213PD  constants<>+448(SB), Y0, Y2
@@ -1834,29 +2125,29 @@ number:
 	VFMADD213PD  constants<>+640(SB), Y0, Y2
 	VFMADD213PD  constants<>+672(SB), Y0, Y2
 	VFMADD213PD  constants<>+704(SB), Y0, Y2
-	VFMADD213PD  constants<>+704(SB), Y0, Y2
-	VPADDQ       constants<>+736(SB), Y1, Y0
+	VFMADD213PD  constants<>+736(SB), Y0, Y2
+	VFMADD213PD  constants<>+736(SB), Y0, Y2
+	VPADDQ       constants<>+768(SB), Y1, Y0
 	VPSRLQ       $0x01, Y0, Y1
 	VPSUBQ       Y1, Y0, Y0
 	VPSLLQ       $0x34, Y1, Y1
 	VMULPD       Y1, Y2, Y1
 	VPSLLQ       $0x34, Y0, Y0
 	VMULPD       Y0, Y1, Y0
-	VMOVUPD      constants<>+704(SB), Y1
+	VMOVUPD      constants<>+736(SB), Y1
 	VSUBPD       Y0, Y1, Y1
-	VPADDQ       constants<>+864(SB), Y1, Y2
+	VPADDQ       constants<>+896(SB), Y1, Y2
 	VPSRLQ       $0x34, Y2, Y2
 	VPSLLQ       $0x34, Y2, Y3
 	VPSUBQ       Y3, Y1, Y3
-	VPADDQ       constants<>+704(SB), Y3, Y3
-	VORPD        constants<>+896(SB), Y2, Y2
-	VSUBPD       constants<>+928(SB), Y2, Y2
-	VSUBPD       constants<>+704(SB), Y3, Y4
-	VADDPD       constants<>+704(SB), Y3, Y3
+	VPADDQ       constants<>+736(SB), Y3, Y3
+	VORPD        constants<>+928(SB), Y2, Y2
+	VSUBPD       constants<>+960(SB), Y2, Y2
+	VSUBPD       constants<>+736(SB), Y3, Y4
+	VADDPD       constants<>+736(SB), Y3, Y3
 	VDIVPD       Y3, Y4, Y3
 	VMULPD       Y3, Y3, Y4
-	VMOVUPD      constants<>+960(SB), Y5
-	VFMADD213PD  constants<>+992(SB), Y4, Y5
+	VMOVUPD      constants<>+992(SB), Y5
 	VFMADD213PD  constants<>+1024(SB), Y4, Y5
 	VFMADD213PD  constants<>+1056(SB), Y4, Y5
 	VFMADD213PD  constants<>+1088(SB), Y4, Y5
@@ -1865,10 +2156,11 @@ number:
 	VFMADD213PD  constants<>+1184(SB), Y4, Y5
 	VFMADD213PD  constants<>+1216(SB), Y4, Y5
 	VFMADD213PD  constants<>+1248(SB), Y4, Y5
-	VMULPD       constants<>+1280(SB), Y2, Y4
+	VFMADD213PD  constants<>+1280(SB), Y4, Y5
+	VMULPD       constants<>+1312(SB), Y2, Y4
 	VFMADD231PD  Y5, Y3, Y4
-	VFMADD231PD  constants<>+1312(SB), Y2, Y4
-	VMOVUPD      constants<>+704(SB), Y2
+	VFMADD231PD  constants<>+1344(SB), Y2, Y4
+	VMOVUPD      constants<>+736(SB), Y2
 	VSUBPD       Y1, Y2, Y2
 	VSUBPD       Y0, Y2, Y0
 	VDIVPD       Y1, Y0, Y0
@@ -1941,15 +2233,15 @@ radius_several:
 	VPSRLQ      $0x0c, Y0, Y0
 	VPSRLQ      $0x0c, Y1, Y1
 	VPSRLQ      $0x0c, Y2, Y2
-	VORPD       constants<>+704(SB), Y0, Y0
-	VORPD       constants<>+704(SB), Y1, Y1
-	VORPD       constants<>+704(SB), Y2, Y2
+	VORPD       constants<>+736(SB), Y0, Y0
+	VORPD       constants<>+736(SB), Y1, Y1
+	VORPD       constants<>+736(SB), Y2, Y2
 	VSUBPD      constants<>+2240(SB), Y0, Y0
 	VSUBPD      constants<>+2240(SB), Y1, Y1
 	VSUBPD      constants<>+2240(SB), Y2, Y2
-	VPADDQ      constants<>+864(SB), Y0, Y3
-	VPADDQ      constants<>+864(SB), Y1, Y4
-	VPADDQ      constants<>+864(SB), Y2, Y5
+	VPADDQ      constants<>+896(SB), Y0, Y3
+	VPADDQ      constants<>+896(SB), Y1, Y4
+	VPADDQ      constants<>+896(SB), Y2, Y5
 	VPSRLQ      $0x34, Y3, Y3
 	VPSRLQ      $0x34, Y4, Y4
 	VPSRLQ      $0x34, Y5, Y5
@@ -1959,33 +2251,30 @@ radius_several:
 	VPSUBQ      Y6, Y0, Y0
 	VPSUBQ      Y7, Y1, Y1
 	VPSUBQ      Y8, Y2, Y2
-	VPADDQ      constants<>+704(SB), Y0, Y0
-	VPADDQ      constants<>+704(SB), Y1, Y1
-	VPADDQ      constants<>+704(SB), Y2, Y2
-	VORPD       constants<>+896(SB), Y3, Y3
-	VORPD       constants<>+896(SB), Y4, Y4
-	VORPD       constants<>+896(SB), Y5, Y5
-	VSUBPD      constants<>+928(SB), Y3, Y3
-	VSUBPD      constants<>+928(SB), Y4, Y4
-	VSUBPD      constants<>+928(SB), Y5, Y5
-	VSUBPD      constants<>+704(SB), Y0, Y6
-	VSUBPD      constants<>+704(SB), Y1, Y7
-	VSUBPD      constants<>+704(SB), Y2, Y8
-	VADDPD      constants<>+704(SB), Y0, Y0
-	VADDPD      constants<>+704(SB), Y1, Y1
-	VADDPD      constants<>+704(SB), Y2, Y2
+	VPADDQ      constants<>+736(SB), Y0, Y0
+	VPADDQ      constants<>+736(SB), Y1, Y1
+	VPADDQ      constants<>+736(SB), Y2, Y2
+	VORPD       constants<>+928(SB), Y3, Y3
+	VORPD       constants<>+928(SB), Y4, Y4
+	VORPD       constants<>+928(SB), Y5, Y5
+	VSUBPD      constants<>+960(SB), Y3, Y3
+	VSUBPD      constants<>+960(SB), Y4, Y4
+	VSUBPD      constants<>+960(SB), Y5, Y5
+	VSUBPD      constants<>+736(SB), Y0, Y6
+	VSUBPD      constants<>+736(SB), Y1, Y7
+	VSUBPD      constants<>+736(SB), Y2, Y8
+	VADDPD      constants<>+736(SB), Y0, Y0
+	VADDPD      constants<>+736(SB), Y1, Y1
+	VADDPD      constants<>+736(SB), Y2, Y2
 	VDIVPD      Y0, Y6, Y0
 	VDIVPD      Y1, Y7, Y1
 	VDIVPD      Y2, Y8, Y2
 	VMULPD      Y0, Y0, Y6
 	VMULPD      Y1, Y1, Y7
 	VMULPD      Y2, Y2, Y8
-	VMOVUPD     constants<>+960(SB), Y9
-	VMOVUPD     constants<>+960(SB), Y10
-	VMOVUPD     constants<>+960(SB), Y11
-	VFMADD213PD constants<>+992(SB), Y6, Y9
-	VFMADD213PD constants<>+992(SB), Y7, Y10
-	VFMADD213PD constants<>+992(SB), Y8, Y11
+	VMOVUPD     constants<>+992(SB), Y9
+	VMOVUPD     constants<>+992(SB), Y10
+	VMOVUPD     constants<>+992(SB), Y11
 	VFMADD213PD constants<>+1024(SB), Y6, Y9
 	VFMADD213PD constants<>+1024(SB), Y7, Y10
 	VFMADD213PD constants<>+1024(SB), Y8, Y11
@@ -2010,15 +2299,18 @@ radius_several:
 	VFMADD213PD constants<>+1248(SB), Y6, Y9
 	VFMADD213PD constants<>+1248(SB), Y7, Y10
 	VFMADD213PD constants<>+1248(SB), Y8, Y11
-	VMULPD      constants<>+1280(SB), Y3, Y6
-	VMULPD      constants<>+1280(SB), Y4, Y7
-	VMULPD      constants<>+1280(SB), Y5, Y8
+	VFMADD213PD constants<>+1280(SB), Y6, Y9
+	VFMADD213PD constants<>+1280(SB), Y7, Y10
+	VFMADD213PD constants<>+1280(SB), Y8, Y11
+	VMULPD      constants<>+1312(SB), Y3, Y6
+	VMULPD      constants<>+1312(SB), Y4, Y7
+	VMULPD      constants<>+1312(SB), Y5, Y8
 	VFMADD231PD Y9, Y0, Y6
 	VFMADD231PD Y10, Y1, Y7
 	VFMADD231PD Y11, Y2, Y8
-	VFMADD231PD constants<>+1312(SB), Y3, Y6
-	VFMADD231PD constants<>+1312(SB), Y4, Y7
-	VFMADD231PD constants<>+1312(SB), Y5, Y8
+	VFMADD231PD constants<>+1344(SB), Y3, Y6
+	VFMADD231PD constants<>+1344(SB), Y4, Y7
+	VFMADD231PD constants<>+1344(SB), Y5, Y8
 	VMULPD      constants<>+2272(SB), Y6, Y0
 	VMULPD      constants<>+2272(SB), Y7, Y1
 	VMULPD      constants<>+2272(SB), Y8, Y2
@@ -2038,21 +2330,20 @@ radius_pair:
 	JL          radius_pair_end
 	VMOVUPD     (DX)(AX*8), Y0
 	VPSRLQ      $0x0c, Y0, Y0
-	VORPD       constants<>+704(SB), Y0, Y0
+	VORPD       constants<>+736(SB), Y0, Y0
 	VSUBPD      constants<>+2240(SB), Y0, Y0
-	VPADDQ      constants<>+864(SB), Y0, Y1
+	VPADDQ      constants<>+896(SB), Y0, Y1
 	VPSRLQ      $0x34, Y1, Y1
 	VPSLLQ      $0x34, Y1, Y2
 	VPSUBQ      Y2, Y0, Y0
-	VPADDQ      constants<>+704(SB), Y0, Y0
-	VORPD       constants<>+896(SB), Y1, Y1
-	VSUBPD      constants<>+928(SB), Y1, Y1
-	VSUBPD      constants<>+704(SB), Y0, Y2
-	VADDPD      constants<>+704(SB), Y0, Y0
+	VPADDQ      constants<>+736(SB), Y0, Y0
+	VORPD       constants<>+928(SB), Y1, Y1
+	VSUBPD      constants<>+960(SB), Y1, Y1
+	VSUBPD      constants<>+736(SB), Y0, Y2
+	VADDPD      constants<>+736(SB), Y0, Y0
 	VDIVPD      Y0, Y2, Y0
 	VMULPD      Y0, Y0, Y2
-	VMOVUPD     constants<>+960(SB), Y3
-	VFMADD213PD constants<>+992(SB), Y2, Y3
+	VMOVUPD     constants<>+992(SB), Y3
 	VFMADD213PD constants<>+1024(SB), Y2, Y3
 	VFMADD213PD constants<>+1056(SB), Y2, Y3
 	VFMADD213PD constants<>+1088(SB), Y2, Y3
@@ -2061,9 +2352,10 @@ radius_pair:
 	VFMADD213PD constants<>+1184(SB), Y2, Y3
 	VFMADD213PD constants<>+1216(SB), Y2, Y3
 	VFMADD213PD constants<>+1248(SB), Y2, Y3
-	VMULPD      constants<>+1280(SB), Y1, Y2
+	VFMADD213PD constants<>+1280(SB), Y2, Y3
+	VMULPD      constants<>+1312(SB), Y1, Y2
 	VFMADD231PD Y3, Y0, Y2
-	VFMADD231PD constants<>+1312(SB), Y1, Y2
+	VFMADD231PD constants<>+1344(SB), Y1, Y2
 	VMULPD      constants<>+2272(SB), Y2, Y0
 	VSQRTPD     Y0, Y0
 	VMOVUPD     Y0, (DX)(AX*8)
@@ -2085,9 +2377,9 @@ angle_several:
 	VPSRLQ      $0x0c, Y0, Y0
 	VPSRLQ      $0x0c, Y1, Y1
 	VPSRLQ      $0x0c, Y2, Y2
-	VORPD       constants<>+704(SB), Y0, Y0
-	VORPD       constants<>+704(SB), Y1, Y1
-	VORPD       constants<>+704(SB), Y2, Y2
+	VORPD       constants<>+736(SB), Y0, Y0
+	VORPD       constants<>+736(SB), Y1, Y1
+	VORPD       constants<>+736(SB), Y2, Y2
 	VSUBPD      constants<>+2304(SB), Y0, Y0
 	VSUBPD      constants<>+2304(SB), Y1, Y1
 	VSUBPD      constants<>+2304(SB), Y2, Y2
@@ -2100,27 +2392,27 @@ angle_several:
 	VMOVUPD     constants<>+2368(SB), Y6
 	VMOVUPD     constants<>+2368(SB), Y7
 	VMOVUPD     constants<>+2368(SB), Y8
-	VFMADD213PD constants<>+320(SB), Y3, Y6
-	VFMADD213PD constants<>+320(SB), Y4, Y7
-	VFMADD213PD constants<>+320(SB), Y5, Y8
+	VFMADD213PD constants<>+352(SB), Y3, Y6
+	VFMADD213PD constants<>+352(SB), Y4, Y7
+	VFMADD213PD constants<>+352(SB), Y5, Y8
 	VFMADD213PD constants<>+2400(SB), Y3, Y6
 	VFMADD213PD constants<>+2400(SB), Y4, Y7
 	VFMADD213PD constants<>+2400(SB), Y5, Y8
-	VFMADD213PD constants<>+448(SB), Y3, Y6
-	VFMADD213PD constants<>+448(SB), Y4, Y7
-	VFMADD213PD constants<>+448(SB), Y5, Y8
+	VFMADD213PD constants<>+480(SB), Y3, Y6
+	VFMADD213PD constants<>+480(SB), Y4, Y7
+	VFMADD213PD constants<>+480(SB), Y5, Y8
 	VFMADD213PD constants<>+2432(SB), Y3, Y6
 	VFMADD213PD constants<>+2432(SB), Y4, Y7
 	VFMADD213PD constants<>+2432(SB), Y5, Y8
-	VFMADD213PD constants<>+576(SB), Y3, Y6
-	VFMADD213PD constants<>+576(SB), Y4, Y7
-	VFMADD213PD constants<>+576(SB), Y5, Y8
+	VFMADD213PD constants<>+608(SB), Y3, Y6
+	VFMADD213PD constants<>+608(SB), Y4, Y7
+	VFMADD213PD constants<>+608(SB), Y5, Y8
 	VFMADD213PD constants<>+2464(SB), Y3, Y6
 	VFMADD213PD constants<>+2464(SB), Y4, Y7
 	VFMADD213PD constants<>+2464(SB), Y5, Y8
-	VFMADD213PD constants<>+704(SB), Y3, Y6
-	VFMADD213PD constants<>+704(SB), Y4, Y7
-	VFMADD213PD constants<>+704(SB), Y5, Y8
+	VFMADD213PD constants<>+736(SB), Y3, Y6
+	VFMADD213PD constants<>+736(SB), Y4, Y7
+	VFMADD213PD constants<>+736(SB), Y5, Y8
 	VMULPD      Y6, Y0, Y0
 	VMULPD      Y7, Y1, Y1
 	VMULPD      Y8, Y2, Y2
@@ -2130,27 +2422,27 @@ angle_several:
 	VFMADD213PD constants<>+2528(SB), Y3, Y6
 	VFMADD213PD constants<>+2528(SB), Y4, Y7
 	VFMADD213PD constants<>+2528(SB), Y5, Y8
-	VFMADD213PD constants<>+352(SB), Y3, Y6
-	VFMADD213PD constants<>+352(SB), Y4, Y7
-	VFMADD213PD constants<>+352(SB), Y5, Y8
+	VFMADD213PD constants<>+384(SB), Y3, Y6
+	VFMADD213PD constants<>+384(SB), Y4, Y7
+	VFMADD213PD constants<>+384(SB), Y5, Y8
 	VFMADD213PD constants<>+2560(SB), Y3, Y6
 	VFMADD213PD constants<>+2560(SB), Y4, Y7
 	VFMADD213PD constants<>+2560(SB), Y5, Y8
-	VFMADD213PD constants<>+480(SB), Y3, Y6
-	VFMADD213PD constants<>+480(SB), Y4, Y7
-	VFMADD213PD constants<>+480(SB), Y5, Y8
+	VFMADD213PD constants<>+512(SB), Y3, Y6
+	VFMADD213PD constants<>+512(SB), Y4, Y7
+	VFMADD213PD constants<>+512(SB), Y5, Y8
 	VFMADD213PD constants<>+2592(SB), Y3, Y6
 	VFMADD213PD constants<>+2592(SB), Y4, Y7
 	VFMADD213PD constants<>+2592(SB), Y5, Y8
-	VFMADD213PD constants<>+608(SB), Y3, Y6
-	VFMADD213PD constants<>+608(SB), Y4, Y7
-	VFMADD213PD constants<>+608(SB), Y5, Y8
+	VFMADD213PD constants<>+640(SB), Y3, Y6
+	VFMADD213PD constants<>+640(SB), Y4, Y7
+	VFMADD213PD constants<>+640(SB), Y5, Y8
 	VFMADD213PD constants<>+2208(SB), Y3, Y6
 	VFMADD213PD constants<>+2208(SB), Y4, Y7
 	VFMADD213PD constants<>+2208(SB), Y5, Y8
-	VFMADD213PD constants<>+704(SB), Y3, Y6
-	VFMADD213PD constants<>+704(SB), Y4, Y7
-	VFMADD213PD constants<>+704(SB), Y5, Y8
+	VFMADD213PD constants<>+736(SB), Y3, Y6
+	VFMADD213PD constants<>+736(SB), Y4, Y7
+	VFMADD213PD constants<>+736(SB), Y5, Y8
 	VADDPD      Y0, Y0, Y3
 	VADDPD      Y1, Y1, Y4
 	VADDPD      Y2, Y2, Y5
@@ -2197,28 +2489,28 @@ angle_pair:
 	JL          angle_pair_end
 	VMOVUPD     32(DX)(AX*8), Y0
 	VPSRLQ      $0x0c, Y0, Y0
-	VORPD       constants<>+704(SB), Y0, Y0
+	VORPD       constants<>+736(SB), Y0, Y0
 	VSUBPD      constants<>+2304(SB), Y0, Y0
 	VMULPD      constants<>+2336(SB), Y0, Y0
 	VMULPD      Y0, Y0, Y1
 	VMOVUPD     constants<>+2368(SB), Y2
-	VFMADD213PD constants<>+320(SB), Y1, Y2
+	VFMADD213PD constants<>+352(SB), Y1, Y2
 	VFMADD213PD constants<>+2400(SB), Y1, Y2
-	VFMADD213PD constants<>+448(SB), Y1, Y2
+	VFMADD213PD constants<>+480(SB), Y1, Y2
 	VFMADD213PD constants<>+2432(SB), Y1, Y2
-	VFMADD213PD constants<>+576(SB), Y1, Y2
+	VFMADD213PD constants<>+608(SB), Y1, Y2
 	VFMADD213PD constants<>+2464(SB), Y1, Y2
-	VFMADD213PD constants<>+704(SB), Y1, Y2
+	VFMADD213PD constants<>+736(SB), Y1, Y2
 	VMULPD      Y2, Y0, Y0
 	VMOVUPD     constants<>+2496(SB), Y2
 	VFMADD213PD constants<>+2528(SB), Y1, Y2
-	VFMADD213PD constants<>+352(SB), Y1, Y2
+	VFMADD213PD constants<>+384(SB), Y1, Y2
 	VFMADD213PD constants<>+2560(SB), Y1, Y2
-	VFMADD213PD constants<>+480(SB), Y1, Y2
+	VFMADD213PD constants<>+512(SB), Y1, Y2
 	VFMADD213PD constants<>+2592(SB), Y1, Y2
-	VFMADD213PD constants<>+608(SB), Y1, Y2
+	VFMADD213PD constants<>+640(SB), Y1, Y2
 	VFMADD213PD constants<>+2208(SB), Y1, Y2
-	VFMADD213PD constants<>+704(SB), Y1, Y2
+	VFMADD213PD constants<>+736(SB), Y1, Y2
 	VADDPD      Y0, Y0, Y1
 	VMULPD      Y2, Y1, Y1
 	VMULPD      (DX)(AX*8), Y1, Y1
@@ -2578,162 +2870,162 @@ DATA constants<>+96(SB)/8, $0x0000000000000000
 DATA constants<>+104(SB)/8, $0x0000000000000000
 DATA constants<>+112(SB)/8, $0x0000000000000000
 DATA constants<>+120(SB)/8, $0x0000000000000000
-DATA constants<>+128(SB)/8, $0xc087700000000000
-DATA constants<>+136(SB)/8, $0xc087700000000000
-DATA constants<>+144(SB)/8, $0xc087700000000000
-DATA constants<>+152(SB)/8, $0xc087700000000000
-DATA constants<>+160(SB)/8, $0x4087700000000000
-DATA constants<>+168(SB)/8, $0x4087700000000000
-DATA constants<>+176(SB)/8, $0x4087700000000000
-DATA constants<>+184(SB)/8, $0x4087700000000000
-DATA constants<>+192(SB)/8, $0x4338000000000000
-DATA constants<>+200(SB)/8, $0x4338000000000000
-DATA constants<>+208(SB)/8, $0x4338000000000000
-DATA constants<>+216(SB)/8, $0x4338000000000000
-DATA constants<>+224(SB)/8, $0x3ff71547652b82fe
-DATA constants<>+232(SB)/8, $0x3ff71547652b82fe
-DATA constants<>+240(SB)/8, $0x3ff71547652b82fe
-DATA constants<>+248(SB)/8, $0x3ff71547652b82fe
-DATA constants<>+256(SB)/8, $0xbfe62e42fee00000
-DATA constants<>+264(SB)/8, $0xbfe62e42fee00000
-DATA constants<>+272(SB)/8, $0xbfe62e42fee00000
-DATA constants<>+280(SB)/8, $0xbfe62e42fee00000
-DATA constants<>+288(SB)/8, $0xbdea39ef35793c76
-DATA constants<>+296(SB)/8, $0xbdea39ef35793c76
-DATA constants<>+304(SB)/8, $0xbdea39ef35793c76
-DATA constants<>+312(SB)/8, $0xbdea39ef35793c76
-DATA constants<>+320(SB)/8, $0x3de6124613a86d09
-DATA constants<>+328(SB)/8, $0x3de6124613a86d09
-DATA constants<>+336(SB)/8, $0x3de6124613a86d09
-DATA constants<>+344(SB)/8, $0x3de6124613a86d09
-DATA constants<>+352(SB)/8, $0x3e21eed8eff8d898
-DATA constants<>+360(SB)/8, $0x3e21eed8eff8d898
-DATA constants<>+368(SB)/8, $0x3e21eed8eff8d898
-DATA constants<>+376(SB)/8, $0x3e21eed8eff8d898
-DATA constants<>+384(SB)/8, $0x3e5ae64567f544e4
-DATA constants<>+392(SB)/8, $0x3e5ae64567f544e4
-DATA constants<>+400(SB)/8, $0x3e5ae64567f544e4
-DATA constants<>+408(SB)/8, $0x3e5ae64567f544e4
-DATA constants<>+416(SB)/8, $0x3e927e4fb7789f5c
-DATA constants<>+424(SB)/8, $0x3e927e4fb7789f5c
-DATA constants<>+432(SB)/8, $0x3e927e4fb7789f5c
-DATA constants<>+440(SB)/8, $0x3e927e4fb7789f5c
-DATA constants<>+448(SB)/8, $0x3ec71de3a556c734
-DATA constants<>+456(SB)/8, $0x3ec71de3a556c734
-DATA constants<>+464(SB)/8, $0x3ec71de3a556c734
-DATA constants<>+472(SB)/8, $0x3ec71de3a556c734
-DATA constants<>+480(SB)/8, $0x3efa01a01a01a01a
-DATA constants<>+488(SB)/8, $0x3efa01a01a01a01a
-DATA constants<>+496(SB)/8, $0x3efa01a01a01a01a
-DATA constants<>+504(SB)/8, $0x3efa01a01a01a01a
-DATA constants<>+512(SB)/8, $0x3f2a01a01a01a01a
-DATA constants<>+520(SB)/8, $0x3f2a01a01a01a01a
-DATA constants<>+528(SB)/8, $0x3f2a01a01a01a01a
-DATA constants<>+536(SB)/8, $0x3f2a01a01a01a01a
-DATA constants<>+544(SB)/8, $0x3f56c16c16c16c17
-DATA constants<>+552(SB)/8, $0x3f56c16c16c16c17
-DATA constants<>+560(SB)/8, $0x3f56c16c16c16c17
-DATA constants<>+568(SB)/8, $0x3f56c16c16c16c17
-DATA constants<>+576(SB)/8, $0x3f81111111111111
-DATA constants<>+584(SB)/8, $0x3f81111111111111
-DATA constants<>+592(SB)/8, $0x3f81111111111111
-DATA constants<>+600(SB)/8, $0x3f81111111111111
-DATA constants<>+608(SB)/8, $0x3fa5555555555555
-DATA constants<>+616(SB)/8, $0x3fa5555555555555
-DATA constants<>+624(SB)/8, $0x3fa5555555555555
-DATA constants<>+632(SB)/8, $0x3fa5555555555555
-DATA constants<>+640(SB)/8, $0x3fc5555555555555
-DATA constants<>+648(SB)/8, $0x3fc5555555555555
-DATA constants<>+656(SB)/8, $0x3fc5555555555555
-DATA constants<>+664(SB)/8, $0x3fc5555555555555
-DATA constants<>+672(SB)/8, $0x3fe0000000000000
-DATA constants<>+680(SB)/8, $0x3fe0000000000000
-DATA constants<>+688(SB)/8, $0x3fe0000000000000
-DATA constants<>+696(SB)/8, $0x3fe0000000000000
-DATA constants<>+704(SB)/8, $0x3ff0000000000000
-DATA constants<>+712(SB)/8, $0x3ff0000000000000
-DATA constants<>+720(SB)/8, $0x3ff0000000000000
-DATA constants<>+728(SB)/8, $0x3ff0000000000000
-DATA constants<>+736(SB)/8, $0x00000000000007fe
-DATA constants<>+744(SB)/8, $0x00000000000007fe
-DATA constants<>+752(SB)/8, $0x00000000000007fe
-DATA constants<>+760(SB)/8, $0x00000000000007fe
-DATA constants<>+768(SB)/8, $0x0010000000000000
-DATA constants<>+776(SB)/8, $0x0010000000000000
-DATA constants<>+784(SB)/8, $0x0010000000000000
-DATA constants<>+792(SB)/8, $0x0010000000000000
-DATA constants<>+800(SB)/8, $0x4350000000000000
-DATA constants<>+808(SB)/8, $0x4350000000000000
-DATA constants<>+816(SB)/8, $0x4350000000000000
-DATA constants<>+824(SB)/8, $0x4350000000000000
-DATA constants<>+832(SB)/8, $0x404b000000000000
-DATA constants<>+840(SB)/8, $0x404b000000000000
-DATA constants<>+848(SB)/8, $0x404b000000000000
-DATA constants<>+856(SB)/8, $0x404b000000000000
-DATA constants<>+864(SB)/8, $0x00095f619980c433
-DATA constants<>+872(SB)/8, $0x00095f619980c433
-DATA constants<>+880(SB)/8, $0x00095f619980c433
-DATA constants<>+888(SB)/8, $0x00095f619980c433
-DATA constants<>+896(SB)/8, $0x4330000000000000
-DATA constants<>+904(SB)/8, $0x4330000000000000
-DATA constants<>+912(SB)/8, $0x4330000000000000
-DATA constants<>+920(SB)/8, $0x4330000000000000
-DATA constants<>+928(SB)/8, $0x43300000000003ff
-DATA constants<>+936(SB)/8, $0x43300000000003ff
-DATA constants<>+944(SB)/8, $0x43300000000003ff
-DATA constants<>+952(SB)/8, $0x43300000000003ff
-DATA constants<>+960(SB)/8, $0x3fbaf286bca1af28
-DATA constants<>+968(SB)/8, $0x3fbaf286bca1af28
-DATA constants<>+976(SB)/8, $0x3fbaf286bca1af28
-DATA constants<>+984(SB)/8, $0x3fbaf286bca1af28
-DATA constants<>+992(SB)/8, $0x3fbe1e1e1e1e1e1e
-DATA constants<>+1000(SB)/8, $0x3fbe1e1e1e1e1e1e
-DATA constants<>+1008(SB)/8, $0x3fbe1e1e1e1e1e1e
-DATA constants<>+1016(SB)/8, $0x3fbe1e1e1e1e1e1e
-DATA constants<>+1024(SB)/8, $0x3fc1111111111111
-DATA constants<>+1032(SB)/8, $0x3fc1111111111111
-DATA constants<>+1040(SB)/8, $0x3fc1111111111111
-DATA constants<>+1048(SB)/8, $0x3fc1111111111111
-DATA constants<>+1056(SB)/8, $0x3fc3b13b13b13b14
-DATA constants<>+1064(SB)/8, $0x3fc3b13b13b13b14
-DATA constants<>+1072(SB)/8, $0x3fc3b13b13b13b14
-DATA constants<>+1080(SB)/8, $0x3fc3b13b13b13b14
-DATA constants<>+1088(SB)/8, $0x3fc745d1745d1746
-DATA constants<>+1096(SB)/8, $0x3fc745d1745d1746
-DATA constants<>+1104(SB)/8, $0x3fc745d1745d1746
-DATA constants<>+1112(SB)/8, $0x3fc745d1745d1746
-DATA constants<>+1120(SB)/8, $0x3fcc71c71c71c71c
-DATA constants<>+1128(SB)/8, $0x3fcc71c71c71c71c
-DATA constants<>+1136(SB)/8, $0x3fcc71c71c71c71c
-DATA constants<>+1144(SB)/8, $0x3fcc71c71c71c71c
-DATA constants<>+1152(SB)/8, $0x3fd2492492492492
-DATA constants<>+1160(SB)/8, $0x3fd2492492492492
-DATA constants<>+1168(SB)/8, $0x3fd2492492492492
-DATA constants<>+1176(SB)/8, $0x3fd2492492492492
-DATA constants<>+1184(SB)/8, $0x3fd999999999999a
-DATA constants<>+1192(SB)/8, $0x3fd999999999999a
-DATA constants<>+1200(SB)/8, $0x3fd999999999999a
-DATA constants<>+1208(SB)/8, $0x3fd999999999999a
-DATA constants<>+1216(SB)/8, $0x3fe5555555555555
-DATA constants<>+1224(SB)/8, $0x3fe5555555555555
-DATA constants<>+1232(SB)/8, $0x3fe5555555555555
-DATA constants<>+1240(SB)/8, $0x3fe5555555555555
-DATA constants<>+1248(SB)/8, $0x4000000000000000
-DATA constants<>+1256(SB)/8, $0x4000000000000000
-DATA constants<>+1264(SB)/8, $0x4000000000000000
-DATA constants<>+1272(SB)/8, $0x4000000000000000
-DATA constants<>+1280(SB)/8, $0x3dea39ef35793c76
-DATA constants<>+1288(SB)/8, $0x3dea39ef35793c76
-DATA constants<>+1296(SB)/8, $0x3dea39ef35793c76
-DATA constants<>+1304(SB)/8, $0x3dea39ef35793c76
-DATA constants<>+1312(SB)/8, $0x3fe62e42fee00000
-DATA constants<>+1320(SB)/8, $0x3fe62e42fee00000
-DATA constants<>+1328(SB)/8, $0x3fe62e42fee00000
-DATA constants<>+1336(SB)/8, $0x3fe62e42fee00000
-DATA constants<>+1344(SB)/8, $0xfff0000000000000
-DATA constants<>+1352(SB)/8, $0xfff0000000000000
-DATA constants<>+1360(SB)/8, $0xfff0000000000000
-DATA constants<>+1368(SB)/8, $0xfff0000000000000
+DATA constants<>+128(SB)/8, $0xfff0000000000000
+DATA constants<>+136(SB)/8, $0xfff0000000000000
+DATA constants<>+144(SB)/8, $0xfff0000000000000
+DATA constants<>+152(SB)/8, $0xfff0000000000000
+DATA constants<>+160(SB)/8, $0xc087700000000000
+DATA constants<>+168(SB)/8, $0xc087700000000000
+DATA constants<>+176(SB)/8, $0xc087700000000000
+DATA constants<>+184(SB)/8, $0xc087700000000000
+DATA constants<>+192(SB)/8, $0x4087700000000000
+DATA constants<>+200(SB)/8, $0x4087700000000000
+DATA constants<>+208(SB)/8, $0x4087700000000000
+DATA constants<>+216(SB)/8, $0x4087700000000000
+DATA constants<>+224(SB)/8, $0x4338000000000000
+DATA constants<>+232(SB)/8, $0x4338000000000000
+DATA constants<>+240(SB)/8, $0x4338000000000000
+DATA constants<>+248(SB)/8, $0x4338000000000000
+DATA constants<>+256(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+264(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+272(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+280(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+288(SB)/8, $0xbfe62e42fee00000
+DATA constants<>+296(SB)/8, $0xbfe62e42fee00000
+DATA constants<>+304(SB)/8, $0xbfe62e42fee00000
+DATA constants<>+312(SB)/8, $0xbfe62e42fee00000
+DATA constants<>+320(SB)/8, $0xbdea39ef35793c76
+DATA constants<>+328(SB)/8, $0xbdea39ef35793c76
+DATA constants<>+336(SB)/8, $0xbdea39ef35793c76
+DATA constants<>+344(SB)/8, $0xbdea39ef35793c76
+DATA constants<>+352(SB)/8, $0x3de6124613a86d09
+DATA constants<>+360(SB)/8, $0x3de6124613a86d09
+DATA constants<>+368(SB)/8, $0x3de6124613a86d09
+DATA constants<>+376(SB)/8, $0x3de6124613a86d09
+DATA constants<>+384(SB)/8, $0x3e21eed8eff8d898
+DATA constants<>+392(SB)/8, $0x3e21eed8eff8d898
+DATA constants<>+400(SB)/8, $0x3e21eed8eff8d898
+DATA constants<>+408(SB)/8, $0x3e21eed8eff8d898
+DATA constants<>+416(SB)/8, $0x3e5ae64567f544e4
+DATA constants<>+424(SB)/8, $0x3e5ae64567f544e4
+DATA constants<>+432(SB)/8, $0x3e5ae64567f544e4
+DATA constants<>+440(SB)/8, $0x3e5ae64567f544e4
+DATA constants<>+448(SB)/8, $0x3e927e4fb7789f5c
+DATA constants<>+456(SB)/8, $0x3e927e4fb7789f5c
+DATA constants<>+464(SB)/8, $0x3e927e4fb7789f5c
+DATA constants<>+472(SB)/8, $0x3e927e4fb7789f5c
+DATA constants<>+480(SB)/8, $0x3ec71de3a556c734
+DATA constants<>+488(SB)/8, $0x3ec71de3a556c734
+DATA constants<>+496(SB)/8, $0x3ec71de3a556c734
+DATA constants<>+504(SB)/8, $0x3ec71de3a556c734
+DATA constants<>+512(SB)/8, $0x3efa01a01a01a01a
+DATA constants<>+520(SB)/8, $0x3efa01a01a01a01a
+DATA constants<>+528(SB)/8, $0x3efa01a01a01a01a
+DATA constants<>+536(SB)/8, $0x3efa01a01a01a01a
+DATA constants<>+544(SB)/8, $0x3f2a01a01a01a01a
+DATA constants<>+552(SB)/8, $0x3f2a01a01a01a01a
+DATA constants<>+560(SB)/8, $0x3f2a01a01a01a01a
+DATA constants<>+568(SB)/8, $0x3f2a01a01a01a01a
+DATA constants<>+576(SB)/8, $0x3f56c16c16c16c17
+DATA constants<>+584(SB)/8, $0x3f56c16c16c16c17
+DATA constants<>+592(SB)/8, $0x3f56c16c16c16c17
+DATA constants<>+600(SB)/8, $0x3f56c16c16c16c17
+DATA constants<>+608(SB)/8, $0x3f81111111111111
+DATA constants<>+616(SB)/8, $0x3f81111111111111
+DATA constants<>+624(SB)/8, $0x3f81111111111111
+DATA constants<>+632(SB)/8, $0x3f81111111111111
+DATA constants<>+640(SB)/8, $0x3fa5555555555555
+DATA constants<>+648(SB)/8, $0x3fa5555555555555
+DATA constants<>+656(SB)/8, $0x3fa5555555555555
+DATA constants<>+664(SB)/8, $0x3fa5555555555555
+DATA constants<>+672(SB)/8, $0x3fc5555555555555
+DATA constants<>+680(SB)/8, $0x3fc5555555555555
+DATA constants<>+688(SB)/8, $0x3fc5555555555555
+DATA constants<>+696(SB)/8, $0x3fc5555555555555
+DATA constants<>+704(SB)/8, $0x3fe0000000000000
+DATA constants<>+712(SB)/8, $0x3fe0000000000000
+DATA constants<>+720(SB)/8, $0x3fe0000000000000
+DATA constants<>+728(SB)/8, $0x3fe0000000000000
+DATA constants<>+736(SB)/8, $0x3ff0000000000000
+DATA constants<>+744(SB)/8, $0x3ff0000000000000
+DATA constants<>+752(SB)/8, $0x3ff0000000000000
+DATA constants<>+760(SB)/8, $0x3ff0000000000000
+DATA constants<>+768(SB)/8, $0x00000000000007fe
+DATA constants<>+776(SB)/8, $0x00000000000007fe
+DATA constants<>+784(SB)/8, $0x00000000000007fe
+DATA constants<>+792(SB)/8, $0x00000000000007fe
+DATA constants<>+800(SB)/8, $0x0010000000000000
+DATA constants<>+808(SB)/8, $0x0010000000000000
+DATA constants<>+816(SB)/8, $0x0010000000000000
+DATA constants<>+824(SB)/8, $0x0010000000000000
+DATA constants<>+832(SB)/8, $0x4350000000000000
+DATA constants<>+840(SB)/8, $0x4350000000000000
+DATA constants<>+848(SB)/8, $0x4350000000000000
+DATA constants<>+856(SB)/8, $0x4350000000000000
+DATA constants<>+864(SB)/8, $0x404b000000000000
+DATA constants<>+872(SB)/8, $0x404b000000000000
+DATA constants<>+880(SB)/8, $0x404b000000000000
+DATA constants<>+888(SB)/8, $0x404b000000000000
+DATA constants<>+896(SB)/8, $0x00095f619980c433
+DATA constants<>+904(SB)/8, $0x00095f619980c433
+DATA constants<>+912(SB)/8, $0x00095f619980c433
+DATA constants<>+920(SB)/8, $0x00095f619980c433
+DATA constants<>+928(SB)/8, $0x4330000000000000
+DATA constants<>+936(SB)/8, $0x4330000000000000
+DATA constants<>+944(SB)/8, $0x4330000000000000
+DATA constants<>+952(SB)/8, $0x4330000000000000
+DATA constants<>+960(SB)/8, $0x43300000000003ff
+DATA constants<>+968(SB)/8, $0x43300000000003ff
+DATA constants<>+976(SB)/8, $0x43300000000003ff
+DATA constants<>+984(SB)/8, $0x43300000000003ff
+DATA constants<>+992(SB)/8, $0x3fbaf286bca1af28
+DATA constants<>+1000(SB)/8, $0x3fbaf286bca1af28
+DATA constants<>+1008(SB)/8, $0x3fbaf286bca1af28
+DATA constants<>+1016(SB)/8, $0x3fbaf286bca1af28
+DATA constants<>+1024(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA constants<>+1032(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA constants<>+1040(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA constants<>+1048(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA constants<>+1056(SB)/8, $0x3fc1111111111111
+DATA constants<>+1064(SB)/8, $0x3fc1111111111111
+DATA constants<>+1072(SB)/8, $0x3fc1111111111111
+DATA constants<>+1080(SB)/8, $0x3fc1111111111111
+DATA constants<>+1088(SB)/8, $0x3fc3b13b13b13b14
+DATA constants<>+1096(SB)/8, $0x3fc3b13b13b13b14
+DATA constants<>+1104(SB)/8, $0x3fc3b13b13b13b14
+DATA constants<>+1112(SB)/8, $0x3fc3b13b13b13b14
+DATA constants<>+1120(SB)/8, $0x3fc745d1745d1746
+DATA constants<>+1128(SB)/8, $0x3fc745d1745d1746
+DATA constants<>+1136(SB)/8, $0x3fc745d1745d1746
+DATA constants<>+1144(SB)/8, $0x3fc745d1745d1746
+DATA constants<>+1152(SB)/8, $0x3fcc71c71c71c71c
+DATA constants<>+1160(SB)/8, $0x3fcc71c71c71c71c
+DATA constants<>+1168(SB)/8, $0x3fcc71c71c71c71c
+DATA constants<>+1176(SB)/8, $0x3fcc71c71c71c71c
+DATA constants<>+1184(SB)/8, $0x3fd2492492492492
+DATA constants<>+1192(SB)/8, $0x3fd2492492492492
+DATA constants<>+1200(SB)/8, $0x3fd2492492492492
+DATA constants<>+1208(SB)/8, $0x3fd2492492492492
+DATA constants<>+1216(SB)/8, $0x3fd999999999999a
+DATA constants<>+1224(SB)/8, $0x3fd999999999999a
+DATA constants<>+1232(SB)/8, $0x3fd999999999999a
+DATA constants<>+1240(SB)/8, $0x3fd999999999999a
+DATA constants<>+1248(SB)/8, $0x3fe5555555555555
+DATA constants<>+1256(SB)/8, $0x3fe5555555555555
+DATA constants<>+1264(SB)/8, $0x3fe5555555555555
+DATA constants<>+1272(SB)/8, $0x3fe5555555555555
+DATA constants<>+1280(SB)/8, $0x4000000000000000
+DATA constants<>+1288(SB)/8, $0x4000000000000000
+DATA constants<>+1296(SB)/8, $0x4000000000000000
+DATA constants<>+1304(SB)/8, $0x4000000000000000
+DATA constants<>+1312(SB)/8, $0x3dea39ef35793c76
+DATA constants<>+1320(SB)/8, $0x3dea39ef35793c76
+DATA constants<>+1328(SB)/8, $0x3dea39ef35793c76
+DATA constants<>+1336(SB)/8, $0x3dea39ef35793c76
+DATA constants<>+1344(SB)/8, $0x3fe62e42fee00000
+DATA constants<>+1352(SB)/8, $0x3fe62e42fee00000
+DATA constants<>+1360(SB)/8, $0x3fe62e42fee00000
+DATA constants<>+1368(SB)/8, $0x3fe62e42fee00000
 DATA constants<>+1376(SB)/8, $0x7e37e43c8800759c
 DATA constants<>+1384(SB)/8, $0x7e37e43c8800759c
 DATA constants<>+1392(SB)/8, $0x7e37e43c8800759c

@@ -17,6 +17,7 @@ var betaForms = []Form{{
 	Fields:   []string{"alpha", "beta", "lower", "upper"},
 	Defaults: map[string]float64{"lower": 0, "upper": 1},
 	positive: []string{"alpha", "beta"},
+	rising:   []string{"alpha", "lower", "upper"},
 	build: func(v []float64) (Distribution, error) {
 		if min(v[0], v[1]) > maxBetaShape {
 			return nil, fieldError("alpha", "alpha and beta are both above %g; use a normal distribution", maxBetaShape)

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/pfbound/pfbound/internal/numeric/interval"
 )
 
 // families are the distributions that a problem can name, with their forms.
@@ -48,7 +50,12 @@ type Form struct {
 	InLogs   bool
 
 	positive []string
-	build    func(values []float64) (Distribution, error)
+	// A Cover takes every quantile to be monotone in each field, and to rise with the Location and with the
+	// rising fields. Where that does not hold, corners returns values of the fields whose quantiles do enclose
+	// those of some ranges, or nil.
+	rising  []string
+	corners func(fields []interval.Interval) (least, greatest [][]float64)
+	build   func(values []float64) (Distribution, error)
 }
 
 // FieldError says which field makes a distribution impossible, and why.
@@ -82,10 +89,13 @@ const (
 	positiveHalf                // a positive number
 )
 
+// The coefficient of variation of a positive variable must lie between these.
+const leastCov, mostCov = 1e-9, 1e3
+
 // momentForms returns the forms that give the mean, with std or with cov.
 func momentForms(on support, fit func(mean, std float64) Distribution) []Form {
 	checked := func(field string, mean, std float64) (Distribution, error) {
-		if cov := std / mean; on == positiveHalf && !(1e-9 <= cov && cov <= 1e3) {
+		if cov := std / mean; on == positiveHalf && !(leastCov <= cov && cov <= mostCov) {
 			return nil, fieldError(field, "%s gives a coefficient of variation of %.3g, outside 1e-9 to 1000; check the units", field, cov)
 		}
 		return fit(mean, std), nil
@@ -103,8 +113,24 @@ func momentForms(on support, fit func(mean, std float64) Distribution) []Form {
 			return checked("cov", v[0], v[1]*math.Abs(v[0]))
 		},
 	}
-	if on == positiveHalf {
-		withStd.positive, withCov.positive, withStd.Location = withStd.Fields, withCov.Fields, ""
+	if on == wholeLine {
+		plain := withCov
+		withCov.corners = func(v []interval.Interval) (least, greatest [][]float64) {
+			if v[0].Holds(0) { // the spread has a kink there
+				return nil, nil
+			}
+			return plain.cornersOfFields(v)
+		}
+		return []Form{withStd, withCov}
+	}
+	withStd.positive, withCov.positive, withStd.Location = withStd.Fields, withCov.Fields, ""
+	withCov.corners = func(v []interval.Interval) (least, greatest [][]float64) { return cornersByMedian(v[0], v[1], fit) }
+	withStd.corners = func(v []interval.Interval) (least, greatest [][]float64) {
+		least, greatest = cornersByMedian(v[0], v[1].Over(v[0]), fit)
+		for _, corner := range slices.Concat(least, greatest) {
+			corner[1] *= corner[0]
+		}
+		return least, greatest
 	}
 	return []Form{withStd, withCov}
 }
@@ -113,7 +139,7 @@ func momentForms(on support, fit func(mean, std float64) Distribution) []Form {
 func shapeScaleForm(member func(shape, scale float64) Distribution) Form {
 	fields := []string{"shape", "scale"}
 	return Form{
-		Fields: fields, positive: fields,
+		Fields: fields, positive: fields, rising: []string{"scale"},
 		build: func(v []float64) (Distribution, error) { return member(v[0], v[1]), nil },
 	}
 }

@@ -4,6 +4,7 @@ import "math"
 
 var triangularForms = []Form{{
 	Fields: []string{"lower", "mode", "upper"},
+	rising: []string{"lower", "mode", "upper"},
 	build: func(v []float64) (Distribution, error) {
 		d := triangular{v[0], v[1], v[2]}
 		if err := checkOrder(d.lower, d.upper); err != nil {

@@ -4,6 +4,7 @@ import "math"
 
 var uniformForms = []Form{{
 	Fields: []string{"lower", "upper"},
+	rising: []string{"lower", "upper"},
 	build:  func(v []float64) (Distribution, error) { return uniform{v[0], v[1]}, checkOrder(v[0], v[1]) },
 }}
 

@@ -28,6 +28,8 @@ type Variable struct {
 	// Box takes the place of Form if the distribution is not known. It gets the values
 	// of the Fields, and its error is a *dist.FieldError.
 	Box func(fields []float64) (pbox.Box, error)
+	// Envelope has the members of a Box that is one. The Fields are then the two ends of each of their numbers.
+	Envelope []Variable
 	// Slots is where theta, past the parameters, has the Shape that picks from the Box.
 	Slots int
 }

@@ -77,6 +77,19 @@ func (e *envelope) Edges(z float64) (left, right float64) {
 	return left, right
 }
 
+// Hull goes out to the next nodes, at which the edges are the members' own quantiles.
+func (e *envelope) Hull(low, high float64) (left, right float64) {
+	left, _ = e.Edges(math.Floor(low*nodesPerUnit) / nodesPerUnit)
+	_, right = e.Edges(math.Ceil(high*nodesPerUnit) / nodesPerUnit)
+	if low < 1-Reach || left <= -largest {
+		left = math.Inf(-1)
+	}
+	if high > Reach-1 || right >= largest {
+		right = math.Inf(1)
+	}
+	return left, right
+}
+
 func (e *envelope) fill(k int) *stretch {
 	var s stretch
 	scores, values := make([]float64, len(s)), make([]float64, len(s))

@@ -8,6 +8,7 @@ package pbox
 
 import (
 	"math"
+	"slices"
 	"sort"
 
 	"github.com/pfbound/pfbound/internal/numeric/gauss"
@@ -20,6 +21,8 @@ const Reach = 38.5
 type Box interface {
 	// Edges returns the range of q at z. The left one is that of the upper CDF.
 	Edges(z float64) (left, right float64)
+	// Hull returns a range that holds the ranges at all scores from low to high.
+	Hull(low, high float64) (left, right float64)
 }
 
 // Steps is a Box whose edges are constant between some scores.
@@ -32,6 +35,12 @@ type Steps struct {
 func (s *Steps) Edges(z float64) (left, right float64) {
 	i := sort.SearchFloat64s(s.cuts, z)
 	return s.left[i], s.right[i]
+}
+
+// Hull implements Box.
+func (s *Steps) Hull(low, high float64) (left, right float64) {
+	from, to := sort.SearchFloat64s(s.cuts, low), sort.SearchFloat64s(s.cuts, high)
+	return slices.Min(s.left[from : to+1]), slices.Max(s.right[from : to+1])
 }
 
 // Cuts returns the scores at which the edges change, in ascending order.
@@ -49,6 +58,11 @@ type within struct {
 }
 
 func (w within) Edges(z float64) (left, right float64) {
-	left, right = w.Box.Edges(z)
+	return w.moved(w.Box.Edges(z))
+}
+
+func (w within) Hull(low, high float64) (left, right float64) { return w.moved(w.Box.Hull(low, high)) }
+
+func (w within) moved(left, right float64) (float64, float64) {
 	return min(w.upper, max(w.lower, left)), min(w.upper, max(w.lower, right))
 }

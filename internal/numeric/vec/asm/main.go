@@ -8,6 +8,7 @@ func main() {
 	build.ConstraintExpr("!purego")
 	arithmetic()
 	selections()
+	outwards()
 	elementary()
 	tails()
 	normals()

@@ -104,12 +104,13 @@ func (p pack) shift(op instruction, n int) pack {
 	return each(len(p), func(i int, result reg.VecVirtual) { op(operand.U8(n), p[i], result) })
 }
 
-// The predicates of compare. None holds for NaN.
+// The predicates of compare. Only unordered holds for NaN.
 const (
-	equal  = 0x00
-	below  = 0x11
-	atMost = 0x12
-	above  = 0x1e
+	equal     = 0x00
+	unordered = 0x03
+	below     = 0x11
+	atMost    = 0x12
+	above     = 0x1e
 )
 
 func (p pack) compare(predicate int, q pack) pack {
