@@ -127,6 +127,7 @@ linters:
             - github.com/pfbound/pfbound/internal/text
             - github.com/pfbound/pfbound/internal/budget
             - github.com/pfbound/pfbound/internal/policy
+            - github.com/pfbound/pfbound/internal/formula
             - github.com/pfbound/pfbound/internal/uncertainty
             - github.com/pfbound/pfbound/internal/reliability
             - github.com/pfbound/pfbound/internal/problem

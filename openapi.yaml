@@ -695,7 +695,32 @@ components:
             - $ref: '#/components/schemas/Formula'
             - {type: array, minItems: 1, items: {$ref: '#/components/schemas/Formula'}}
           examples: [load >= capacity]
+        target: {$ref: '#/components/schemas/Target'}
         analysis: {$ref: '#/components/schemas/Analysis'}
+
+    Target:
+      type: object
+      description: The failure probability that is acceptable, in one of two forms. It asks for a `verdict` and for `design_values`.
+      additionalProperties: false
+      minProperties: 1
+      maxProperties: 1
+      properties:
+        beta: {type: number, format: double, minimum: -8, maximum: 37, description: 'The reliability index, which stands for the probability Φ(−β).'}
+        pf: {type: number, format: double, minimum: 1.0e-300, exclusiveMaximum: 1, description: The probability.}
+      examples:
+        - {beta: 3.8}
+
+    Characteristic:
+      type: object
+      description: The value of a variable to which its partial factor applies, in one of two forms.
+      additionalProperties: false
+      minProperties: 1
+      maxProperties: 1
+      properties:
+        quantile: {type: number, format: double, exclusiveMinimum: 0, exclusiveMaximum: 1, description: 'The probability below the value, in the distribution at the upper bound.'}
+        value: {type: number, format: double, description: The value itself.}
+      examples:
+        - {quantile: 0.05}
 
     Description: {type: string, maxLength: 100000, description: Notes for people.}
     Unit: {type: string, maxLength: 100, description: A label only; nothing is converted., examples: [MPa]}
@@ -821,6 +846,7 @@ components:
             lower: {$ref: '#/components/schemas/Quantity', description: The least value that is kept.}
             upper: {$ref: '#/components/schemas/Quantity', description: The greatest value that is kept.}
           examples: [{lower: 0}]
+        characteristic: {$ref: '#/components/schemas/Characteristic'}
         unit: {$ref: '#/components/schemas/Unit'}
         description: {$ref: '#/components/schemas/Description'}
       examples:
@@ -1342,6 +1368,13 @@ components:
             The same problem and seed give the same numbers on any number of threads, for one version on
             one kind of processor, unless `max_seconds` runs out.
         curve_points: {type: integer, minimum: 0, maximum: 1001, default: 11, description: 'The points of each curve; 0 for no curves. At most 30,000 for all curves together.'}
+        guarantee:
+          type: boolean
+          description: |
+            Left out, a model of formulas gets a guarantee with a modest effort, unless `method`, `estimator` or `plan` is named or
+            `max_evaluations` is at most 20,000. With `true` it gets one whatever those are, and the work goes on until it is tight,
+            or for about a quarter of `max_seconds`. With `false` there is none.
+        confidence: {type: number, format: double, minimum: 0.5, maximum: 0.999999999, description: Of the guarantee and of the verdict; 0.95 if left out.}
         alpha_levels:
           type: array
           maxItems: 101
@@ -1425,7 +1458,7 @@ components:
         phase:
           type: string
           description: What it is doing.
-          examples: [queued, starting, assembling, connecting, searching, confirming, estimating, sampling, curves, alpha_cuts, moments, done, failed, cancelled]
+          examples: [queued, starting, assembling, connecting, searching, confirming, estimating, sampling, curves, deciding, guarantee, alpha_cuts, moments, done, failed, cancelled]
         fraction: {type: number, format: double, minimum: 0, maximum: 1, description: A guess at the share of the work that is done.}
         evaluations: {type: integer, format: int64, minimum: 0, description: The runs of the model so far.}
 
@@ -1487,6 +1520,12 @@ components:
         seconds: {type: number, format: double, minimum: 0, description: The time from reading the problem and its files to the finished result.}
         lower: {$ref: '#/components/schemas/Bound', description: The least probability. It and `upper` are present if the problem has a `failure`.}
         upper: {$ref: '#/components/schemas/Bound', description: 'The greatest. With no interval and no undefined samples, it equals `lower`.'}
+        guarantee: {$ref: '#/components/schemas/Guarantee', description: 'Present if the problem has a `failure`, except in older stored results.'}
+        verdict: {$ref: '#/components/schemas/Verdict', description: Present if the problem has a `target`.}
+        design_values:
+          type: object
+          description: 'With a `target`, for each variable that is sampled, by name. It is absent if the upper bound has no design point, as with a random set.'
+          additionalProperties: {$ref: '#/components/schemas/DesignValue'}
         curves: {type: array, description: 'One for each parameter, by name.', items: {$ref: '#/components/schemas/Curve'}}
         parameters: {type: object, description: 'Each parameter, by name. Results of version 0.1 lack it.', additionalProperties: {$ref: '#/components/schemas/ParameterSummary'}}
         sensitivity:
@@ -1507,6 +1546,60 @@ components:
         model: {$ref: '#/components/schemas/ModelSummary', description: Present if the problem has a model.}
         grounds: {type: array, description: Present if a `matrices` model has `ground` loads., items: {$ref: '#/components/schemas/GroundLoad'}}
         warnings: {type: array, description: Each code at most once., items: {$ref: '#/components/schemas/Warning'}}
+
+    Guarantee:
+      type: object
+      description: |
+        A number that the failure probability passes at no value of the parameters, and for no member of a p-box. Samples
+        without a value count as failed. It rests on interval arithmetic and on a binomial confidence limit, and on no search.
+      required: [upper, confidence, evaluations]
+      properties:
+        upper: {type: [number, 'null'], format: double, minimum: 0, maximum: 1, description: The number; null if there is no guarantee. Round it upwards.}
+        confidence: {type: number, format: double, description: The least probability with which the method gives a true statement.}
+        evaluations: {type: integer, format: int64, minimum: 0, description: 'Its own enclosures of the failure condition, which are not part of the result''s `evaluations`.'}
+        reason: {type: string, description: Why there is no guarantee.}
+
+    Verdict:
+      type: object
+      description: Whether the target is met.
+      required: [state, guaranteed, target, message]
+      properties:
+        state:
+          type: string
+          description: |
+            | State | When |
+            |---|---|
+            | `met` | The upper bound is below the target, and no warning touches it. |
+            | `violated` | The lower bound is above the target. |
+            | `depends` | The target lies between the bounds, so more knowledge may settle it. |
+            | `undecided` | Sampling error, a spent budget or a warning forbids saying. |
+          examples: [met, violated, depends, undecided]
+        guaranteed: {type: boolean, description: 'The state is `met`, and the guarantee meets the target too.'}
+        target: {$ref: '#/components/schemas/TargetSummary'}
+        message: {type: string, description: 'The verdict in one sentence, for people.'}
+
+    TargetSummary:
+      type: object
+      description: The target in both of its forms.
+      required: [pf, beta]
+      properties:
+        pf: {type: number, format: double, description: The probability.}
+        beta: {type: number, format: double, description: The reliability index.}
+
+    DesignValue:
+      type: object
+      description: A variable's value for a design that just meets the target, as in EN 1990, annex C. It comes from the likeliest design point of the upper bound.
+      required: [alpha, value]
+      properties:
+        alpha: {type: number, format: double, description: 'The signed importance factor: positive for a resistance, and negative for a load.'}
+        value: {type: [number, 'null'], format: double, description: 'F⁻¹(Φ(−α·β)) for the target''s β, in the distribution at the upper bound.'}
+        characteristic: {type: number, format: double, description: Present if the variable has a `characteristic`.}
+        partial_factor:
+          type: number
+          format: double
+          description: |
+            The characteristic over the design value for a resistance, and the inverse for a load. Negative values count by their size.
+            It is absent if the two differ in sign, or α is 0.
 
     ParameterSummary:
       type: object
@@ -1626,7 +1719,7 @@ components:
             outputs of a model, those are Gaussian, and every limit is positive.
         conditions:
           type: array
-          description: Each condition of `failure`, in order. Present if failure depends on a model.
+          description: Each condition of `failure`, in order. Present if there are several, or failure depends on a structure.
           items: {$ref: '#/components/schemas/Share'}
         response: {$ref: '#/components/schemas/Response', description: The output that governs the condition with the largest share.}
 
@@ -1637,6 +1730,10 @@ components:
       properties:
         beta: {type: number, format: double, description: Its distance from the origin of standard normal space; negative if the medians fail.}
         values: {type: object, description: Of each variable that is sampled., additionalProperties: {type: [number, 'null'], format: double}}
+        defined:
+          type: object
+          description: The first 200 numbers of `define` that depend on no process and on no output of a model, by name.
+          additionalProperties: {type: [number, 'null'], format: double}
         importance:
           type: object
           description: Each variable's importance factor. They sum to 1, less the part of any random loads.
@@ -1733,8 +1830,10 @@ components:
           minimum: 0
           maximum: 1
           description: |
-            The share of the failures in which this condition is passed the furthest, relative to its limit.
-            The shares sum to 1, and are within a few hundredths. Null if no failure was found or the budget ran out.
+            The share of the failures that is put down to this condition. Where several hold at once, that is for a structure the
+            one that is passed the furthest, relative to its limit; otherwise they share equally. The shares sum to 1, and are
+            within a few hundredths, or to the first order where no samples are drawn for them. Null for a random set, if no
+            failure was found, or if the budget ran out.
 
     Response:
       type: object
@@ -1801,7 +1900,7 @@ components:
             | `undefined_samples` | The model has no value for some samples. They count as safe for the lower bound and as failed for the upper. |
             | `weights_degenerate` | Too few samples carry the weight for the estimate or its `cov` to be trusted. |
             | `estimates_disagree` | An independent check contradicts a bound, whose `ci95` is widened to cover both. |
-            | `bound_not_extreme` | A curve leaves the bounds, or the search saw too few failures; the true bounds may be wider. |
+            | `bound_not_extreme` | A curve or the guarantee's samples leave the bounds, or the search saw too few failures; the true bounds may be wider. |
             | `form_inexact` | FORM or SORM met a kink, a jump or a band, or found no design point or too many. |
             | `norm_not_extreme` | `operator_norm` was asked for, and a point outside its bounds is known. |
             | `step_too_coarse` | The time step is too long for a load or for the structure. The message names a better one. |
@@ -1904,6 +2003,7 @@ components:
             beta: 2.97
             at: {strength.mean: 280, wear: 0.9}
             estimator: importance_sampling
+          guarantee: {upper: 0.00151, confidence: 0.95, evaluations: 14210}
           curves:
             - {parameter: strength.mean, fixed: {wear: 0.95}, values: [280, 300, 320], pf: [0.000649, 0.000213, 0.0000683], cov: [0.0485, 0.0472, 0.049]}
             - {parameter: wear, fixed: {strength.mean: 300}, values: [0.9, 0.95, 1], pf: [0.000475, 0.000213, 0.0000943], cov: [0.049, 0.0472, 0.0486]}

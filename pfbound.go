@@ -39,6 +39,11 @@ type Result struct {
 	// Lower and Upper are the least and the greatest failure probability. They are nil if the
 	// problem has no failure condition, and asks only for moments.
 	Lower, Upper *Bound
+	// Guarantee is a number that the failure probability passes at no value of the unknowns, with the
+	// confidence of the analysis. It is nil if there is none, as for a Function.
+	Guarantee *float64
+	// Verdict is nil if the problem has no target.
+	Verdict *Verdict
 	// Evaluations is the number of runs of the model.
 	Evaluations int64
 	// Warnings are the reasons to read the result with care.
@@ -60,6 +65,13 @@ type Bound struct {
 	// Estimated is false if the budget ended before the bound was estimated. PF is then 0 for the
 	// lower bound, and 1 for the upper bound.
 	Estimated bool
+}
+
+// Verdict says whether the problem's target is met.
+type Verdict struct {
+	State      string // "met", "violated", "depends" or "undecided"
+	Guaranteed bool   // the State is "met", and the Guarantee meets the target too
+	Message    string // the verdict in one sentence
 }
 
 // Warning is a reason to read a result with care.
@@ -94,6 +106,10 @@ func Solve(ctx context.Context, problem []byte, options *Options) (*Result, erro
 	result := &Result{Evaluations: solved.Evaluations, JSON: text}
 	if task.Failure != nil {
 		result.Lower, result.Upper = publicBound(solved.Lower), publicBound(solved.Upper)
+		result.Guarantee = solved.Guarantee.Upper
+	}
+	if v := solved.Verdict; v != nil {
+		result.Verdict = &Verdict{State: v.State, Guaranteed: v.Guaranteed, Message: v.Message}
 	}
 	for _, warning := range solved.Warnings {
 		result.Warnings = append(result.Warnings, Warning{Code: warning.Code, Message: warning.Message})

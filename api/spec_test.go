@@ -70,7 +70,7 @@ func TestDistributionsAreThoseOfTheSpecification(t *testing.T) {
 	if got, want := fmt.Sprint(variable.Properties["distribution"].Value.Enum), fmt.Sprint(document.Families()); got != want {
 		t.Errorf("described %s, want %s", got, want)
 	}
-	fields := []string{"distribution", "truncate", "unit", "description", "envelope", "data", "confidence", "support", "fit", "focal"}
+	fields := []string{"distribution", "truncate", "characteristic", "unit", "description", "envelope", "data", "confidence", "support", "fit", "focal"}
 	for _, family := range dist.Families() {
 		for _, form := range dist.Forms(family) {
 			fields = append(fields, form.Fields...)

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"log"
+	"maps"
 	"math"
 	"runtime"
 )
@@ -26,27 +27,29 @@ func frontAxle(ctx context.Context, p program) ([]row, error) {
 	if err != nil {
 		return nil, err
 	}
-	box["analysis"] = object{"curve_points": 0}
+	asItIs := timed(maps.Clone(box), axleLower)
+	box["analysis"] = object{"curve_points": 0, "guarantee": false}
 	corner, err := axleCorner(rateSamples)
 	if err != nil {
 		return nil, err
 	}
 	var (
-		bounds          = timed(box, axleLower)
-		rate, theirRate float64 // samples a CPU second
-		theirSeconds    = math.Inf(1)
-		openTURNS       string
+		bounds                         = timed(box, axleLower)
+		rate, theirRate                float64 // samples a CPU second
+		theirSeconds, theirFineSeconds = math.Inf(1), math.Inf(1)
+		openTURNS                      string
 	)
 	for round := range *rounds {
 		log.Printf("round %d of %d", round+1, *rounds)
 		var got struct {
-			Version       string
-			Rate, Seconds float64
+			Version                    string
+			Rate, Seconds, FineSeconds float64
 		}
-		if err := errors.Join(baseline(ctx, axleScript, &got), p.time(ctx, bounds)); err != nil {
+		if err := errors.Join(baseline(ctx, axleScript, &got), p.time(ctx, bounds), p.time(ctx, asItIs)); err != nil {
 			return nil, err
 		}
 		openTURNS, theirRate, theirSeconds = "OpenTURNS "+got.Version, max(theirRate, got.Rate), min(theirSeconds, got.Seconds)
+		theirFineSeconds = min(theirFineSeconds, got.FineSeconds)
 		result, process, err := p.solve(ctx, corner, 1, axleLower)
 		if err != nil {
 			return nil, err
@@ -65,6 +68,7 @@ func frontAxle(ctx context.Context, p program) ([]row, error) {
 	return []row{
 		{"Axle: Monte Carlo, samples a CPU second", millions(rate), openTURNS + ": " + millions(theirRate), rate / theirRate, 8, false},
 		bounds.against("Axle: both bounds", openTURNS+", four corners", theirSeconds, 10),
+		asItIs.against("Axle: bounds, guarantee and curves", openTURNS+", four corners to 1%", theirFineSeconds, 2),
 		{"Axle: peak memory at 1e9 samples", fmt.Sprintf("%.0f MB", peakMegabytes(process)), "100 MB", peakMegabytes(process) / 100, 1, true},
 	}, nil
 }

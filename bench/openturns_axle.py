@@ -45,15 +45,15 @@ def samples_per_cpu_second(block: int) -> float:
     return SAMPLES / (time.process_time() - start)
 
 
-def four_corners() -> dict[str, float]:
-    """Return both bounds to 5%, by FORM and importance sampling at each corner, and the time."""
+def four_corners(cov: float, block: int) -> dict[str, float]:
+    """Return both bounds to a cov, by FORM and importance sampling at each corner, and the time."""
     start = time.perf_counter()
     probabilities = []
     for corner in itertools.product((11, 13), (13, 15)):
         event = failure(*corner)
         form = ot.FORM(ot.AbdoRackwitz(), event, event.getAntecedent().getMean())
         form.run()
-        probabilities.append(simulate(ot.PostAnalyticalImportanceSampling(form.getResult()), 100, 10_000, 0.05))
+        probabilities.append(simulate(ot.PostAnalyticalImportanceSampling(form.getResult()), block, 10_000, cov))
     return {"lower": min(probabilities), "upper": max(probabilities), "seconds": time.perf_counter() - start}
 
 
@@ -62,8 +62,9 @@ def main() -> None:
     ot.TBB.Disable()
     ot.RandomGenerator.SetSeed(1)
     rate = max(samples_per_cpu_second(block) for block in BLOCK_SIZES)
-    corners = min((four_corners() for _ in range(5)), key=lambda run: run["seconds"])
-    print(json.dumps({"version": ot.__version__, "rate": rate, **corners}))
+    corners = min((four_corners(0.05, 100) for _ in range(5)), key=lambda run: run["seconds"])
+    fine_seconds = min(four_corners(0.01, block)["seconds"] for block in BLOCK_SIZES)
+    print(json.dumps({"version": ot.__version__, "rate": rate, "fineSeconds": fine_seconds, **corners}))
 
 
 if __name__ == "__main__":

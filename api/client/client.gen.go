@@ -599,11 +599,19 @@ type Analysis struct {
 	// AlphaLevels The levels at which fuzzy parameters are cut; 0, 0.25, 0.5, 0.75 and 1 if left out.
 	AlphaLevels []float64 `json:"alpha_levels,omitempty"`
 
+	// Confidence Of the guarantee and of the verdict; 0.95 if left out.
+	Confidence *float64 `json:"confidence,omitempty"`
+
 	// CurvePoints The points of each curve; 0 for no curves. At most 30,000 for all curves together.
 	CurvePoints *int `json:"curve_points,omitempty"`
 
 	// Estimator How one probability is found.
 	Estimator *AnalysisEstimator `json:"estimator,omitempty"`
+
+	// Guarantee Left out, a model of formulas gets a guarantee with a modest effort, unless `method`, `estimator` or `plan` is named or
+	// `max_evaluations` is at most 20,000. With `true` it gets one whatever those are, and the work goes on until it is tight,
+	// or for about a quarter of `max_seconds`. With `false` there is none.
+	Guarantee *bool `json:"guarantee,omitempty"`
 
 	// MaxEvaluations The most runs of the model; 1e9 if left out, or 100,000 for a `umbridge` model.
 	//
@@ -673,7 +681,7 @@ type Bound struct {
 	// for the bound short, it is open outwards: it starts at 0 for `lower`, and ends at 1 for `upper`.
 	CI95 []float64 `json:"ci95"`
 
-	// Conditions Each condition of `failure`, in order. Present if failure depends on a model.
+	// Conditions Each condition of `failure`, in order. Present if there are several, or failure depends on a structure.
 	Conditions []Share `json:"conditions,omitempty"`
 
 	// Cov The standard error over `pf`; null for `form` and `sorm`, and if no failure was found.
@@ -717,6 +725,17 @@ type CDF struct {
 
 	// X The quantile at each.
 	X Numbers `json:"x"`
+}
+
+// Characteristic The value of a variable to which its partial factor applies, in one of two forms.
+//
+// Examples: {"quantile":0.05}
+type Characteristic struct {
+	// Quantile The probability below the value, in the distribution at the upper bound.
+	Quantile *float64 `json:"quantile,omitempty"`
+
+	// Value The value itself.
+	Value *float64 `json:"value,omitempty"`
 }
 
 // Correlation The correlation of two variables' normal scores.
@@ -794,11 +813,30 @@ type DesignPoint struct {
 	// Beta Its distance from the origin of standard normal space; negative if the medians fail.
 	Beta float64 `json:"beta"`
 
+	// Defined The first 200 numbers of `define` that depend on no process and on no output of a model, by name.
+	Defined map[string]*float64 `json:"defined,omitempty"`
+
 	// Importance Each variable's importance factor. They sum to 1, less the part of any random loads.
 	Importance map[string]float64 `json:"importance"`
 
 	// Values Of each variable that is sampled.
 	Values map[string]*float64 `json:"values"`
+}
+
+// DesignValue A variable's value for a design that just meets the target, as in EN 1990, annex C. It comes from the likeliest design point of the upper bound.
+type DesignValue struct {
+	// Alpha The signed importance factor: positive for a resistance, and negative for a load.
+	Alpha float64 `json:"alpha"`
+
+	// Characteristic Present if the variable has a `characteristic`.
+	Characteristic *float64 `json:"characteristic,omitempty"`
+
+	// PartialFactor The characteristic over the design value for a resistance, and the inverse for a load. Negative values count by their size.
+	// It is absent if the two differ in sign, or α is 0.
+	PartialFactor *float64 `json:"partial_factor,omitempty"`
+
+	// Value F⁻¹(Φ(−α·β)) for the target's β, in the distribution at the upper bound.
+	Value *float64 `json:"value"`
 }
 
 // Ends The least and the greatest value; null where there is none.
@@ -925,6 +963,22 @@ type GroundLoad struct {
 
 	// StillRows The rows whose label has the `direction` but that are no translations, and so do not move with the ground.
 	StillRows int `json:"still_rows"`
+}
+
+// Guarantee A number that the failure probability passes at no value of the parameters, and for no member of a p-box. Samples
+// without a value count as failed. It rests on interval arithmetic and on a binomial confidence limit, and on no search.
+type Guarantee struct {
+	// Confidence The least probability with which the method gives a true statement.
+	Confidence float64 `json:"confidence"`
+
+	// Evaluations Its own enclosures of the failure condition, which are not part of the result's `evaluations`.
+	Evaluations int64 `json:"evaluations"`
+
+	// Reason Why there is no guarantee.
+	Reason *string `json:"reason,omitempty"`
+
+	// Upper The number; null if there is no guarantee. Round it upwards.
+	Upper *float64 `json:"upper"`
 }
 
 // Interval The lower and the upper end, which may be equal. Formulas here use only constants.
@@ -1551,6 +1605,11 @@ type Problem struct {
 	// Processes Random loads and fields, by name. They are independent.
 	Processes map[string]Process `json:"processes,omitempty"`
 
+	// Target The failure probability that is acceptable, in one of two forms. It asks for a `verdict` and for `design_values`.
+	//
+	// Examples: {"beta":3.8}
+	Target *Target `json:"target,omitempty"`
+
 	// Variables Random variables, by name.
 	Variables map[string]Variable `json:"variables,omitempty"`
 }
@@ -1680,7 +1739,7 @@ type Progress struct {
 
 	// Phase What it is doing.
 	//
-	// Examples: queued, starting, assembling, connecting, searching, confirming, estimating, sampling, curves, alpha_cuts, moments, done, failed, cancelled
+	// Examples: queued, starting, assembling, connecting, searching, confirming, estimating, sampling, curves, deciding, guarantee, alpha_cuts, moments, done, failed, cancelled
 	Phase string `json:"phase"`
 }
 
@@ -1724,6 +1783,9 @@ type Result struct {
 	// Curves One for each parameter, by name.
 	Curves []Curve `json:"curves"`
 
+	// DesignValues With a `target`, for each variable that is sampled, by name. It is absent if the upper bound has no design point, as with a random set.
+	DesignValues map[string]DesignValue `json:"design_values,omitempty"`
+
 	// Estimator What estimated the bounds. If they differ, the lower's and the upper's are joined by `+`.
 	//
 	// Examples: importance_sampling, importance_sampling+monte_carlo, closed_form
@@ -1734,6 +1796,9 @@ type Result struct {
 
 	// Grounds Present if a `matrices` model has `ground` loads.
 	Grounds []GroundLoad `json:"grounds,omitempty"`
+
+	// Guarantee Present if the problem has a `failure`, except in older stored results.
+	Guarantee *Guarantee `json:"guarantee,omitempty"`
 
 	// Lower The least probability. It and `upper` are present if the problem has a `failure`.
 	Lower *Bound `json:"lower,omitempty"`
@@ -1780,6 +1845,9 @@ type Result struct {
 	// Upper The greatest. With no interval and no undefined samples, it equals `lower`.
 	Upper *Bound `json:"upper,omitempty"`
 
+	// Verdict Present if the problem has a `target`.
+	Verdict *Verdict `json:"verdict,omitempty"`
+
 	// Version Of pfbound.
 	Version string `json:"version"`
 
@@ -1807,8 +1875,10 @@ type Share struct {
 	// Condition As it was written.
 	Condition string `json:"condition"`
 
-	// Share The share of the failures in which this condition is passed the furthest, relative to its limit.
-	// The shares sum to 1, and are within a few hundredths. Null if no failure was found or the budget ran out.
+	// Share The share of the failures that is put down to this condition. Where several hold at once, that is for a structure the
+	// one that is passed the furthest, relative to its limit; otherwise they share equally. The shares sum to 1, and are
+	// within a few hundredths, or to the first order where no samples are drawn for them. Null for a random set, if no
+	// failure was found, or if the budget ran out.
 	Share *float64 `json:"share"`
 }
 
@@ -1922,6 +1992,26 @@ type Storey struct {
 	//
 	// Examples: 25, 6*pi
 	Stiffness Quantity `json:"stiffness"`
+}
+
+// Target The failure probability that is acceptable, in one of two forms. It asks for a `verdict` and for `design_values`.
+//
+// Examples: {"beta":3.8}
+type Target struct {
+	// Beta The reliability index, which stands for the probability Φ(−β).
+	Beta *float64 `json:"beta,omitempty"`
+
+	// PF The probability.
+	PF *float64 `json:"pf,omitempty"`
+}
+
+// TargetSummary The target in both of its forms.
+type TargetSummary struct {
+	// Beta The reliability index.
+	Beta float64 `json:"beta"`
+
+	// PF The probability.
+	PF float64 `json:"pf"`
 }
 
 // Time The instants at which loads are sampled and failure is checked.
@@ -2053,6 +2143,11 @@ type Variable struct {
 	//
 	// Examples: 25, mu/2, [280,320]
 	Beta *Field `json:"beta,omitempty"`
+
+	// Characteristic The value of a variable to which its partial factor applies, in one of two forms.
+	//
+	// Examples: {"quantile":0.05}
+	Characteristic *Characteristic `json:"characteristic,omitempty"`
 
 	// Confidence That the band holds the true CDF; 0.95 if left out.
 	Confidence *float64 `json:"confidence,omitempty"`
@@ -2188,6 +2283,29 @@ type Vector = []Quantity
 // Vectors A list of vectors.
 type Vectors = []Vector
 
+// Verdict Whether the target is met.
+type Verdict struct {
+	// Guaranteed The state is `met`, and the guarantee meets the target too.
+	Guaranteed bool `json:"guaranteed"`
+
+	// Message The verdict in one sentence, for people.
+	Message string `json:"message"`
+
+	// State | State | When |
+	// |---|---|
+	// | `met` | The upper bound is below the target, and no warning touches it. |
+	// | `violated` | The lower bound is above the target. |
+	// | `depends` | The target lies between the bounds, so more knowledge may settle it. |
+	// | `undecided` | Sampling error, a spent budget or a warning forbids saying. |
+	//
+	//
+	// Examples: met, violated, depends, undecided
+	State string `json:"state"`
+
+	// Target The target in both of its forms.
+	Target TargetSummary `json:"target"`
+}
+
 // Warning A reason to read the result with care.
 //
 // Examples: {"code":"no_failure_found","message":"No failure was found for the lower bound: it is given as 0, and is only known to be below 3.5e-06."}
@@ -2199,7 +2317,7 @@ type Warning struct {
 	// | `undefined_samples` | The model has no value for some samples. They count as safe for the lower bound and as failed for the upper. |
 	// | `weights_degenerate` | Too few samples carry the weight for the estimate or its `cov` to be trusted. |
 	// | `estimates_disagree` | An independent check contradicts a bound, whose `ci95` is widened to cover both. |
-	// | `bound_not_extreme` | A curve leaves the bounds, or the search saw too few failures; the true bounds may be wider. |
+	// | `bound_not_extreme` | A curve or the guarantee's samples leave the bounds, or the search saw too few failures; the true bounds may be wider. |
 	// | `form_inexact` | FORM or SORM met a kink, a jump or a band, or found no design point or too many. |
 	// | `norm_not_extreme` | `operator_norm` was asked for, and a point outside its bounds is known. |
 	// | `step_too_coarse` | The time step is too long for a load or for the structure. The message names a better one. |

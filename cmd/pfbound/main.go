@@ -4,6 +4,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -46,7 +47,7 @@ func main() {
 	os.Exit(status)
 }
 
-// run returns the exit status: 1 for a failure, and 2 for a wrong command line.
+// run returns the exit status: 1 for a failure, 2 for a wrong command line, and 3 for a check that has failed.
 func run(ctx context.Context, args []string, c console) int {
 	if len(args) == 0 {
 		args = []string{"--help"}
@@ -70,6 +71,9 @@ func run(ctx context.Context, args []string, c console) int {
 	}
 	if err := parsed.Run(); err != nil {
 		fmt.Fprintln(c.err, "pfbound:", summary.Printable(err.Error()))
+		if errors.Is(err, errNotMet) {
+			return 3
+		}
 		return 1
 	}
 	return 0

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -12,6 +13,7 @@ import (
 type solveCommand struct {
 	source
 	reportFlag
+	checkFlag
 	modelFlags
 }
 
@@ -41,5 +43,6 @@ func (s *solveCommand) Run(ctx context.Context, c console) error {
 	if err != nil {
 		return err
 	}
-	return errors.Join(s.print(c.out, document, result, result), s.writeReport(document, result))
+	shown := errors.Join(s.print(c.out, document, result, result), s.writeReport(document, result))
+	return cmp.Or(shown, s.check(result))
 }

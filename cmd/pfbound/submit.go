@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -17,6 +18,7 @@ import (
 type submitCommand struct {
 	source
 	reportFlag
+	checkFlag
 	Server string `default:"http://127.0.0.1:8080" placeholder:"URL" help:"The server that is to solve it; ${default} by default."`
 	submitToken
 }
@@ -61,5 +63,5 @@ func (s *submitCommand) Run(ctx context.Context, c console) error {
 		return fmt.Errorf("the server's result cannot be read: %w", err)
 	}
 	printed := s.print(c.out, text, &result, encoded) // a newer server may have more fields
-	return errors.Join(printed, s.writeReport(text, &result))
+	return cmp.Or(errors.Join(printed, s.writeReport(text, &result)), s.check(&result))
 }

@@ -10,6 +10,7 @@ import (
 	"iter"
 	"math"
 
+	"github.com/pfbound/pfbound/internal/bound/guarantee"
 	"github.com/pfbound/pfbound/internal/bound/reweight"
 	"github.com/pfbound/pfbound/internal/bound/search"
 	"github.com/pfbound/pfbound/internal/budget"
@@ -72,6 +73,12 @@ type Settings struct {
 	Policy      *policy.Policy
 	Meter       *budget.Meter
 
+	// Target is the failure probability that is acceptable, or 0. A bound that lies close to it takes more samples.
+	Target float64
+	// Proving, if it is not nil, asks for a guarantee. Confidence is that of the guarantee, and of a bound's Position.
+	Proving    *Proving
+	Confidence float64
+
 	// Reweighted, if it is not nil, asks for samples that Keep can use. It has the distributions of the
 	// Model's coordinates, through which alone the parameters may enter.
 	Reweighted []*joint.Factor
@@ -95,6 +102,12 @@ type Result struct {
 	SearchBlind bool
 	// Outliers are points, at most one for each bound, that clearly lie outside that bound.
 	Outliers []Bound
+
+	// Proof is the guarantee, if one was asked for and there is no ProofError.
+	Proof      guarantee.Proof
+	ProofError error
+	// Missed is a point that the guarantee has shown to lie clearly above the upper bound, or nil.
+	Missed *Bound
 
 	hints designpoint.Set // the design points near the bounds
 	pool  *reweight.Pool  // of a method that has a pool anyway
@@ -126,7 +139,11 @@ type Bound struct {
 	// Dispute is an independent estimate at the same point that disagrees.
 	Dispute *estimate.Estimate
 
-	anchor reweight.Anchor // the samples that confirmed it
+	anchor     reweight.Anchor // the samples that confirmed it
+	sampled    int64           // about the evaluations that those samples took
+	repeats    int             // how often it was estimated again, as a close call
+	leads      designpoint.Set // failures that a guarantee has found, and that any further estimate must know of
+	fromPaving bool            // only the guarantee's paving could estimate it
 }
 
 // Estimated reports whether the Estimate stands for the bound. If it does not, the bound is only known to

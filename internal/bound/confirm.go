@@ -48,6 +48,13 @@ func (o *outerLoop) searchThenConfirm(look firstLook, repair bool) Result {
 		hints = hints.Watching(pointsOf(high.Hint))
 	}
 	onCurves := o.addCurves(o.Meter.Share(1).Phase("curves", confirmEnd, 1), &result, hints)
+	o.holdAgainstCurves(&result, onCurves, repair)
+	return result
+}
+
+// holdAgainstCurves takes note of the points of the curves that lie outside a bound. With repair, it first
+// searches for that bound again from there.
+func (o *outerLoop) holdAgainstCurves(result *Result, onCurves map[search.Sense][]search.Candidate, repair bool) {
 	for towards, bound := range result.bounds() {
 		shaped := o.withShapesOf(*bound)
 		outlier, found := outside(onCurves[towards], *bound, towards)
@@ -60,7 +67,6 @@ func (o *outerLoop) searchThenConfirm(look firstLook, repair bool) Result {
 		}
 	}
 	result.order()
-	return result
 }
 
 // searchBoth lets both bounds share the first look at the box, unless samples without a value, or their
@@ -115,6 +121,9 @@ func (o *outerLoop) confirm(m *budget.Meter, at search.Candidate, towards search
 	confirmed := o.side(towards).loop(o.Estimator, o.keeping(o.Goal), o.Seed.For("confirm")).Estimate(own, at)
 	bound := Bound{Estimate: confirmed.Estimate, At: o.theta(at.X), DesignPoints: pointsOf(confirmed.Hint), Search: at.Progress}
 	bound.anchor = reweight.Anchor{Theta: bound.At, Estimate: bound.Estimate}
+	if plan, ok := confirmed.Plan.(search.Sampled); ok {
+		bound.sampled = min(confirmed.Cost, plan.Cost(bound.Units))
+	}
 	if checked {
 		o.side(towards).crossCheck(m, at, &bound)
 	}

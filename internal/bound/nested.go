@@ -12,13 +12,14 @@ import (
 // Find runs a method on the α-cuts of the parameters, for levels that rise from 0. Without levels it runs the
 // method once. The error is the Model's, at a point of the box where the model does not exist.
 //
-// Only the widest cut has curves. Each cut starts from the design points and the CDFs of the cut around it, and
+// Only the widest cut has curves and a guarantee. Each cut starts from the design points and the CDFs of the cut around it, and
 // takes over a bound that is reached within it. All cuts use the same random numbers. A cut then holds every
 // narrower cut, since their points are its own too.
 func Find(method Method, whole Settings, levels []float64) ([]Result, error) {
 	const parts = 1.5 // a wider cut may take more than its equal part, since the narrower cuts learn from it
 	if levels == nil {
 		result := method(whole)
+		newOuterLoop(whole).conclude(&result)
 		return []Result{result}, whole.Meter.Err()
 	}
 	results, cut, count := make([]Result, len(levels)), whole, float64(len(levels))
@@ -35,6 +36,9 @@ func Find(method Method, whole Settings, levels []float64) ([]Result, error) {
 			results[i] = newOuterLoop(cut).unsearched()
 		} else {
 			results[i] = method(cut)
+		}
+		if i == 0 {
+			newOuterLoop(cut).conclude(&results[0])
 		}
 	}
 	for i := len(levels) - 2; i >= 0; i-- {

@@ -17,11 +17,13 @@ import (
 // Document is a problem as it was read: the resolved problem, and what else its text says.
 type Document struct {
 	*problem.Problem
-	Name      string
-	Text      []byte // the document as it was written, in UTF-8
-	Analysis  Analysis
-	Omissions []Omission
-	Doubts    []Doubt
+	Name            string
+	Text            []byte // the document as it was written, in UTF-8
+	Analysis        Analysis
+	Target          float64                   // the failure probability that is acceptable, or 0
+	Characteristics map[string]Characteristic // by the name of the variable
+	Omissions       []Omission
+	Doubts          []Doubt
 }
 
 // Options are what the caller adds to the reading of a document. The zero value adds nothing.
@@ -60,11 +62,13 @@ func Parse(data []byte, options Options) (*Document, error) {
 	if options.Needs != nil {
 		r.problem.Needs = options.Needs(doc.Analysis)
 	}
+	target, characteristics := doc.targetProbability(&faults), doc.characteristics(&faults)
 	r.resolve()
 	if r.readError != nil {
 		return nil, r.readError
 	}
 	d := &Document{Problem: r.problem, Name: doc.Name, Text: text, Analysis: doc.Analysis, Omissions: r.omissions, Doubts: r.doubts}
+	d.Target, d.Characteristics = target, characteristics
 	for _, rule := range options.Rules {
 		rule(d, &faults)
 	}

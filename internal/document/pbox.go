@@ -68,6 +68,7 @@ func (r *resolver) envelope(v *joint.Variable, fields *value, cuts truncation) {
 			r.faults.Add(child(pointer, "distribution"), "an envelope is made of plain distributions, whose fields may be intervals")
 			continue
 		}
+		r.refuseCharacteristic(pointer, each)
 		form, _ := r.form(pointer, each)
 		member := joint.Variable{Form: form, Fields: make([]*formula.Node, len(form.Fields))}
 		for _, key := range form.Fields {
@@ -86,6 +87,7 @@ func (r *resolver) envelope(v *joint.Variable, fields *value, cuts truncation) {
 		}
 		members = append(members, member)
 	}
+	v.Envelope = members
 	v.Box = func(ends []float64) (pbox.Box, error) {
 		families := make([]pbox.Family, len(members))
 		for i, member := range members {

@@ -95,6 +95,7 @@ func (r *processReader) marginal(pointer string, given *variable) {
 		return
 	}
 	// The intervals were declared from an earlier reading of the same values.
+	r.refuseCharacteristic(pointer, *given)
 	v := r.variable(r.process.Name, pointer, *given)
 	if v.Fields == nil {
 		return

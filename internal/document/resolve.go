@@ -150,7 +150,10 @@ func (r *resolver) resolve() {
 	}
 
 	for _, name := range sortedKeys(r.doc.Define) {
-		r.Lookup(formula.Canonical(name))
+		node, _ := r.Lookup(formula.Canonical(name))
+		if node != nil && node.IsScalar() && node.Dependence() <= formula.OnVariables {
+			r.problem.Definitions = append(r.problem.Definitions, problem.Definition{Name: name, Node: node})
+		}
 	}
 	r.intervals()
 	r.distribution()
@@ -161,6 +164,7 @@ func (r *resolver) resolve() {
 	r.quantities()
 	if len(*r.faults) == 0 {
 		r.doubtSlips()
+		r.doubtTarget()
 	}
 }
 

@@ -16,6 +16,7 @@ type schema struct {
 	Model        *value               `json:"model"`
 	Define       map[string]*value    `json:"define" validate:"max=5000"`
 	Failure      *value               `json:"failure"`
+	Target       *target              `json:"target" validate:"-"`
 	Analysis     Analysis             `json:"analysis" validate:"-"`
 }
 
@@ -27,11 +28,12 @@ type parameter struct {
 }
 
 type variable struct {
-	Distribution Keyword           `json:"distribution" validate:"required"`
-	Truncate     truncation        `json:"truncate" validate:"-"`
-	Unit         string            `json:"unit" validate:"max=100"`
-	Description  string            `json:"description" validate:"max=100000"`
-	Fields       map[string]*value `json:"*"` // every other key; the distribution decides which are right
+	Distribution   Keyword           `json:"distribution" validate:"required"`
+	Truncate       truncation        `json:"truncate" validate:"-"`
+	Characteristic *Characteristic   `json:"characteristic" validate:"-"`
+	Unit           string            `json:"unit" validate:"max=100"`
+	Description    string            `json:"description" validate:"max=100000"`
+	Fields         map[string]*value `json:"*"` // every other key; the distribution decides which are right
 }
 
 type truncation struct {
@@ -56,6 +58,8 @@ type Analysis struct {
 	MaxSeconds     *float64  `json:"max_seconds" validate:"omitnil,gt=0"`
 	Seed           *int64    `json:"seed"`
 	CurvePoints    *int64    `json:"curve_points" validate:"omitnil,gte=0,lte=1001"`
+	Guarantee      *bool     `json:"guarantee"`
+	Confidence     *float64  `json:"confidence" validate:"omitnil,gte=0.5,lte=0.999999999"`
 	AlphaLevels    []float64 `json:"alpha_levels" validate:"max=101,dive,gte=0,lte=1"`
 	Moments        []string  `json:"moments" validate:"max=20"`
 	MomentOrder    *int64    `json:"moment_order" validate:"omitnil,gte=1,lte=8"`

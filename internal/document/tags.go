@@ -69,7 +69,7 @@ func example(key string, object any) string {
 	return cmp.Or(own[key], examples[key])
 }
 
-var comparisons = map[string]string{"gt": "more than", "gte": "at least", "lte": "at most"}
+var comparisons = map[string]string{"gt": "more than", "gte": "at least", "lt": "less than", "lte": "at most"}
 
 // checkTags runs the validate tags of one decoded object.
 func checkTags(pointer string, decoded any, faults *Faults) {

@@ -102,7 +102,7 @@ func (r *resolver) form(pointer string, v variable) (dist.Form, bool) {
 	given, misspelt := sortedKeys(v.Fields), false
 	for _, key := range given {
 		if !v.knows(key) && !r.faults.full() {
-			known := append(v.fieldNames(), "truncate", "unit", "description")
+			known := append(v.fieldNames(), "truncate", "characteristic", "unit", "description")
 			r.faults.Add(child(pointer, key), "%s has no field %s%s", family, key, suggest.Hint(key, known))
 			misspelt = true
 		}

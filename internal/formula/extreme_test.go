@@ -20,6 +20,12 @@ func (plane) Hint(string) string { return "" }
 
 func onPlane(t *testing.T, source string) *Node {
 	t.Helper()
+	_, node := graphOnPlane(t, source)
+	return node
+}
+
+func graphOnPlane(t *testing.T, source string) (*Graph, *Node) {
+	t.Helper()
 	expr, err := Parse(source)
 	if err != nil {
 		t.Fatal(err)
@@ -29,7 +35,7 @@ func onPlane(t *testing.T, source string) *Node {
 	if node == nil {
 		t.Fatal(source, errs)
 	}
-	return node
+	return names.Graph, node
 }
 
 // over returns the Spans of a node with its leaves set to a box.

@@ -14,7 +14,9 @@ type SpanBlocks struct {
 	values, slopes []interval.Block // by place
 	scratch        []interval.Block
 	saved          []interval.Block // the leaves, while meanValue has their middles in their place
-	constant       []bool           // by place
+	centring       centring
+	repeats        bool
+	constant       []bool // by place
 
 	// Work counts about the nanoseconds that all calls have taken. It does not depend on the clock.
 	Work int64
@@ -23,7 +25,7 @@ type SpanBlocks struct {
 // Blocks returns new working memory for at most so many lanes, with the constant Leaves set.
 func (e *Enclosure) Blocks(lanes int) *SpanBlocks {
 	const scratchBlocks = 5
-	s := &SpanBlocks{Enclosure: e, constant: make([]bool, e.size)}
+	s := &SpanBlocks{Enclosure: e, constant: make([]bool, e.size), repeats: e.Repeats()}
 	s.values, s.slopes, s.scratch = interval.NewBlocks(e.size, lanes), interval.NewBlocks(e.size, lanes), interval.NewBlocks(scratchBlocks, lanes)
 	for i, leaf := range e.Leaves {
 		if leaf.dependence == OnNothing {
@@ -45,6 +47,8 @@ func (s *SpanBlocks) Resize(lanes int) {
 
 func (s *SpanBlocks) lanes() int { return s.values[0].Len() }
 
+func (s *SpanBlocks) mostLanes() int { return cap(s.values[0].Low) }
+
 // Leaf returns the intervals of a leaf, for the caller to set.
 func (s *SpanBlocks) Leaf(i int) interval.Block { return s.values[s.leaves[i].from] }
 
@@ -54,13 +58,16 @@ const stepWork, kernelWork, ruleWork = 30, 1, 40
 // Run returns the enclosure of the value by plain interval arithmetic. The next call overwrites it.
 func (s *SpanBlocks) Run() interval.Block {
 	for i := range s.steps {
-		step := &s.steps[i]
-		s.Work += stepWork + kernelWork*int64(s.lanes())
-		if !s.byKernel(step) {
-			s.byRule(step)
-		}
+		s.forward(&s.steps[i])
 	}
 	return s.values[s.size-1]
+}
+
+func (s *SpanBlocks) forward(step *spanStep) {
+	s.Work += stepWork + kernelWork*int64(s.lanes())
+	if !s.byKernel(step) {
+		s.byRule(step)
+	}
 }
 
 // operands returns the first and the last operand of a step.

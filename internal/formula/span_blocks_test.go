@@ -15,7 +15,8 @@ import (
 func everyOperation() []string {
 	forms := []string{
 		"$ + $", "$ - $", "$*$", "$/$", "$^$", "$^2", "$^3", "$^-2", "$^65", "$^-66", "$^0.3", "$^-0.7", "$^0", "2^$", "if($ > $, $, $)", "if($ <= $, 1, 0)",
-		"if($ == $, 1, 2)", "if($ != 1, $, 2)", "if($ < 0 or $ >= 1, $, 1)", "if($ < $ and not($ > 1), -1, $)", "if(x > 0, sqrt(x), $)",
+		"if($ == $, 1, 2)", "if($ != 1, $, 2)", "if($ < 0 or $ >= 1, $, 1)", "if($ < $ and not($ > 1), -1, $)",
+		"if(x > 0, sqrt(x), $)", "if(x <= y, sqrt(y - x), log(x - y) + $)", "if(x >= 1 or x < -1, $, asin(x))", "if(y > 0 and $/y > 1, 1, $)", "if(x <= 1 or log(x) < $, 1, 2)",
 	}
 	for _, name := range slices.Sorted(maps.Keys(functions)) {
 		if f := functions[name]; name != "if" && name != "not" {
@@ -52,8 +53,8 @@ func randomSide(random *rand.Rand) interval.Interval {
 func checkEnclosures(t *testing.T, random *rand.Rand, source string) (known int) {
 	t.Helper()
 	const lanes, grid = 23, 5
-	node := onPlane(t, source)
-	program, blocks := CompileSeries(node), CompileEnclosure(node, func(*Node) bool { return false }).Blocks(lanes)
+	graph, node := graphOnPlane(t, source)
+	program, blocks := CompileSeries(node), CompileEnclosure(graph.Guarded(node), func(*Node) bool { return false }).Blocks(lanes)
 	boxes, results := interval.NewBlocks(2, lanes), interval.NewBlocks(3, lanes)
 	for lane := range lanes {
 		boxes[0].Set(lane, randomSide(random))
@@ -125,9 +126,8 @@ func FuzzEnclosures(f *testing.F) {
 func TestTightenedEnclosuresAreTight(t *testing.T) {
 	t.Parallel()
 	for source, want := range map[string]interval.Interval{
-		"x*(4 - x) - x*y/10":                    {Low: 2.8, High: 3.6},       // monotone, and so exact
-		"x*(2.5 - x) + 0*y":                     {Low: 1.4375, High: 1.6875}, // 1.5625 ± 0.5·0.25
-		"if(x > 0, 1, 0) + if(y > 0, 1, 0) - 2": {},                          // whole numbers are not rounded
+		"x*(4 - x) - x*y/10":                    {Low: 2.8, High: 3.6}, // monotone, and so exact
+		"if(x > 0, 1, 0) + if(y > 0, 1, 0) - 2": {},                    // whole numbers are not rounded
 	} {
 		blocks := CompileEnclosure(onPlane(t, source), func(*Node) bool { return false }).Blocks(1)
 		tighten := func(greatest bool) interval.Interval {

@@ -35,25 +35,26 @@ func (s *SpanBlocks) Slope(leaf int) interval.Block { return s.slopes[s.leaves[l
 // A leaf along which the slope has one sign moves to the end at which the extreme lies, and stays there. What
 // is left of the box is enclosed by the mean value theorem, whose excess falls with the square of the width.
 func (s *SpanBlocks) Tighten(greatest bool) interval.Block {
-	const narrowings = 2 // the first may make further slopes one-signed; more seldom do
 	extreme := s.scratch[3]
 	extreme.Copy(s.Run())
-	for range narrowings {
+	s.Differentiate()
+	moved, anyLeft := s.narrow(greatest, extreme)
+	if anyLeft && s.repeats { // narrower values may give further slopes one sign
+		s.intersect(extreme, s.runCentred())
 		s.Differentiate()
-		moved, anyLeft := s.narrow(greatest, extreme)
-		if moved {
-			s.intersect(extreme, s.Run())
-		}
-		if !anyLeft {
-			return extreme
-		}
-		if !moved {
-			break
-		}
+		moved, anyLeft = s.narrow(greatest, extreme)
 	}
-	s.meanValue(extreme, greatest)
+	if moved {
+		s.intersect(extreme, s.Run())
+	}
+	if anyLeft {
+		s.meanValue(extreme, greatest)
+	}
 	return extreme
 }
+
+// tieJump holds what no slope accounts for: the tiny step by which negate keeps a margin of 0 from holding.
+var tieJump = interval.Interval{Low: -1e-300, High: 1e-300}
 
 // intersect narrows the lanes that are known by another enclosure.
 func (s *SpanBlocks) intersect(extreme, other interval.Block) {
@@ -91,9 +92,9 @@ func (s *SpanBlocks) narrow(greatest bool, extreme interval.Block) (moved, anyLe
 // meanValue narrows the extreme by the value at the middle of each box, and by how far the slopes can lead from there.
 func (s *SpanBlocks) meanValue(extreme interval.Block, greatest bool) {
 	change, reach := s.scratch[0], s.scratch[4]
-	reach.Fill(interval.Point(0))
+	reach.Fill(tieJump)
 	if s.saved == nil {
-		s.saved = interval.NewBlocks(len(s.leaves), cap(reach.Low))
+		s.saved = interval.NewBlocks(len(s.leaves), s.mostLanes())
 	}
 	interval.Resize(s.saved, s.lanes())
 	for i, leaf := range s.leaves {
@@ -111,9 +112,9 @@ func (s *SpanBlocks) meanValue(extreme interval.Block, greatest bool) {
 		reach.Add(reach, change)
 	}
 	if greatest {
-		clear(reach.Low)
+		vec.Fill(reach.Low, tieJump.Low)
 	} else {
-		clear(reach.High)
+		vec.Fill(reach.High, tieJump.High)
 	}
 	reach.Add(reach, s.Run())
 	s.intersect(extreme, reach)
@@ -152,8 +153,8 @@ func (s *SpanBlocks) Differentiate() {
 	}
 }
 
-// chained returns the product of two slopes. An inner slope that is not known may be anything, but counts
-// for nothing on a branch that is not taken.
+// chained returns the product of two slopes. A slope that is not known may be anything, but counts for
+// nothing beside an outer slope of 0, as on a branch that is not taken.
 func (s *SpanBlocks) chained(outer, inner interval.Block) interval.Block {
 	product := s.scratch[0]
 	product.Mul(outer, inner)

@@ -26,13 +26,18 @@ type External struct {
 // NewExternal compiles a problem that IsExternal. If a run cannot be had, abort must end ctx.
 // Once ctx ends, the model's numbers mean nothing.
 func NewExternal(ctx context.Context, p *problem.Problem, metered *runs.Metered, abort func(error)) *External {
-	condition := p.Graph.AsVariables([]*formula.Node{p.Failure}, func(kind formula.Dependence, index int) int {
+	conditions := []*formula.Node{p.Failure}
+	for _, each := range p.Conditions {
+		conditions = append(conditions, each.Node)
+	}
+	conditions = p.Graph.AsVariables(conditions, func(kind formula.Dependence, index int) int {
 		if kind == formula.OnResponses {
 			return len(p.Variables) + index
 		}
 		return index
-	})[0]
-	formulas := newFormulas(newInputs(p, p.Random(), p.Roots()...), condition, p.External().Outputs)
+	})
+	formulas := newFormulas(newInputs(p, p.Random(), p.Roots()...), conditions[0], p.External().Outputs)
+	formulas.conditions = conditions[1:]
 	return &External{formulas, formula.Compile(p.External().Input...), metered, ctx, abort}
 }
 

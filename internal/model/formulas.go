@@ -14,7 +14,9 @@ import (
 // safe for concurrent use.
 type Formulas struct {
 	inputs
-	program    *formula.Program // the system's margin, then the margins of its components
+	conditions []*formula.Node  // of failure, as the problem lists them
+	margins    []*formula.Node  // the system's, and then those of its components
+	program    *formula.Program // of the margins
 	components int              // with the poles
 	poles      int
 	scratch    sync.Pool
@@ -31,7 +33,11 @@ func NewFormulas(p *problem.Problem, condition *formula.Node) *Formulas {
 func newFormulas(in inputs, condition *formula.Node, further int) *Formulas {
 	components, poles := in.problem.Graph.Surfaces(condition)
 	m := &Formulas{inputs: in, components: len(components), poles: poles}
-	m.program = formula.Compile(slices.Insert(components, 0, condition)...)
+	m.margins = slices.Insert(components, 0, condition)
+	m.program = formula.Compile(m.margins...)
+	for _, each := range in.problem.Conditions {
+		m.conditions = append(m.conditions, each.Node)
+	}
 	m.scratch.New = func() any { return &scratch{vec.NewBlock(len(in.problem.Variables) + further), m.program.Scratch()} }
 	return m
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/pfbound/pfbound/internal/numeric/vec"
 	"github.com/pfbound/pfbound/internal/problem"
 	"github.com/pfbound/pfbound/internal/reliability/designpoint"
+	"github.com/pfbound/pfbound/internal/uncertainty/dist"
 	"github.com/pfbound/pfbound/internal/uncertainty/joint"
 )
 
@@ -55,31 +56,45 @@ func (in *inputs) Law(factor *joint.Factor, theta []float64) (*joint.Law, error)
 // Dim returns the number of variables that are sampled.
 func (in *inputs) Dim() int { return in.dim }
 
-// Interpret returns the variables at a design point, and their importance factors: the squares
-// of Der Kiureghian's γ ("First- and second-order reliability methods", 2005). They sum to
-// 1, less the part of any random loads. Both are nil if there is no model at theta.
-func (in *inputs) Interpret(theta []float64, point designpoint.Point) (values, importance map[string]float64) {
+// Coordinate is one variable at a design point.
+type Coordinate struct {
+	Variable int
+	Value    float64
+	// Alpha is the signed importance factor, which is positive if a larger value is safer. It is Der Kiureghian's
+	// −γ ("First- and second-order reliability methods", 2005). The squares sum to 1, less the part of any random loads.
+	Alpha float64
+
+	marginal *dist.Transform
+}
+
+// At returns the value that the variable has at a normal score.
+func (c Coordinate) At(score float64) float64 {
+	x := []float64{score}
+	c.marginal.Apply(x, x)
+	return x[0]
+}
+
+// Interpret returns the variables at a design point whose normal points to failure, or nil if there is no model at theta.
+func (in *inputs) Interpret(theta []float64, point designpoint.Point) (variables []Coordinate) {
 	x := vec.Block{Len: 1, Dim: len(in.problem.Variables), Data: make([]float64, len(in.problem.Variables))}
 	var gamma []float64
-	var variables []int
 	for _, factor := range in.factors {
 		law, err := factor.At(theta)
 		if err != nil {
-			return nil, nil
+			return nil
 		}
 		from, to := len(gamma), len(gamma)+len(factor.Variables)
 		law.Transform(x, vec.Block{Len: 1, Dim: to - from, Data: point.U[from:to]})
 		gamma = append(gamma, law.Gradient(point.Alpha[from:to])...)
-		variables = append(variables, factor.Variables...)
+		for j, i := range factor.Variables {
+			variables = append(variables, Coordinate{Variable: i, Value: x.Data[i], marginal: law.Marginals[j]})
+		}
 	}
-	values, importance = map[string]float64{}, map[string]float64{}
 	scale := floats.Norm(point.Alpha, 2) / max(1e-300, floats.Norm(gamma, 2))
-	for j, i := range variables {
-		name := in.problem.Variables[i]
-		values[name] = x.Data[i]
-		importance[name] = scale * gamma[j] * scale * gamma[j]
+	for j := range variables {
+		variables[j].Alpha = -scale * gamma[j]
 	}
-	return values, importance
+	return variables
 }
 
 // transform returns the map from standard normal numbers u to the variables x at theta.

@@ -25,9 +25,11 @@ type Problem struct {
 	Processes  []Process // sorted by name; they are the first responses
 	Model      *Model    // nil if there are neither a model nor processes
 	Graph      *formula.Graph
-	Conditions []Condition
-	Failure    *formula.Node // any of the conditions; nil if only moments are asked for
-	Needs      Needs
+	// Definitions are the defined numbers that parameters and variables alone enter, sorted by name.
+	Definitions []Definition
+	Conditions  []Condition
+	Failure     *formula.Node // any of the conditions; nil if only moments are asked for
+	Needs       Needs
 
 	// Quantities has a problem for each quantity whose moments are asked for. That problem is a
 	// copy with the quantity's name in Measured, and with one condition whose margin is the quantity.
@@ -64,6 +66,12 @@ type Needs struct {
 	DesignPoints bool
 	// SampledVariables keeps every variable out of the noise, so that samples can be reweighted.
 	SampledVariables bool
+}
+
+// Definition is a named formula.
+type Definition struct {
+	Name string
+	Node *formula.Node
 }
 
 // Condition is one way to fail. It holds if it does for any element at any instant.

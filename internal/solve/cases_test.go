@@ -123,6 +123,10 @@ func TestCases(t *testing.T) {
 				}
 			}
 		}
+		// One guarantee in twenty may be a few percent too low.
+		if g, want := result.Guarantee.Upper, v.references()["upper"]; g != nil && want.PF != nil && *g < *want.PF*(0.9-4*want.SE) {
+			t.Errorf("the guarantee is %g, below %g", *g, *want.PF)
+		}
 		for i, want := range v.Expect.Curve.PF {
 			checkEstimate(t, "the curve", *result.Curves[0].PF[i], result.Curves[0].Cov[i], want, 0)
 		}

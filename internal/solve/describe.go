@@ -12,21 +12,12 @@ import (
 	"github.com/pfbound/pfbound/internal/formula"
 	"github.com/pfbound/pfbound/internal/mechanics/reduce"
 	"github.com/pfbound/pfbound/internal/model"
-	"github.com/pfbound/pfbound/internal/policy"
 	"github.com/pfbound/pfbound/internal/problem"
-	"github.com/pfbound/pfbound/internal/reliability/estimate"
-	"github.com/pfbound/pfbound/internal/reliability/limitstate"
 )
 
 // Model is what a result says of the structure.
 type Model struct {
 	Omega []float64 `json:"omega"`
-}
-
-// Share is the part of a bound's probability in which one condition is passed the furthest.
-type Share struct {
-	Condition string   `json:"condition"`
-	Share     *float64 `json:"share"`
 }
 
 // Response is the standard deviation of an output over time.
@@ -79,13 +70,8 @@ func (t *Task) describe(r *Result, found bound.Result, m *model.Structure, setti
 // explain fills in a bound's norm, conditions and response, and returns what is
 // wrong with the time step there.
 func (t *Task) explain(b *Bound, found bound.Bound, m *model.Structure, settings bound.Settings) []model.Coarseness {
-	shares, leading := t.shares(found, settings), 0
-	for i, condition := range t.Conditions {
-		b.Conditions = append(b.Conditions, Share{Condition: condition.Text})
-		if shares != nil {
-			b.Conditions[i].Share, leading = &shares[i], floats.MaxIdx(shares)
-		}
-	}
+	var leading int
+	b.Conditions, leading = t.conditions(found, settings)
 	survey := m.Survey(found.At)
 	if survey == nil {
 		return nil
@@ -95,25 +81,6 @@ func (t *Task) explain(b *Bound, found bound.Bound, m *model.Structure, settings
 	}
 	b.Norm = number(survey.Norm())
 	return survey.Coarseness()
-}
-
-// shares returns each condition's at a bound, or nil if they are not known.
-func (t *Task) shares(found bound.Bound, settings bound.Settings) []float64 {
-	if found.Zero() || !found.Estimated() {
-		return nil
-	}
-	if len(t.Conditions) == 1 {
-		return []float64{1}
-	}
-	if settings.Policy.RemembersRuns && t.HasDesignPoints() { // sampling for shares would take more runs than the bounds did
-		return estimate.FirstOrderShares(found.DesignPoints, len(t.Conditions), settings.Seed.For("shares"))
-	}
-	state, err := settings.Model.At(found.At)
-	if err != nil || settings.LowerModel != nil || settings.Strata != nil || settings.Meter.Stopped() {
-		return nil
-	}
-	setting := estimate.Setting{Policy: policy.Thorough(), Meter: settings.Meter.Optional(1), Seed: settings.Seed.For("shares"), Goal: estimate.Goal{Cov: defaultCov, Rough: true}}
-	return estimate.Shares(limitstate.Event{LimitState: state}, setting, len(t.Conditions))
 }
 
 // thinned keeps about 200 evenly spaced instants, with the last and the peak.

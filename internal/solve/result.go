@@ -26,6 +26,10 @@ type Result struct {
 	Upper       Bound   `json:"upper,omitzero"`
 	Curves      []Curve `json:"curves"`
 
+	Guarantee    *Guarantee             `json:"guarantee,omitempty"`
+	Verdict      *Verdict               `json:"verdict,omitempty"`
+	DesignValues map[string]DesignValue `json:"design_values,omitempty"`
+
 	Parameters        map[string]Parameter `json:"parameters,omitempty"`
 	Sensitivity       []Sensitivity        `json:"sensitivity,omitempty"`
 	SensitivityMethod string               `json:"sensitivity_method,omitempty"`
@@ -60,11 +64,11 @@ type Bound struct {
 
 	DesignPoints []DesignPoint  `json:"design_points,omitempty"`
 	CDFs         map[string]CDF `json:"cdfs,omitempty"`
+	Conditions   []Share        `json:"conditions,omitempty"`
 
 	// Only a structure has these.
-	Norm       *float64  `json:"norm,omitempty"`
-	Conditions []Share   `json:"conditions,omitempty"`
-	Response   *Response `json:"response,omitempty"`
+	Norm     *float64  `json:"norm,omitempty"`
+	Response *Response `json:"response,omitempty"`
 }
 
 // Curve is the failure probability along one parameter.
@@ -89,6 +93,7 @@ func (t *Task) report(r *Result, found bound.Result, settings bound.Settings) {
 	r.Lower, r.Upper = t.bounds(found)
 	r.Estimator, r.Warnings = r.Lower.Estimator, t.warnings(found, settings.Goal)
 	r.Lower.DesignPoints, r.Upper.DesignPoints = t.designPoints(found.Lower, settings.Model), t.designPoints(found.Upper, settings.Model)
+	r.Guarantee, r.DesignValues = t.guarantee(found, r.Upper), t.designValues(found.Upper, settings.Model)
 	if r.Upper.Estimator != r.Estimator {
 		r.Estimator += "+" + r.Upper.Estimator
 	}

@@ -26,6 +26,9 @@ func (t *Task) aboutSettings(w *warnings) {
 		{"plan", a.Plan == frugal && !onlyMoments && t.Linear, "a linear structure has a sampler of its own, which needs few runs anyway"},
 		{"curve_points", or(a.CurvePoints, 0) > 0 && onlyMoments, "curves are those of the failure probability, and there is no failure condition"},
 		{"curve_points", or(a.CurvePoints, 0) > 0 && !onlyMoments && len(t.Parameters) == 0, "there is no parameter to draw a curve along"},
+		{"guarantee", or(a.Guarantee, false) && onlyMoments, "a guarantee is for the failure probability, and there is no failure condition"},
+		{"guarantee", or(a.Guarantee, false) && !onlyMoments && t.proving() == nil, "only a model of formulas has a guarantee"},
+		{"confidence", a.Confidence != nil && t.Target == 0 && t.proving() == nil, "there is neither a guarantee nor a target"},
 		{"alpha_levels", len(a.AlphaLevels) > 0 && t.alphaLevels() == nil, "no parameter is fuzzy"},
 		{"alpha_levels", len(a.AlphaLevels) > 0 && t.alphaLevels() != nil && onlyMoments, "moments are found for the widest cut alone"},
 	} {

@@ -169,12 +169,13 @@ func (r solving) result() *Result {
 		result.Parameters[p.Name] = Parameter{Interval: [2]float64{p.Lower, p.Upper}, Unit: p.Unit}
 	}
 	r.portray(result)
+	var found evidence
 	if r.Failure != nil {
 		share := 1.0
 		if len(r.Quantities) > 0 {
 			share -= r.policy().Shares.Moments
 		}
-		r.probabilities(result, r.meter.Share(share))
+		found = r.probabilities(result, r.meter.Share(share))
 	}
 	for i, quantity := range r.Quantities {
 		if r.job.Err() == nil && r.meter.Err() == nil {
@@ -201,28 +202,35 @@ func (r solving) result() *Result {
 		aboutRuns(w, r.program.Faults())
 		result.Evaluations = r.program.Calls()
 	}
+	if r.Target > 0 && r.job.Err() == nil {
+		result.Verdict = r.verdict(result, found)
+	}
 	return result
 }
 
 // probabilities adds the bounds of the failure probability to a result.
-func (r solving) probabilities(result *Result, m *budget.Meter) {
+func (r solving) probabilities(result *Result, m *budget.Meter) evidence {
 	settings, structure := r.question(r.Problem, m)
 	settings.Reweighted, _ = r.reweighted()
 	settings.NoExtraRuns = r.IsExternal() || settings.Policy.RemembersRuns
+	settings.Target, settings.Confidence, settings.Proving = r.Target, r.confidence(), r.proving()
 	levels := r.alphaLevels()
 	cuts, err := bound.Find(r.search(), settings, levels)
 	if err != nil || r.job.Err() != nil {
-		return
+		return evidence{}
 	}
 	r.report(result, cuts[0], settings)
 	if structure != nil {
 		r.describe(result, cuts[0], structure, settings)
+	} else {
+		r.shareOut(result, cuts[0], settings)
 	}
 	(*warnings)(&result.Warnings).aboutCertainFailure(cuts[0].Lower)
 	r.reportCuts(result, levels, cuts, settings.Goal)
 	aboutEnclosure((*warnings)(&result.Warnings), settings)
 	m.Phase("ranking", 0.99, 0.99).Quiet()
 	r.weighUnknowns(result, cuts[0], settings)
+	return evidence{cuts[0], settings.Goal}
 }
 
 // question returns the settings for a problem of the task, with its structure if it has one.

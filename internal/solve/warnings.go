@@ -75,13 +75,29 @@ func (t *Task) warnings(found bound.Result, goal estimate.Goal) []Warning {
 		w.add(boundNotExtreme, "The search had too few samples to see the failures at the point that it chose, so the true bounds may be wider.")
 	}
 	t.aboutOutliers(&w, found.Outliers)
+	if missed := found.Missed; missed != nil {
+		where := ""
+		if wide := intervals(t.Problem); wide != nil {
+			where = " at " + t.Describe(missed.At, wide)
+		}
+		w.add(boundNotExtreme, "The samples of the guarantee show a probability of about %.3g%s, so the upper bound is too low.", missed.P(), where)
+		w.add(boundNotExtreme, "With the method and the estimator auto, and enough evaluations, it would be corrected.")
+	}
 	return w
 }
 
-func (t *Task) aboutOutliers(w *warnings, outliers []bound.Bound) {
-	code, finding := boundNotExtreme, "A curve reaches"
+// notExtremeCode returns the code for a point that lies outside the bounds.
+func (t *Task) notExtremeCode() string {
 	if t.methodKey() == operatorNorm {
-		code, finding = normNotExtreme, "The norm's points are not those of the bounds: the probability is"
+		return normNotExtreme
+	}
+	return boundNotExtreme
+}
+
+func (t *Task) aboutOutliers(w *warnings, outliers []bound.Bound) {
+	code, finding := t.notExtremeCode(), "A curve reaches"
+	if code == normNotExtreme {
+		finding = "The norm's points are not those of the bounds: the probability is"
 	}
 	for _, outlier := range outliers {
 		w.add(code, "%s %.3g at %s, outside these bounds, so the true ones are wider.", finding, outlier.P(), t.Describe(outlier.At, intervals(t.Problem)))

@@ -91,6 +91,10 @@ func (s *Search) OnComponents(hints Set, fromOrigin bool) {
 		}
 		s.Found.indices = append(s.Found.indices, c.sign*index)
 	}
+	s.Found.leads = hints.leads // for the next value of the parameters, since a rough point is a poor hint
+	if fromOrigin {
+		s.FollowLeads(slices.Clone(hints.leads))
+	}
 }
 
 // OnPoles searches the denominators that change sign, along their slope, within the distance at which a

@@ -9,6 +9,7 @@ import (
 
 	"github.com/pfbound/pfbound/internal/budget"
 	"github.com/pfbound/pfbound/internal/numeric/gauss"
+	"github.com/pfbound/pfbound/internal/numeric/vec"
 	"github.com/pfbound/pfbound/internal/reliability/limitstate"
 )
 
@@ -43,6 +44,7 @@ type Set struct {
 
 	starts   []Point   // the points of every component, also where the system does not change sides
 	indices  []float64 // the index of each component on its own
+	leads    []Lead    // failures that were found by other means
 	inactive []Point   // tangent planes of the components that are too far away to matter
 
 	// A Linear limit state has no Points of its own, but a Set for each channel.
@@ -51,9 +53,18 @@ type Set struct {
 	exact     bool        // in the Set of a channel: there are no variables, so its index needs no search
 }
 
+// Leads returns hints that are points which fail, or may. A thorough search follows each that no design point explains.
+func Leads(failures [][]float64) (hints Set) {
+	for i, u := range failures {
+		hints.leads = append(hints.leads, Lead{U: u, Rank: float64(i)})
+	}
+	return hints
+}
+
 // WithHints returns s with the points of other as further starts for a search.
 func (s Set) WithHints(other Set) Set {
 	s.starts = slices.Concat(s.starts, other.starts)
+	s.leads = slices.Concat(s.leads, other.leads)
 	s.channels = slices.Clone(s.channels)
 	for i := range min(len(s.channels), len(other.channels)) {
 		s.channels[i] = s.channels[i].WithHints(other.channels[i])
@@ -108,7 +119,7 @@ func (s Set) Weighty(logP, share float64) (points []Point, logShares []float64, 
 }
 
 // Notable returns the points that a result lists, with dim coordinates for the variables.
-// Their indices are negative if the origin fails.
+// Their normals point to failure, so their indices are negative if the origin fails.
 func (s Set) Notable(dim int) (points []Point) {
 	if s.Borrowed {
 		return nil
@@ -121,7 +132,7 @@ func (s Set) Notable(dim int) (points []Point) {
 	}
 	for _, point := range s.Within(shareToReport) {
 		if s.OriginFails {
-			point.Beta = -point.Beta
+			point.Beta, point.Alpha = -point.Beta, vec.Scaled(-1, point.Alpha)
 		}
 		point.U, point.Alpha = point.U[:dim], point.Alpha[:dim]
 		points = append(points, point)
@@ -169,6 +180,15 @@ func (s Set) ComponentIndex(component int) float64 {
 		return math.NaN()
 	}
 	return s.indices[component]
+}
+
+// ComponentOf returns the component that a design point lies on, also if it was first found on the system.
+func (s Set) ComponentOf(point Point) int {
+	i := slices.IndexFunc(s.starts, func(p Point) bool { return p.Component != limitstate.System && p.coincides(point) })
+	if point.Component != limitstate.System || i < 0 {
+		return point.Component
+	}
+	return s.starts[i].Component
 }
 
 // Components returns the number of components that were searched.

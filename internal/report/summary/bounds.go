@@ -30,6 +30,8 @@ func probabilities(out *strings.Builder, p document.Outline, r *solve.Result) {
 	default:
 		fmt.Fprintf(out, "p_F lies in [%s, %s]%s\n", pf(lower.Bound), pf(upper.Bound), strings.TrimRight(" "+kinds[r.BoundKind], " "))
 	}
+	guarantee(out, r)
+	axis(out, r)
 	out.WriteString("\n")
 	table(out, boundRows(p, r, bounds, header))
 }

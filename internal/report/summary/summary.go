@@ -28,10 +28,14 @@ func Text(p document.Outline, r *solve.Result) string {
 	if p.Name != "" {
 		fmt.Fprintf(&out, "%s\n", oneLine(p.Name))
 	}
+	if r.Verdict != nil {
+		fmt.Fprintf(&out, "%s\n\n", wrap(r.Verdict.Message))
+	}
 	if r.Method != "moment_search" {
 		probabilities(&out, p, r)
 	}
 	designPoint(&out, solve.Read(r.Upper, true).Bound)
+	designValues(&out, r)
 	ranges(&out, r)
 	if r.Model != nil {
 		fmt.Fprintf(&out, "\nNatural frequencies at the centre: %s rad/s\n", frequencies(r.Model.Omega))
@@ -67,7 +71,7 @@ func ranking(out *strings.Builder, r *solve.Result) {
 
 // designPoint shows the variables that matter most to the likeliest failure.
 func designPoint(out *strings.Builder, b solve.Bound) {
-	const most, least = 5, 0.02
+	const most, least, mostDefined = 5, 0.02, 12
 	if len(b.DesignPoints) == 0 {
 		return
 	}
@@ -77,11 +81,21 @@ func designPoint(out *strings.Builder, b solve.Bound) {
 	var rows [][]string
 	for i, name := range names {
 		if share := point.Importance[name]; i == 0 || i < most && share >= least {
-			rows = append(rows, []string{name, optional(point.Values[name], func(x float64) string { return fmt.Sprintf("%.5g", x) }), fmt.Sprintf("%.0f%%", 100*share)})
+			rows = append(rows, []string{name, optional(point.Values[name], fiveDigits), fmt.Sprintf("%.0f%%", 100*share)})
 		}
 	}
 	fmt.Fprintf(out, "\nThe likeliest failure at the largest p_F (β %.2f), with the importance of each variable:\n", point.Beta)
 	table(out, rows)
+	var defined []string
+	for _, name := range slices.Sorted(maps.Keys(point.Defined)) {
+		defined = append(defined, name+" = "+optional(point.Defined[name], fiveDigits))
+	}
+	if len(defined) > mostDefined {
+		defined = append(defined[:mostDefined], "…")
+	}
+	if defined != nil {
+		fmt.Fprintf(out, "  %s\n", wrap("There, "+strings.Join(defined, ", ")))
+	}
 }
 
 func peak(r solve.Response) string {

@@ -117,3 +117,25 @@ func TestCurvesNameTheirBoundAndNarrowRangesKeepTheirDigits(t *testing.T) {
 		}
 	}
 }
+
+func TestTheVerdictLeadsAndTheGuaranteeIsRoundedUp(t *testing.T) {
+	got := summary.Text(document.Outline{Parameters: []problem.Parameter{{Name: "k"}}}, &solve.Result{
+		Lower: solve.Bound{PF: 1e-5}, Upper: solve.Bound{PF: 1e-3},
+		Guarantee:    &solve.Guarantee{Upper: new(3.1601e-3), Confidence: 0.99},
+		Verdict:      &solve.Verdict{State: solve.Met, Target: solve.Target{PF: 1e-2, Beta: 2.326}, Message: "It is met."},
+		DesignValues: map[string]solve.DesignValue{"R": {Alpha: 0.8, Value: new(200.0), Characteristic: new(230.0), PartialFactor: new(1.15)}},
+	})
+	const want = `It is met.
+
+p_F lies in [1.00e-5, 1.00e-3]
+Guaranteed with 99% confidence: p_F is at most 3.17e-3 for every value of the unknowns. It is
+  loose, since the work on it ended early; the true upper bound may lie anywhere up to it.
+
+  1e-5 █████████████████████████████████████████──────────────────── 1e-2
+                                                         ^ guarantee
+                                                                   ^ target
+`
+	if !strings.HasPrefix(got, want) || !strings.Contains(got, "R   +0.800   200            230              1.150") {
+		t.Errorf("got\n%s", got)
+	}
+}

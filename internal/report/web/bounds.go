@@ -19,7 +19,8 @@ import (
 type bounds struct {
 	Axis plot.Scale
 	// Ends are the lower and the upper bound, or one alone if nothing is imprecise.
-	Ends []end
+	Ends  []end
+	Marks []mark
 	// Unseen is set if no failure was found, though there may be some.
 	Unseen bool
 }
@@ -64,6 +65,10 @@ func newBounds(r *solve.Result) *bounds {
 	var logs []float64
 	for _, e := range b.Ends {
 		logs = append(logs, e.Log, e.Low, e.High)
+	}
+	b.Marks = marksOf(r)
+	for _, m := range b.Marks {
+		logs = append(logs, m.Log)
 	}
 	if b.NotKnown() { // the axis has only 0 and 1 to hold, and would show nothing between them
 		const usualLeast = -6

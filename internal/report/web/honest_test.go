@@ -70,3 +70,13 @@ func TestANarrowRangeOfAMomentShowsBothEnds(t *testing.T) {
 		t.Error(regexp.MustCompile(`(?s)id="moments".*?</section>`).FindString(report))
 	}
 }
+
+func TestTheVerdictLeadsAndItsMarksAreOnTheAxis(t *testing.T) {
+	r := stored(t, `{"guarantee": {"upper": 0.0031601, "confidence": 0.95}, "design_values": {"R": {"alpha": 0.8, "value": 200}},
+		"verdict": {"state": "depends", "target": {"pf": 1e-9, "beta": 6}, "message": "It <b>depends."}}`)
+	report, _ := shown(t, "{}", r, "It &lt;b&gt;depends.", "at most <strong>3.17×10<sup>−3</sup>", `class="mark guarantee"`, `class="mark target"`, "The target is 1.00e-9.", "Design values")
+	if strings.Index(report, `id="decision"`) > strings.Index(report, `id="bounds"`) {
+		t.Error("the verdict is not first")
+	}
+	shown(t, "{}", stored(t, `{"guarantee": {"upper": null, "confidence": 0.95, "reason": "the analysis turns it off"}}`), "There is no guarantee: the analysis turns it off.")
+}

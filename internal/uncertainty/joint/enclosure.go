@@ -106,6 +106,24 @@ func (e *Enclosure) Weight(i, j int) float64 {
 	return e.cholesky[i][j].Middle()
 }
 
+// BesideStep returns a score within a side that lies just clear of a step of a lone variable, near the given score.
+// It returns that score itself if the side holds no step.
+func (e *Enclosure) BesideStep(side interval.Interval, near float64) float64 {
+	if e.cholesky != nil {
+		return near
+	}
+	steps, best, distance := e.marginals[0].steps, near, math.Inf(1)
+	i, _ := slices.BinarySearch(steps, near)
+	for _, step := range steps[max(0, i-1):min(len(steps), i+1)] {
+		for _, z := range []float64{step - 2*stepError, step + 2*stepError} {
+			if side.Low < z && z < side.High && math.Abs(z-near) < distance {
+				best, distance = z, math.Abs(z-near)
+			}
+		}
+	}
+	return best
+}
+
 // Transform is Law.Transform for intervals, with a block of x and of u for each variable of the factor. It
 // overwrites two spare blocks.
 func (e *Enclosure) Transform(x, u, spare []interval.Block) {

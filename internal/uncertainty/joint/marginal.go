@@ -14,8 +14,13 @@ type marginal struct {
 	cover dist.Cover
 	box   pbox.Box // if it is set, it takes the place of the cover's transforms
 
+	steps []float64 // the scores at which the box steps, if it has steps
+
 	work, laneWork int64
 }
+
+// stepError is far more than the error of the score of a step, whose probability is a sum of masses.
+const stepError = 1e-10
 
 // These are about the nanoseconds that a transform takes: to be made, to fill its table, and for a lane.
 const transformWork, tableWork, quantileWork = 300, 100_000, 3
@@ -25,7 +30,11 @@ func (v *Variable) enclose(ranges []interval.Interval) marginal {
 	const mostTransforms = 16 // with more, one table of their envelope is quicker
 	if v.Box != nil && v.Envelope == nil {
 		box, _ := v.Box(nil)
-		return marginal{cover: dist.Cover{Values: interval.Anything()}, box: box, laneWork: 10 * quantileWork}
+		m := marginal{box: box, laneWork: 10 * quantileWork}
+		if stepped, ok := box.(interface{ Cuts() []float64 }); ok {
+			m.steps = stepped.Cuts()
+		}
+		return m
 	}
 	cover, ok := v.cover(ranges)
 	if !ok {
@@ -102,8 +111,12 @@ func halved(boxes [][]interval.Interval, axis int) (halves [][]interval.Interval
 func (m *marginal) apply(x, z, spare interval.Block) {
 	switch {
 	case m.box != nil:
+		slack := dist.ScoreError
+		if m.steps != nil {
+			slack = stepError
+		}
 		for lane := range x.Low {
-			x.Low[lane], x.High[lane] = m.box.Hull(z.Low[lane]-dist.ScoreError, z.High[lane]+dist.ScoreError)
+			x.Low[lane], x.High[lane] = m.box.Hull(z.Low[lane]-slack, z.High[lane]+slack)
 		}
 		if m.cover.Least != nil { // the values of evidence and of data are exact
 			m.cover.Round(x, spare)
