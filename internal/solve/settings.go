@@ -26,16 +26,23 @@ func (t *Task) aboutSettings(w *warnings) {
 		{"plan", a.Plan == frugal && !onlyMoments && t.Linear, "a linear structure has a sampler of its own, which needs few runs anyway"},
 		{"curve_points", or(a.CurvePoints, 0) > 0 && onlyMoments, "curves are those of the failure probability, and there is no failure condition"},
 		{"curve_points", or(a.CurvePoints, 0) > 0 && !onlyMoments && len(t.Parameters) == 0, "there is no parameter to draw a curve along"},
-		{"guarantee", or(a.Guarantee, false) && onlyMoments, "a guarantee is for the failure probability, and there is no failure condition"},
-		{"guarantee", or(a.Guarantee, false) && !onlyMoments && t.proving() == nil, "only a model of formulas has a guarantee"},
-		{"confidence", a.Confidence != nil && t.Target == 0 && t.proving() == nil, "there is neither a guarantee nor a target"},
 		{"alpha_levels", len(a.AlphaLevels) > 0 && t.alphaLevels() == nil, "no parameter is fuzzy"},
 		{"alpha_levels", len(a.AlphaLevels) > 0 && t.alphaLevels() != nil && onlyMoments, "moments are found for the widest cut alone"},
 	} {
 		if setting.unused {
-			w.add(settingUnused, "/analysis/%s has no effect here: %s.", setting.key, setting.reason)
+			w.aboutUnused(setting.key, setting.reason)
 		}
 	}
+	if t.proving() == nil && or(a.Guarantee, false) {
+		w.aboutUnused("guarantee", "only the failure probability of a model of formulas has a guarantee")
+	}
+	if t.proving() == nil && a.Confidence != nil && t.Target == 0 {
+		w.aboutUnused("confidence", "there is neither a guarantee nor a target")
+	}
+}
+
+func (w *warnings) aboutUnused(key, reason string) {
+	w.add(settingUnused, "/analysis/%s has no effect here: %s.", key, reason)
 }
 
 // aboutCertainFailure doubts a structure that fails in every sample, whatever the parameters are.

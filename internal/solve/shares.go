@@ -55,7 +55,7 @@ func (t *Task) shares(found bound.Bound, settings bound.Settings) []float64 {
 		return nil
 	case len(t.Conditions) == 1:
 		return []float64{1}
-	case isFormulas && (settings.Policy.RemembersRuns || t.IsExternal() || settings.Estimator.Analytic):
+	case isFormulas && (settings.Policy.RemembersRuns || t.IsExternal() || settings.Estimator.Analytic || settings.Estimator.Lines):
 		return formulas.SharesOf(found.DesignPoints)
 	case settings.Policy.RemembersRuns && t.HasDesignPoints(): // sampling for shares would take more runs than the bounds did
 		return estimate.FirstOrderShares(found.DesignPoints, len(t.Conditions), settings.Seed.For("shares"))

@@ -127,9 +127,10 @@ func (p *prover) judged(w *worker, parent *node, c *cell) *node {
 			outcomes = w.judge(c, nil)
 		}
 		for lane, outcome := range outcomes {
-			if outcome == sure {
+			switch outcome {
+			case sure:
 				n.failed++
-			} else if outcome == open {
+			case open:
 				n.open = append(n.open, which[lane])
 			}
 		}

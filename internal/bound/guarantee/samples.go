@@ -47,9 +47,10 @@ func (p *prover) fill(pt *part, seed random.Seed, room int) {
 			stream := seed.At(int(first / lanes)).Stream()
 			w.draw(pt.paving, cumulative, &stream, int(min(lanes, pt.drawn-first)))
 			for lane, outcome := range w.judge(pt.cell, nil) {
-				if outcome == sure {
+				switch outcome {
+				case sure:
 					batches[i].failed++
-				} else if outcome == open {
+				case open:
 					batches[i].samples = w.appendSample(batches[i].samples, lane)
 				}
 			}
