@@ -33,25 +33,24 @@ func leastEnd(f func([]float64) float64, starts []Candidate, descend func(x []fl
 }
 
 // GlobalMinimum is Minimum with a scan that is dense enough to see the foot of a narrow valley, and with
-// descents that pass kinks. It also returns how far an ordinary value lies above the least value of the scan.
-// The point is nil if f is flat or has no value.
-func GlobalMinimum(f func([]float64) float64, dim int) (best []float64, scale float64) {
+// descents that pass kinks. The point is nil if f is flat or has no value.
+func GlobalMinimum(f func([]float64) float64, dim int) []float64 {
 	const pointsForEachDim, mostDims, starts, tolerance = 256, 4, 8, 1e-9
 	count := pointsForEachDim * min(mostDims, dim)
 	points := slices.Concat(sobol.Survey(dim, count), onFaces(sobol.Points(dim, count)))
 	scan := ByIndex(Scanned(points, nil, func(i int) float64 { return finite(f(points[i])) }), Highest)
 	if !(scan[0].Index < scan[len(scan)-1].Index) {
-		return nil, 0
+		return nil
 	}
 	// The spread of the lower half sets the scale, since a pole would swamp the spread of the whole.
-	scale = cmp.Or(scan[len(scan)/2].Index-scan[0].Index, scan[len(scan)-1].Index-scan[0].Index)
+	scale := cmp.Or(scan[len(scan)/2].Index-scan[0].Index, scan[len(scan)-1].Index-scan[0].Index)
 	scaled := func(x []float64) float64 { return f(x) / scale }
 	lowest := scan[:len(scan)/4+1] // the lowest valleys begin among the lowest points
 	return leastEnd(f, Basins(lowest, starts), func(x []float64) []float64 {
 		x, _ = optimize.Minimize(optimize.Objective{Func: scaled}, x, tolerance)
 		improveAlongAxes(scaled, x, tolerance)
 		return x
-	}), scale
+	})
 }
 
 // finite returns NaN in place of an infinity.

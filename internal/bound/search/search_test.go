@@ -173,12 +173,12 @@ func TestGlobalMinimum(t *testing.T) {
 			return 1e3*math.Abs(x[0]-0.4) + math.Abs(x[1]-0.9) + 1e-2*math.Abs(x[2]-0.1)
 		}, []float64{0.4, 0.9, 0.1}},
 	} {
-		x, _ := search.GlobalMinimum(c.f, 3)
+		x := search.GlobalMinimum(c.f, 3)
 		if !slices.EqualFunc(x, c.best, func(a, b float64) bool { return math.Abs(a-b) < 1e-3 }) {
 			t.Errorf("%s: got %v, want %v", name, x, c.best)
 		}
 	}
-	if x, _ := search.GlobalMinimum(func([]float64) float64 { return 1 }, 2); x != nil {
+	if x := search.GlobalMinimum(func([]float64) float64 { return 1 }, 2); x != nil {
 		t.Errorf("a flat function is least at %v", x)
 	}
 }

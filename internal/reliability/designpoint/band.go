@@ -23,9 +23,6 @@ func (s *Search) MeasureWidths() {
 				point.addBand(normal, width)
 			}
 		}
-		if point.walls != nil && !s.Event.Rounded {
-			s.bandsAround(point)
-		}
 	}
 }
 
@@ -33,51 +30,13 @@ func (s *Search) MeasureWidths() {
 // already, only the part of its normal that is orthogonal to them counts.
 func (p *Point) addBand(normal []float64, width float64) {
 	const leastOwnPart = 0.1
-	normal = p.alongBands(normal)
+	normal = slices.Clone(normal)
+	for _, b := range p.bands {
+		floats.AddScaled(normal, -floats.Dot(b.Normal, normal), b.Normal)
+	}
 	if own := floats.Norm(normal, 2); own > leastOwnPart {
 		p.bands = append(p.bands, Band{vec.Scaled(1/own, normal), width / own})
 		p.Width = p.bands[0].Width
-	}
-}
-
-// alongBands returns the part of a direction that stays within all bands of the point.
-func (p *Point) alongBands(direction []float64) []float64 {
-	direction = slices.Clone(direction)
-	for _, b := range p.bands {
-		floats.AddScaled(direction, -floats.Dot(b.Normal, direction), b.Normal)
-	}
-	return direction
-}
-
-// bandsAround adds the thin bands that hold a corner without being among its walls, as a band does that
-// the origin lies in. A step along all known walls leaves such a band.
-func (s *Search) bandsAround(point *Point) {
-	const step, most = 0.3, 3 // the step is wider than a thin band
-	c, known := s.component(point.Component), Point{}
-	for _, normal := range point.walls {
-		known.addBand(normal, 0) // which makes the walls orthogonal
-	}
-	for try := 0; try < most && len(known.bands) < len(point.U); try++ {
-		direction := known.alongBands(irregular(len(point.U)))
-		u := vec.Stepped(point.U, step/floats.Norm(direction, 2), direction)
-		g := c.at(u)
-		normal, _, ok := c.normal(u, g, fullDigits.step)
-		if !ok || g <= 0 {
-			return
-		}
-		known.addBand(normal, 0)
-		if slices.ContainsFunc(s.Along(point.U, normal, -step, step), s.beyond) {
-			continue
-		}
-		// The band is laid towards the side that has more of it.
-		back := vec.Scaled(-1, normal)
-		ahead, behind := s.width(point.U, normal), s.width(point.U, back)
-		if math.IsInf(ahead, 1) || !math.IsInf(behind, 1) && behind > ahead {
-			normal, ahead = back, behind
-		}
-		if !math.IsInf(ahead, 1) {
-			point.addBand(normal, ahead)
-		}
 	}
 }
 
