@@ -1591,7 +1591,7 @@ components:
       description: A variable's value for a design that just meets the target, as in EN 1990, annex C. It comes from the likeliest design point of the upper bound.
       required: [alpha, value]
       properties:
-        alpha: {type: number, format: double, description: 'The signed importance factor: positive for a resistance, and negative for a load.'}
+        alpha: {type: number, format: double, description: 'The normal score at the design point over −β: positive for a resistance, and negative for a load. Without correlations it is the signed importance factor.'}
         value: {type: [number, 'null'], format: double, description: 'F⁻¹(Φ(−α·β)) for the target''s β, in the distribution at the upper bound.'}
         characteristic: {type: number, format: double, description: Present if the variable has a `characteristic`.}
         partial_factor:

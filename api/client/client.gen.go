@@ -825,7 +825,7 @@ type DesignPoint struct {
 
 // DesignValue A variable's value for a design that just meets the target, as in EN 1990, annex C. It comes from the likeliest design point of the upper bound.
 type DesignValue struct {
-	// Alpha The signed importance factor: positive for a resistance, and negative for a load.
+	// Alpha The normal score at the design point over −β: positive for a resistance, and negative for a load. Without correlations it is the signed importance factor.
 	Alpha float64 `json:"alpha"`
 
 	// Characteristic Present if the variable has a `characteristic`.

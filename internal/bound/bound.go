@@ -141,6 +141,9 @@ type Bound struct {
 
 	anchor     reweight.Anchor // the samples that confirmed it
 	sampled    int64           // about the evaluations that those samples took
+	// Misled is set with Degenerate if the guarantee has shown that its estimator misses a failure region.
+	Misled bool
+
 	repeats    int             // how often it was estimated again, as a close call
 	leads      designpoint.Set // failures that a guarantee has found, and that any further estimate must know of
 	fromPaving bool            // only the guarantee's paving could estimate it

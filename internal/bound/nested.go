@@ -20,6 +20,7 @@ func Find(method Method, whole Settings, levels []float64) ([]Result, error) {
 	if levels == nil {
 		result := method(whole)
 		newOuterLoop(whole).conclude(&result)
+		result.Proof.Release()
 		return []Result{result}, whole.Meter.Err()
 	}
 	results, cut, count := make([]Result, len(levels)), whole, float64(len(levels))
@@ -39,8 +40,11 @@ func Find(method Method, whole Settings, levels []float64) ([]Result, error) {
 		}
 		if i == 0 {
 			newOuterLoop(cut).conclude(&results[0])
+		} else {
+			newOuterLoop(cut).checkLower(&results[i], results[0].Proof)
 		}
 	}
+	results[0].Proof.Release()
 	for i := len(levels) - 2; i >= 0; i-- {
 		results[i].Upper.widen(results[i+1].Upper, highest)
 		results[i].Lower.widen(results[i+1].Lower, lowest)
@@ -58,6 +62,9 @@ func (o *outerLoop) unsearched() Result {
 func (b *Bound) widen(inner Bound, towards search.Sense) {
 	if b.Estimated() && inner.Estimated() && !inner.Unknown() && towards.Signed(inner.LogP-b.LogP) > 0 {
 		inner.Search = b.Search
+		if b.Misled { // what misled one search may mislead all
+			inner.Degenerate, inner.Misled = true, true
+		}
 		*b = inner
 	}
 }

@@ -84,7 +84,7 @@ func findWith(t *testing.T, method bound.Method, p *problem.Problem) bound.Resul
 	results, err := bound.Find(method, bound.Settings{
 		Model: model.NewFormulas(p, p.Failure), Parameters: p.Parameters, Boxes: p.FreeBoxes(), Estimator: bound.Automatic,
 		Goal: estimate.Goal{Cov: 0.05}, Seed: 1, Policy: policy.Thorough(), Meter: budget.New(t.Context(), 1e9, time.Hour, new(budget.Gauge)),
-		Confidence: 0.9999, Proving: &bound.Proving{Problem: p, Effort: policy.ModestGuarantee(), Repairs: true},
+		Confidence: 0.9999, Proving: &bound.Proving{Seconds: 3600, Problem: p, Effort: policy.ModestGuarantee(), Repairs: true},
 	}, nil)
 	if err != nil {
 		t.Fatal(err)

@@ -63,6 +63,9 @@ type Coordinate struct {
 	// Alpha is the signed importance factor, which is positive if a larger value is safer. It is Der Kiureghian's
 	// −γ ("First- and second-order reliability methods", 2005). The squares sum to 1, less the part of any random loads.
 	Alpha float64
+	// Retreat is how far the variable's normal score falls for each unit of β on the way to the design point. It
+	// is Alpha unless the variable is correlated, and so is carried along by others.
+	Retreat float64
 
 	marginal *dist.Transform
 }
@@ -86,8 +89,9 @@ func (in *inputs) Interpret(theta []float64, point designpoint.Point) (variables
 		from, to := len(gamma), len(gamma)+len(factor.Variables)
 		law.Transform(x, vec.Block{Len: 1, Dim: to - from, Data: point.U[from:to]})
 		gamma = append(gamma, law.Gradient(point.Alpha[from:to])...)
+		scores := law.Scores(point.Alpha[from:to])
 		for j, i := range factor.Variables {
-			variables = append(variables, Coordinate{Variable: i, Value: x.Data[i], marginal: law.Marginals[j]})
+			variables = append(variables, Coordinate{Variable: i, Value: x.Data[i], Retreat: -scores[j], marginal: law.Marginals[j]})
 		}
 	}
 	scale := floats.Norm(point.Alpha, 2) / max(1e-300, floats.Norm(gamma, 2))

@@ -96,8 +96,8 @@ func (t *Task) designValues(upper bound.Bound, of bound.Model) (values map[strin
 	}
 	for _, c := range variables[0] {
 		name := t.Variables[c.Variable]
-		design := c.At(c.Alpha * gauss.Inverse(t.Target))
-		value := DesignValue{Alpha: c.Alpha + 0, Value: number(design)}
+		design := c.At(c.Retreat * gauss.Inverse(t.Target))
+		value := DesignValue{Alpha: c.Retreat + 0, Value: number(design)}
 		if given, ok := t.Characteristics[name]; ok {
 			characteristic := or(given.Value, math.NaN())
 			if given.Quantile != nil {

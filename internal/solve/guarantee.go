@@ -51,7 +51,8 @@ func (t *Task) proving() *bound.Proving {
 	automatic := t.methodKey() == auto || t.methodKey() == randomSet
 	return &bound.Proving{
 		Problem: t.Problem,
-		Effort:  effort.Within(or(t.Analysis.MaxSeconds, defaultSeconds)),
+		Effort:  effort,
+		Seconds: or(t.Analysis.MaxSeconds, defaultSeconds),
 		Repairs: automatic && t.estimatorKey() == auto,
 	}
 }
@@ -74,11 +75,15 @@ func (t *Task) guarantee(found bound.Result, upper Bound) *Guarantee {
 	return g
 }
 
-// GuaranteeCaveat says in a sentence why a guarantee lies far above the upper bound. It is empty if it does not.
+// GuaranteeCaveat says in a sentence why a guarantee lies far above the upper bound, or below it. It is empty otherwise.
 func (r *Result) GuaranteeCaveat() string {
 	const loose = 1.5
 	switch g := r.Guarantee; {
-	case g == nil || g.Upper == nil || r.Upper.PF == 0 || *g.Upper <= loose*r.Upper.PF:
+	case g == nil || g.Upper == nil:
+		return ""
+	case r.Upper.CI95 == nil && *g.Upper < r.Upper.PF:
+		return "It is below the upper bound, whose approximation is therefore too high."
+	case r.Upper.PF == 0 || *g.Upper <= loose*r.Upper.PF:
 		return ""
 	case r.BoundKind == "one_cdf" || r.BoundKind == "edges":
 		return "It lets each sample be anywhere within the p-boxes, and so may lie well above what one CDF attains."

@@ -96,7 +96,8 @@ func (r solving) verdict(result *Result, e evidence) *Verdict {
 			target, result.Guarantee.Percent(), inWordsAtMost(*result.Guarantee.Upper, r.Target))
 	case ofUpper == nil && upper == bound.Below:
 		v.State = Met
-		v.Message = fmt.Sprintf("The design meets %s, but without a guarantee: the largest p_F that was found%s is %s.", target, byApproximation(result.Upper), high)
+		v.Message = fmt.Sprintf("The design meets %s, but without a guarantee: the largest p_F that was found%s is %s%s.",
+			target, byApproximation(result.Upper), high, result.Guarantee.shortfall())
 	case lower == bound.Above && without(ofLower, inputSuspect) == nil:
 		v.State = Violated
 		v.Message = fmt.Sprintf("The design violates %s: even the least p_F that was found%s is %s.", target, byApproximation(result.Lower), low)
@@ -130,6 +131,14 @@ func whyUndecided(found bound.Result, upper bound.Position, ofLower, ofUpper []s
 		return above + warned("lower", ofLower)
 	}
 	return above + "the lower bound is within its sampling error of it"
+}
+
+// shortfall gives the number of a guarantee that does not meet the target, as the end of a sentence.
+func (g *Guarantee) shortfall() string {
+	if g.Upper == nil {
+		return ""
+	}
+	return ", and all that is proved is that it is at most " + inWords(g.RoundedUp(), 3)
 }
 
 // byApproximation names an estimator that has no error bar.

@@ -170,3 +170,52 @@ func TestEachConditionHasItsShare(t *testing.T) {
 		}
 	}
 }
+
+// The reliability index is the target's, so the design values must lie on the limit state.
+func TestDesignValuesOfCorrelatedLoadsFailTogether(t *testing.T) {
+	t.Parallel()
+	const beta, rho = 3.8, 0.8
+	spread := math.Sqrt(10*10 + 2*15*15*(1+rho))
+	r := run(t, prepare(t, object{
+		"variables":    object{"R": gaussian(160+beta*spread, 10), "S1": gaussian(80, 15), "S2": gaussian(80, 15)},
+		"correlations": []object{{"between": []string{"S1", "S2"}, "rho": rho}},
+		"failure":      "S1 + S2 >= R", "target": object{"beta": beta},
+	}))
+	load := 80 + 15*beta*15*(1+rho)/spread
+	for name, want := range map[string]float64{"R": 2 * load, "S1": load, "S2": load} {
+		if got := *r.DesignValues[name].Value; math.Abs(got-want) > 0.1 {
+			t.Errorf("%s has the design value %g, want %g", name, got, want)
+		}
+	}
+}
+
+// In each problem the search misses a thin failure region, and the guarantee's samples show it.
+func TestAVerdictHeedsTheSamplesOfTheGuarantee(t *testing.T) {
+	t.Parallel()
+	twelve := object{}
+	for _, name := range strings.Split("abcdefghijkl", "") {
+		twelve["x"+name] = gaussian(0, 1)
+	}
+	box := object{"distribution": "pbox", "envelope": []object{gaussian([]float64{-0.05, 0.05}, 1)}}
+	for name, c := range map[string]struct {
+		problem object
+		wrong   string
+	}{
+		"a few failures where none are expected": {against(object{ // p_F is 5.8e-6
+			"variables": twelve, "failure": "s >= 5.5 - 12*exp(-((d - 2)/6e-5)^2)", "analysis": object{"max_evaluations": 3e6},
+			"define": object{"s": "(xa+xb+xc+xd+xe+xf+xg+xh+xi+xj+xk+xl)/sqrt(12)", "d": "(xa-xb+xc-xd+xe-xf+xg-xh+xi-xj+xk-xl)/sqrt(12)"},
+		}, 1e-6), solve.Met},
+		"the edges of a p-box": {against(object{ // one CDF attains 0.019
+			"variables": object{"x": box, "y": gaussian(0, 1)}, "failure": []string{"y > 4.5", "floor(10000*x) == 12345"},
+			"analysis": object{"method": "vertex", "guarantee": true},
+		}, 7e-5), solve.Met},
+		"at the lower bound": {against(object{ // p_F is at least 1.2e-5
+			"variables": object{"x": gaussian([]float64{0, 1}, 1), "y": gaussian(0, 1)},
+			"failure":   "x >= 5.5 or (floor(1000*y) == 2500 and x < 1)",
+		}, 8.5e-6), solve.Depends},
+	} {
+		if r := run(t, prepare(t, c.problem)); r.Verdict.State == c.wrong {
+			t.Errorf("%s: %s", name, r.Verdict.Message)
+		}
+	}
+}

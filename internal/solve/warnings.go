@@ -80,8 +80,13 @@ func (t *Task) warnings(found bound.Result, goal estimate.Goal) []Warning {
 		if wide := intervals(t.Problem); wide != nil {
 			where = " at " + t.Describe(missed.At, wide)
 		}
-		w.add(boundNotExtreme, "The samples of the guarantee show a probability of about %.3g%s, so the upper bound is too low.", missed.P(), where)
-		w.add(boundNotExtreme, "With the method and the estimator auto, and enough evaluations, it would be corrected.")
+		if t.FreeBoxes() != nil {
+			where += " with each sample at its worst within the p-boxes, so the upper bound may be"
+		} else {
+			where += ", so the upper bound is"
+		}
+		w.add(boundNotExtreme, "The samples of the guarantee show a probability of about %.3g%s too low.", missed.P(), where)
+		w.add(boundNotExtreme, "With the method and the estimator auto, and enough evaluations, the search goes on from there.")
 	}
 	return w
 }
@@ -158,7 +163,9 @@ func (w *warnings) aboutBound(what string, b bound.Bound, goal estimate.Goal) {
 		w.add(undefinedSamples, "The model has no value with a probability of about %.2g at %s.", b.Undefined, what)
 		w.add(undefinedSamples, undefinedRule)
 	}
-	if b.Degenerate {
+	if b.Misled {
+		w.add(weightsDegenerate, "The samples of the guarantee show a failure region that the estimator often misses, so %s cannot be trusted.", what)
+	} else if b.Degenerate {
 		w.add(weightsDegenerate, "Too few samples carry the weight of %s for it or its cov to be trusted (their effective number is %.0f).", what, b.Effective)
 	}
 	if check := b.Dispute; check != nil {

@@ -52,10 +52,7 @@ func (p *prover) branch(parts []*part) Witness {
 	b := branching{prover: p, begun: p.work.Load()}
 	var expected *node
 	for _, pt := range parts {
-		root := &node{cell: pt.cell, part: pt, failed: pt.failed, open: make([]int32, len(pt.samples)/p.stride())}
-		for i := range root.open {
-			root.open[i] = int32(i)
-		}
+		root := p.root(pt)
 		b.push(p.rated(root))
 		if pt.holds(p.At) && p.goesOn() {
 			p.alone(func(w *worker) { expected = p.judged(w, root, w.pointCell(p.At, root.cell)) })
@@ -76,6 +73,15 @@ func (p *prover) branch(parts []*part) Witness {
 		b.pop().settle()
 	}
 	return p.witness(b.worst, expected)
+}
+
+// root returns the node of a whole part.
+func (p *prover) root(pt *part) *node {
+	n := &node{cell: pt.cell, part: pt, failed: pt.failed, open: make([]int32, len(pt.samples)/p.stride())}
+	for i := range n.open {
+		n.open[i] = int32(i)
+	}
+	return n
 }
 
 // matters reports whether a node's limit is further above the worst point than the work so far lets it be.

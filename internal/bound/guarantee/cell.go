@@ -51,7 +51,7 @@ func (w *worker) enclose(f factor, terms []interval.Interval, like *joint.Enclos
 	for k, t := range f.terms {
 		ranges[k] = terms[t]
 	}
-	law := f.Enclose(ranges, like)
+	law := f.Enclose(ranges, like, w.envelopeWork)
 	w.spent += law.Work
 	return law
 }

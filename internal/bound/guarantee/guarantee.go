@@ -42,7 +42,12 @@ type Proof struct {
 	Upper       float64
 	Evaluations int64 // enclosures of the failure condition, over a box or at a sample
 	Witness     Witness
+	// WitnessAt returns what the same samples show at any value of the parameters.
+	WitnessAt func(theta []float64) Witness
 }
+
+// Release lets go of the pavings and the samples, and so of the witnesses.
+func (p *Proof) Release() { p.Witness, p.WitnessAt = Witness{}, nil }
 
 // Prove returns the guarantee for a problem that has no model beyond its formulas. It takes no evaluations
 // from the meter. If the meter stops, the guarantee still holds, but is looser.
@@ -51,11 +56,14 @@ func Prove(p *problem.Problem, settings Settings, m *budget.Meter) (Proof, error
 	if err != nil {
 		return Proof{}, err
 	}
+	const envelopesShare = 4 // they may take one part in so many of the work
+	s.envelopeWork = settings.Effort.Most / envelopesShare / int64(max(1, len(p.FreeBoxes())))
 	pr := &prover{Settings: settings, system: s, meter: m.Optional(1)}
 	parts := pr.pave()
 	pr.sample(parts)
 	witness := pr.branch(parts)
 	proof := Proof{Evaluations: s.evaluations.Load(), Witness: witness}
+	proof.WitnessAt = func(theta []float64) Witness { return pr.witnessAt(theta, parts) }
 	for _, part := range parts {
 		proof.Upper = max(proof.Upper, part.limit(settings.Confidence))
 	}

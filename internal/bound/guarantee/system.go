@@ -23,6 +23,7 @@ type system struct {
 	conditions            []condition // of which any one is failure
 	lanes                 int         // the most boxes or samples that are judged at once
 	termLanes, termPlaces int
+	envelopeWork          int64 // what the enclosure of one envelope may take
 
 	workers sync.Pool
 	// work is about the nanoseconds that have been spent. It does not depend on the clock or on the threads.

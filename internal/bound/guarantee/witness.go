@@ -2,8 +2,10 @@ package guarantee
 
 import (
 	"math"
+	"slices"
 
 	"github.com/pfbound/pfbound/internal/budget"
+	"github.com/pfbound/pfbound/internal/numeric/gauss"
 	"github.com/pfbound/pfbound/internal/numeric/random"
 	"github.com/pfbound/pfbound/internal/numeric/vec"
 	"github.com/pfbound/pfbound/internal/reliability/estimate"
@@ -49,6 +51,39 @@ func (p *prover) witness(point, expected *node) Witness {
 		w.At[j] = side.Low
 	}
 	return w
+}
+
+// witnessAt returns what the samples show at a given value of the parameters.
+func (p *prover) witnessAt(theta []float64, parts []*part) Witness {
+	var point *node
+	if i := slices.IndexFunc(parts, func(pt *part) bool { return pt.holds(theta) }); i >= 0 && p.goesOn() {
+		p.alone(func(w *worker) { point = p.judged(w, p.root(parts[i]), w.pointCell(theta, parts[i].cell)) })
+	}
+	return p.witness(point, nil)
+}
+
+// Own returns the estimate from the guarantee's own samples, for a job that can afford no fresh ones.
+func (w Witness) Own() estimate.Estimate {
+	cov := w.StdErr / w.P
+	reach := math.Exp(gauss.Z95 * cov)
+	return estimate.Estimate{Estimator: estimate.NameImportance, LogP: math.Log(w.P), Cov: cov, Low: w.P / reach, High: min(1, w.P*reach), Short: true}
+}
+
+// Excess returns by how many standard errors the witness lies above an estimate that has some cov.
+//
+// A count has the error of its expected value, and not its own: eight failures refute an estimate that expects
+// 0.01 of them. So this is the root of the count's Poisson deviance, joined with the error of the estimate.
+func (w Witness) Excess(p, cov float64) float64 {
+	if !(w.P > p) {
+		return 0
+	}
+	ofSamples := 0.0
+	if seen, expected := w.P-w.paving.sure, p-w.paving.sure; w.StdErr > 0 && expected > 0 {
+		count := seen * seen / (w.StdErr * w.StdErr)
+		deviance := 2 * count * (math.Log(seen/expected) - 1 + expected/seen)
+		ofSamples = min(w.StdErr, (w.P-p)/math.Sqrt(max(0, deviance)))
+	}
+	return (w.P - p) / math.Hypot(ofSamples, cov*p)
 }
 
 // Estimate returns the probability of an event at the witness's point, from fresh samples within the paving. That

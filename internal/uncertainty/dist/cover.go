@@ -55,6 +55,11 @@ func (f Form) Cover(fields []interval.Interval) (c Cover, ok bool) {
 // further out the wider the ranges are.
 func (f Form) Attained() bool { return !slices.Contains(f.positive, "mean") }
 
+// Scales reports whether a field only multiplies the quantiles, so that a Cover is exact in it.
+func (f Form) Scales(field int) bool {
+	return f.Fields[field] == "mean" && slices.Contains(f.Fields, "cov")
+}
+
 // cornersOfFields serves a form whose quantiles are monotone in each field while the others stay.
 func (f Form) cornersOfFields(fields []interval.Interval) (least, greatest [][]float64) {
 	least, greatest = [][]float64{nil}, [][]float64{nil}

@@ -20,8 +20,8 @@ type Enclosure struct {
 }
 
 // Enclose returns the enclosure for a range of each of the Formulas. It takes over from like, which may be
-// nil, the parts whose ranges are the same.
-func (f *Factor) Enclose(ranges []interval.Interval, like *Enclosure) *Enclosure {
+// nil, the parts whose ranges are the same. It may spend about some work on each envelope, to make it tighter.
+func (f *Factor) Enclose(ranges []interval.Interval, like *Enclosure, envelopeWork int64) *Enclosure {
 	e, from := &Enclosure{ranges: ranges}, 0
 	for i := range f.members {
 		v := &f.members[i]
@@ -30,7 +30,7 @@ func (f *Factor) Enclose(ranges []interval.Interval, like *Enclosure) *Enclosure
 		if like != nil && slices.Equal(ranges[from:to], like.ranges[from:to]) {
 			m = like.marginals[i]
 		} else {
-			m = v.enclose(ranges[from:to])
+			m = v.enclose(ranges[from:to], envelopeWork)
 			e.Work += m.work
 		}
 		e.marginals = append(e.marginals, m)

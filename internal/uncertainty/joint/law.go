@@ -69,6 +69,18 @@ func (l *Law) condition(z []float64, i int, u vec.Block) {
 	}
 }
 
+// Scores returns the normal scores of the factor's variables at some independent numbers.
+func (l *Law) Scores(independent []float64) []float64 {
+	scores := slices.Clone(independent)
+	for i := 0; i < len(scores) && l.cholesky != nil; i++ {
+		scores[i] = 0
+		for j := range i + 1 {
+			scores[i] += l.cholesky.At(i, j) * independent[j]
+		}
+	}
+	return scores
+}
+
 // Gradient returns the slopes of a function along the normal scores of the factor's variables,
 // given those along its independent numbers. Unlike those, they do not depend on the order of
 // the variables.

@@ -25,8 +25,11 @@ const stepError = 1e-10
 // These are about the nanoseconds that a transform takes: to be made, to fill its table, and for a lane.
 const transformWork, tableWork, quantileWork = 300, 100_000, 3
 
+// pieceWork is about the nanoseconds for a piece of an envelope, whose four transforms each fill a long table.
+const pieceWork = 2_000_000
+
 // enclose returns the marginal for ranges of the Fields and then of the cuts.
-func (v *Variable) enclose(ranges []interval.Interval) marginal {
+func (v *Variable) enclose(ranges []interval.Interval, envelopeWork int64) marginal {
 	const mostTransforms = 16 // with more, one table of their envelope is quicker
 	if v.Box != nil && v.Envelope == nil {
 		box, _ := v.Box(nil)
@@ -36,7 +39,15 @@ func (v *Variable) enclose(ranges []interval.Interval) marginal {
 		}
 		return m
 	}
-	cover, ok := v.cover(ranges)
+	var (
+		cover dist.Cover
+		ok    bool
+	)
+	if v.Envelope != nil {
+		cover, ok = v.coverOfEnvelope(ranges, int(envelopeWork/pieceWork))
+	} else {
+		cover, ok = v.cover(ranges)
+	}
 	if !ok {
 		return marginal{}
 	}
@@ -58,9 +69,6 @@ func (v *Variable) enclose(ranges []interval.Interval) marginal {
 }
 
 func (v *Variable) cover(ranges []interval.Interval) (cover dist.Cover, ok bool) {
-	if v.Envelope != nil {
-		return v.coverOfEnvelope(ranges)
-	}
 	cover, ok = v.Form.Cover(ranges[:len(v.Fields)])
 	if cuts := ranges[len(v.Fields):]; ok && len(cuts) > 0 {
 		return cover.Truncated(cuts[0], cuts[1])
@@ -69,9 +77,10 @@ func (v *Variable) cover(ranges []interval.Interval) (cover dist.Cover, ok bool)
 }
 
 // coverOfEnvelope joins the covers of the members. The intervals of a member whose cover is not attained are
-// divided first, since no later step can narrow them.
-func (v *Variable) coverOfEnvelope(ends []interval.Interval) (all dist.Cover, ok bool) {
-	const mostPieces = 256
+// divided first, into at most so many pieces, since no later step can narrow them.
+func (v *Variable) coverOfEnvelope(ends []interval.Interval, affordable int) (all dist.Cover, ok bool) {
+	const ample = 256
+	mostPieces := min(ample, affordable)
 	all.Values = interval.Interval{Low: math.Inf(1), High: math.Inf(-1)}
 	for _, member := range v.Envelope {
 		whole := make([]interval.Interval, len(member.Fields)+len(member.Truncate))
@@ -80,8 +89,10 @@ func (v *Variable) coverOfEnvelope(ends []interval.Interval) (all dist.Cover, ok
 		}
 		ends = ends[2*len(whole):]
 		pieces := [][]interval.Interval{whole}
-		for axis := 0; (!member.Form.Attained() || member.Truncate != nil) && 2*len(pieces)*len(v.Envelope) <= mostPieces && axis < mostPieces; axis++ {
-			pieces = halved(pieces, axis%len(whole))
+		for axis := 0; (!member.Form.Attained() || member.Truncate != nil) && 2*len(pieces)*len(v.Envelope) <= mostPieces && axis < ample; axis++ {
+			if field := axis % len(whole); member.Truncate != nil || !member.Form.Scales(field) {
+				pieces = halved(pieces, field)
+			}
 		}
 		for _, piece := range pieces {
 			cover, ok := member.cover(piece)
