@@ -139,8 +139,8 @@ type Bound struct {
 	// Dispute is an independent estimate at the same point that disagrees.
 	Dispute *estimate.Estimate
 
-	anchor     reweight.Anchor // the samples that confirmed it
-	sampled    int64           // about the evaluations that those samples took
+	anchor  reweight.Anchor // the samples that confirmed it
+	sampled int64           // about the evaluations that those samples took
 	// Misled is set with Degenerate if the guarantee has shown that its estimator misses a failure region.
 	Misled bool
 
