@@ -11,10 +11,14 @@ import (
 
 // Spec is what a problem expects of a model.
 type Spec struct {
-	Name    string
+	Name    string // of the model on its server; empty stands for the server's only model
 	Config  json.RawMessage
 	Inputs  []int // the length of each input vector
 	Outputs int   // the length of all output vectors together
+	// InputNames has a name for each input, or is nil if the problem gives its inputs by position.
+	// Named inputs are sorted by name, and form one vector.
+	InputNames  []string
+	OutputNames []string
 }
 
 // Servers are the servers that the operator has set up, by name.
@@ -24,6 +28,13 @@ type Servers map[string]Server
 type Server interface {
 	// Open checks that the server has a model like spec. The error is an *Error, or the error of ctx.
 	Open(ctx context.Context, spec Spec) (Model, error)
+}
+
+// Checker is a Server that can refuse a Spec before a job starts, without any call.
+type Checker interface {
+	// Check returns the field of the problem's model that does not suit the server, and the reason.
+	// Both are empty if nothing is wrong.
+	Check(spec Spec) (field, reason string)
 }
 
 // Model computes outputs. It is safe for concurrent use.
@@ -42,6 +53,13 @@ type Run struct {
 	Output []float64 // nil if the run crashed
 	Crash  string    // what the server said of the crash
 	Calls  int       // the number of calls that reached the server
+	Known  bool      // the run comes from the problem's table of known runs, and took no call
+}
+
+// Excerpt words an input for a message.
+func Excerpt(input []float64) string {
+	const most = 20 // more numbers would bury the message
+	return fmt.Sprintf("%.6g", input[:min(most, len(input))])
 }
 
 // Key returns text that is the same only for the same numbers.

@@ -1,6 +1,7 @@
 package external
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -10,13 +11,9 @@ import (
 	"golang.org/x/sync/errgroup"
 )
 
-const (
-	// After so many crashes in a row, an input that has worked is run again, to tell a
-	// broken server from a region in which the model crashes.
-	suspicious = 8
-	// After so many crashes and no success at all, the model is taken to be broken.
-	hopeless = 32
-)
+// After so many crashes in a row, an input that has worked is run again, to tell a
+// broken server from a region in which the model crashes.
+const suspicious = 8
 
 // Supervisor makes the runs of an external model for one job, as a runs.Solver. It counts the calls
 // that the runs take, and tells a broken server from a model that crashes on some inputs. It is safe
@@ -26,6 +23,7 @@ type Supervisor struct {
 	needed []int
 	take   func(calls int) bool
 	calls  atomic.Int64
+	trial  *trial
 
 	mu      sync.Mutex
 	faults  Faults
@@ -43,7 +41,17 @@ type Faults struct {
 // Supervise returns the Supervisor of a model, given the indices of the outputs that are needed.
 // The first call of each run is the caller's to pay for, and take is asked for any further calls.
 func Supervise(model Model, needed []int, take func(calls int) bool) *Supervisor {
-	return &Supervisor{model: model, needed: needed, take: take}
+	return &Supervisor{model: model, needed: needed, take: take, trial: newTrial()}
+}
+
+// Trust takes note of the runs that were known before the job. If the model then crashes again and
+// again, it is checked at the input of a known run.
+func (s *Supervisor) Trust(known []Run) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if i := slices.IndexFunc(known, func(run Run) bool { return run.Output != nil }); i >= 0 {
+		s.working = known[i].Input
+	}
 }
 
 // Calls returns how many calls the runs so far have taken, in this process or an earlier process.
@@ -60,25 +68,38 @@ func (s *Supervisor) Faults() Faults {
 func (s *Supervisor) Solve(ctx context.Context, batch []Run, save func(context.Context, Run) error) error {
 	group, running := errgroup.WithContext(ctx)
 	group.SetLimit(s.model.Concurrency())
-	var live []*Run
+	var (
+		live    []*Run
+		refusal error
+	)
 	for i := range batch {
 		run := &batch[i]
+		if run.Known {
+			continue
+		}
 		if run.Calls > 0 { // the journal's run costs the retries that it cost when it was made
 			s.afford(run.Calls - 1)
 			s.calls.Add(int64(run.Calls))
+			if run.Output != nil {
+				s.trial.record(*run)
+			}
 			continue
 		}
 		live = append(live, run)
+		if refusal = s.trial.admit(running); refusal != nil {
+			break
+		}
 		group.Go(func() error {
 			finished, err := s.call(running, run.Input)
 			if err != nil {
 				return err
 			}
 			*run = finished
+			s.trial.record(finished)
 			return save(running, finished)
 		})
 	}
-	if err := group.Wait(); err != nil {
+	if err := cmp.Or(group.Wait(), refusal, s.trial.failure()); err != nil {
 		return err
 	}
 	if s.review(batch, live) {
@@ -125,10 +146,7 @@ func (s *Supervisor) review(batch []Run, live []*Run) bool {
 			s.streak = 0
 		}
 	}
-	if s.working == nil {
-		return s.streak >= hopeless
-	}
-	return s.streak >= suspicious
+	return s.working != nil && s.streak >= suspicious
 }
 
 // hasValue reports whether a run gave a number for each output that is needed.
@@ -147,7 +165,7 @@ func (s *Supervisor) Check(ctx context.Context) error {
 		return nil
 	}
 	if working == nil {
-		return Errorf(CodeUnavailable, "the model crashed in all its %d runs, so nothing is known of it; the first time: %s", faults.Runs, faults.First.Crash)
+		return alwaysCrashed(faults.Runs, faults.First.Crash)
 	}
 	paid := s.afford(1)
 	if !paid {
@@ -155,7 +173,7 @@ func (s *Supervisor) Check(ctx context.Context) error {
 	}
 	run, err := s.call(ctx, working)
 	if err == nil && run.Output == nil {
-		return Errorf(CodeUnavailable, "the model's server has stopped working: it now crashes on an input that it had computed before: %s", run.Crash)
+		return Errorf(CodeUnavailable, "the model has stopped working: it now crashes on an input that it had computed before: %s", run.Crash)
 	}
 	return err
 }

@@ -15,7 +15,7 @@ import (
 // request is the body of every POST.
 type request struct {
 	Name   string          `json:"name"`
-	Input  [][]float64     `json:"input,omitempty"`
+	Input  [][]json.Number `json:"input,omitempty"`
 	Config json.RawMessage `json:"config"`
 }
 
@@ -23,6 +23,7 @@ type model struct {
 	*Server
 	spec    external.Spec
 	outputs []int // the length of each output vector
+	history history
 }
 
 // Open implements external.Server.
@@ -40,6 +41,13 @@ func (s *Server) Open(ctx context.Context, spec external.Spec) (external.Model, 
 	if major, _, _ := strings.Cut(facts.ProtocolVersion.String(), "."); major != "1" {
 		return nil, s.mismatch("does not speak version 1 of UM-Bridge")
 	}
+	if spec.Name == "" {
+		if len(facts.Models) != 1 {
+			return nil, s.mismatch("has %d models, so /model/name must name one%s", len(facts.Models), suggest.Choice("", facts.Models))
+		}
+		spec.Name = facts.Models[0]
+		m.spec = spec
+	}
 	if !slices.Contains(facts.Models, spec.Name) {
 		return nil, s.mismatch("has no model %s%s", suggest.Excerpt(spec.Name), suggest.Hint(spec.Name, facts.Models))
 	}
@@ -54,6 +62,8 @@ func (s *Server) Open(ctx context.Context, spec external.Spec) (external.Model, 
 		return nil, err
 	case facts.Support.Evaluate != nil && !*facts.Support.Evaluate:
 		return nil, s.mismatch("does not evaluate its model %s", spec.Name)
+	case spec.InputNames != nil && len(facts.InputSizes) > 1:
+		return nil, s.mismatch(`takes input vectors of the sizes %v for %s, and named inputs form one vector; use "type": "umbridge"`, facts.InputSizes, spec.Name)
 	case !slices.Equal(facts.InputSizes, spec.Inputs):
 		return nil, s.mismatch("takes input vectors of the sizes %v for %s, and /model/inputs has %v", facts.InputSizes, spec.Name, spec.Inputs)
 	case sum(m.outputs) != spec.Outputs:
@@ -91,6 +101,10 @@ func (s *Server) ask(ctx context.Context, path string, body []byte, answer any) 
 			return nil
 		case r.refused():
 			return s.mismatch("refuses /%s: %s", path, r)
+		case r.status == http.StatusInternalServerError && body != nil: // the question reached the model's own code
+			if retry >= s.Retries {
+				return s.mismatch("is up, but its model fails on /%s: %s; check /model/config, and the server's log", path, r)
+			}
 		case time.Since(began) >= s.Patience:
 			return s.down(r)
 		}
@@ -105,12 +119,8 @@ func (m *model) Concurrency() int { return m.Settings.Concurrency }
 // Run implements external.Model. A run has crashed if every call for it gets an error of
 // the server, a closed connection or no reply in time, while the server lives on.
 func (m *model) Run(ctx context.Context, input []float64, mayRepeat func() bool) (external.Run, error) {
-	run, rest := external.Run{Input: input}, input
-	given := request{Name: m.spec.Name, Config: m.spec.Config}
-	for _, size := range m.spec.Inputs {
-		given.Input, rest = append(given.Input, rest[:size]), rest[size:]
-	}
-	body, err := json.Marshal(given)
+	run := external.Run{Input: input}
+	body, err := m.encode(input)
 	for retry, crashes, began := 0, 0, time.Now(); err == nil; retry++ {
 		r := m.send(ctx, "Evaluate", body, m.Timeout)
 		if r.sent {
@@ -118,6 +128,7 @@ func (m *model) Run(ctx context.Context, input []float64, mayRepeat func() bool)
 		}
 		switch {
 		case r.status == http.StatusOK:
+			m.history.recordAnswer(body)
 			run.Output, err = m.read(r)
 			return run, err
 		case ctx.Err() != nil:
@@ -132,6 +143,11 @@ func (m *model) Run(ctx context.Context, input []float64, mayRepeat func() bool)
 			if err := m.ask(ctx, "Info", nil, new(struct{})); err != nil {
 				return run, err
 			}
+			if r.timedOut {
+				if err := m.checkNotBlocked(ctx, body, &run, mayRepeat); err != nil {
+					return run, err
+				}
+			}
 			if crashes, began = crashes+1, time.Now(); crashes > m.Retries || !mayRepeat() {
 				run.Crash = r.String()
 				return run, nil
@@ -140,6 +156,20 @@ func (m *model) Run(ctx context.Context, input []float64, mayRepeat func() bool)
 		err = m.pause(ctx, retry)
 	}
 	return run, err
+}
+
+// encode returns the body of a request to /Evaluate.
+func (m *model) encode(input []float64) ([]byte, error) {
+	numbers := make([]json.Number, len(input))
+	for i, x := range input {
+		numbers[i] = json.Number(external.FormatNumber(x))
+	}
+	given := request{Name: m.spec.Name, Config: m.spec.Config}
+	for _, size := range m.spec.Inputs {
+		given.Input = append(given.Input, numbers[:size])
+		numbers = numbers[size:]
+	}
+	return json.Marshal(given)
 }
 
 // read returns the numbers of a reply to /Evaluate.

@@ -3,14 +3,12 @@ package umbridge
 import (
 	"bytes"
 	"encoding/json"
-	"errors"
 	"fmt"
-	"math"
 	"net/http"
-	"regexp"
-	"strconv"
 	"strings"
 	"unicode"
+
+	"github.com/pfbound/pfbound/internal/model/external"
 )
 
 // fault returns the error that a reply names, if it has the protocol's form.
@@ -41,6 +39,7 @@ func (r reply) String() string {
 	if kind, message := r.fault(); kind+message != "" {
 		text = kind + " " + message
 	}
+	text = r.exception + " " + text
 	words := strings.FieldsFunc(strings.ToValidUTF8(text, "?"), func(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) })
 	line := []rune(strings.Join(words, " "))
 	if len(line) > most {
@@ -49,18 +48,9 @@ func (r reply) String() string {
 	return strings.TrimSuffix(fmt.Sprintf("status %d, %s", r.status, string(line)), ", ")
 }
 
-// bareWords matches strings, so as to pass over them, and the words that Python and C
-// print for numbers that JSON lacks.
-var bareWords = regexp.MustCompile(`(?i)"(?:[^"\\]|\\.)*"|[-+]?(?:nan|inf(?:inity)?)`)
-
 // parseOutput returns the vectors in the body of a reply to /Evaluate.
 func parseOutput(body []byte) (vectors [][]float64, ok bool) {
-	body = bareWords.ReplaceAllFunc(bytes.TrimPrefix(body, []byte("\uFEFF")), func(word []byte) []byte {
-		if word[0] == '"' {
-			return word
-		}
-		return strconv.AppendQuote(nil, string(word))
-	})
+	body = external.QuoteWords(bytes.TrimPrefix(body, []byte("\uFEFF")))
 	var reply struct{ Output [][]json.RawMessage }
 	if json.Unmarshal(body, &reply) != nil || reply.Output == nil {
 		return nil, false
@@ -68,11 +58,8 @@ func parseOutput(body []byte) (vectors [][]float64, ok bool) {
 	vectors = make([][]float64, len(reply.Output))
 	for i, vector := range reply.Output {
 		for _, item := range vector {
-			word := strings.Trim(string(item), `"`)
-			x, err := strconv.ParseFloat(word, 64)
-			if word == "null" || strings.EqualFold(strings.TrimLeft(word, "+-"), "nan") {
-				x = math.NaN()
-			} else if err != nil && !errors.Is(err, strconv.ErrRange) {
+			x, isNumber := external.ParseNumber(item)
+			if !isNumber {
 				return nil, false
 			}
 			vectors[i] = append(vectors[i], x)

@@ -15,6 +15,7 @@ var outputs = map[string]string{
 	`{"output":[[nan,inf,-inf,-nan]]}`:                                "[[NaN +Inf -Inf NaN]] true",
 	`{"output": [[NaN, Infinity, -Infinity, null, 1e999]]}`:           "[[NaN +Inf -Inf NaN +Inf]] true",
 	"\uFEFF" + `{"info": "nan \" inf", "output": [["NaN"]]}` + "\r\n": "[[NaN]] true",
+	`{"output": [[None, 1.0]] }`:                                      "[[NaN 1]] true",
 	`{"output": [1, 2]}`:                                              "[] false",
 	`{"output": [[[1]]]}`:                                             "[] false",
 	`{"output": [[true]]}`:                                            "[] false",

@@ -66,6 +66,9 @@ type reply struct {
 	status int  // 0 if no whole reply came
 	body   []byte
 	err    error // why not
+
+	timedOut  bool   // the server had the request, and no whole reply came in time
+	exception string // the header in which the C++ server puts the text of an exception
 }
 
 // send makes one request, with a body by POST. It waits for one of the server's slots.
@@ -93,10 +96,10 @@ func (s *Server) send(ctx context.Context, path string, body []byte, timeout tim
 	if err == nil {
 		defer response.Body.Close()
 		if body, err = io.ReadAll(io.LimitReader(response.Body, maxReply)); err == nil {
-			return reply{sent: true, status: response.StatusCode, body: body}
+			return reply{sent: true, status: response.StatusCode, body: body, exception: response.Header.Get("EXCEPTION_WHAT")}
 		}
 	}
-	return reply{sent: sent.Load(), err: cause(err, timeout)}
+	return reply{sent: sent.Load(), err: cause(err, timeout), timedOut: sent.Load() && errors.Is(err, context.DeadlineExceeded)}
 }
 
 // cause words why a request got no reply, without the address that err holds.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"net"
 	"net/http"
 	"net/http/httptest"
@@ -71,8 +72,12 @@ func TestReplies(t *testing.T) {
 		"[7] in 2, <nil>":    until(1, hangUp),
 		"[7] in 5, <nil>":    until(4, answer(503, "")),
 
-		"[] in 3, status 500, <h1>Traceback x":           answer(500, "<h1>Traceback\n\x00 x"),
-		"[] in 3, status 500, ValueError no mesh":        answer(500, `{"error": {"type": "ValueError", "message": "no mesh"}}`),
+		"[] in 3, status 500, <h1>Traceback x":    answer(500, "<h1>Traceback\n\x00 x"),
+		"[] in 3, status 500, ValueError no mesh": answer(500, `{"error": {"type": "ValueError", "message": "no mesh"}}`),
+		"[] in 3, status 500, no mesh": func(w http.ResponseWriter, _ mock.Call) {
+			w.Header()["EXCEPTION_WHAT"] = []string{"no mesh"}
+			w.WriteHeader(http.StatusInternalServerError)
+		},
 		"[] in 3, the connection closed without a whole": hangUp,
 
 		"model_unavailable: the model server fem is down: status 502":                   answer(502, ""),
@@ -251,5 +256,112 @@ func TestOpenChecksTheModel(t *testing.T) {
 	_, err := server.Servers(t, func(s *umbridge.Settings) { s.URL += "/elsewhere" })["fem"].Open(t.Context(), spec)
 	if got := outcome(external.Run{}, err); !strings.Contains(got, "refuses /Info: status 404") {
 		t.Error(got)
+	}
+}
+
+// oneWorker serves as Python's server does: a run that hangs blocks all later runs, but not /Info.
+func oneWorker(t *testing.T, hangsAt int) *mock.Server {
+	return mock.Start(t, spec.Inputs, func(w http.ResponseWriter, call mock.Call) {
+		if call.Number >= hangsAt {
+			<-call.Context().Done()
+			return
+		}
+		mock.Reply(w, 1)
+	})
+}
+
+func TestAHungRunThatBlocksTheServerEndsTheJob(t *testing.T) {
+	t.Parallel()
+	for hangsAt, want := range map[int]struct {
+		calls   int
+		message string
+	}{0: {4, "has answered no run"}, 3: {5, "at the input [3 0 0], and then none at an input that it had answered"}} {
+		server := oneWorker(t, hangsAt)
+		model := open(t, server, func(s *umbridge.Settings) { s.Timeout = 500 * time.Millisecond })
+		var err error
+		for i := 0; i < 10 && err == nil; i++ {
+			_, err = model.Run(t.Context(), []float64{float64(i), 0, 0}, always)
+		}
+		got := outcome(external.Run{}, err)
+		if calls, _, _ := server.Counts(); calls != want.calls || !strings.HasPrefix(got, "model_unavailable") || !strings.Contains(got, want.message) {
+			t.Errorf("after %d calls: %s", calls, got)
+		}
+	}
+}
+
+func TestAHungRunThatBlocksNothingIsACrash(t *testing.T) {
+	t.Parallel()
+	server := mock.Start(t, spec.Inputs, func(w http.ResponseWriter, call mock.Call) {
+		if call.Input[0] < 0 {
+			<-call.Context().Done()
+		}
+		mock.Reply(w, 1)
+	})
+	model := open(t, server, func(s *umbridge.Settings) { s.Timeout, s.Retries = 500*time.Millisecond, 0 })
+	for _, x := range []float64{1, -1, -2} {
+		got := outcome(model.Run(t.Context(), []float64{x, 0, 0}, always))
+		if x < 0 && got != "[] in 2, no reply came within 500ms<nil>" {
+			t.Error(got)
+		}
+	}
+}
+
+// intercept returns the settings of a server that answers one path itself, and leaves the rest to a mock.
+func intercept(t *testing.T, server *mock.Server, path string, handler http.HandlerFunc) func(*umbridge.Settings) {
+	mux := http.NewServeMux()
+	mux.Handle("/", server.Config.Handler)
+	mux.Handle(path, handler)
+	front := httptest.NewServer(mux)
+	t.Cleanup(front.Close)
+	return func(s *umbridge.Settings) { s.URL = front.URL }
+}
+
+func TestAWholeNumberIsSentWithItsPoint(t *testing.T) {
+	t.Parallel()
+	server := mock.Start(t, spec.Inputs, nil)
+	model := open(t, server, intercept(t, server, "/Evaluate", func(w http.ResponseWriter, r *http.Request) {
+		if body, _ := io.ReadAll(r.Body); !strings.Contains(string(body), `"input":[[60.0,2.0e+11],[0.1]],"config":{"level":2}`) {
+			t.Errorf("the request is %s", body)
+		}
+		mock.Reply(w, 1)
+	}))
+	if _, err := model.Run(t.Context(), []float64{60, 2e11, 0.1}, always); err != nil {
+		t.Error(err)
+	}
+}
+
+func TestAModelThatFailsOnItsSizesIsNotDown(t *testing.T) {
+	t.Parallel()
+	server := mock.Start(t, spec.Inputs, nil)
+	adjust := intercept(t, server, "/InputSizes", func(w http.ResponseWriter, _ *http.Request) {
+		http.Error(w, "KeyError", http.StatusInternalServerError)
+	})
+	_, err := server.Servers(t, adjust)["fem"].Open(t.Context(), spec)
+	if got := outcome(external.Run{}, err); !strings.HasPrefix(got, "model_mismatch: the model server fem is up, but its model fails on /InputSizes: status 500, KeyError") {
+		t.Error(got)
+	}
+}
+
+func TestNamedInputsGoToTheOnlyModelAsOneVector(t *testing.T) {
+	t.Parallel()
+	named := external.Spec{Config: spec.Config, Inputs: []int{3}, InputNames: []string{"a", "b", "c"}, Outputs: 1}
+	server := mock.Start(t, named.Inputs, until(0, nil))
+	model, err := server.Servers(t, nil)["fem"].Open(t.Context(), named)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := outcome(model.Run(t.Context(), input, always)); got != "[7] in 1, <nil>" {
+		t.Error(got)
+	}
+	twoModels := intercept(t, server, "/Info", func(w http.ResponseWriter, _ *http.Request) {
+		fmt.Fprint(w, `{"protocolVersion": 1.0, "models": ["coarse", "fine"]}`)
+	})
+	for want, servers := range map[string]external.Servers{
+		"has 2 models, so /model/name must name one; use coarse or fine": server.Servers(t, twoModels),
+		`named inputs form one vector; use "type": "umbridge"`:           mock.Start(t, spec.Inputs, nil).Servers(t, nil),
+	} {
+		if _, err := servers["fem"].Open(t.Context(), named); !strings.Contains(fmt.Sprint(err), want) {
+			t.Errorf("got %v, want %s", err, want)
+		}
 	}
 }
