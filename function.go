@@ -12,8 +12,9 @@ import (
 )
 
 // Function is a model written in Go. It is given the values of the model's "inputs", end to end, and
-// returns a number for each name in the model's "outputs". It must give the same outputs for the same
-// inputs, and should return soon after ctx ends.
+// returns a number for each name in the model's "outputs". The inputs of a model of the type
+// "external" come in the order of their names, as [slices.Sort] gives it. A Function must give the same
+// outputs for the same inputs, and should return soon after ctx ends.
 //
 // An error or a NaN means that the model has no value at these inputs. Such a sample counts as safe
 // for the lower bound and as failed for the upper bound, and the Result has a warning. To stop the
@@ -27,10 +28,17 @@ const functionServerName = "go"
 type functionServer struct{ options *Options }
 
 func (s functionServer) Open(_ context.Context, spec external.Spec) (external.Model, error) {
+	names := slices.Sorted(maps.Keys(s.options.Functions))
+	if spec.Name == "" && len(names) == 1 {
+		spec.Name = names[0]
+	}
+	if spec.Name == "" {
+		return nil, external.Errorf(external.CodeMismatch, "Options.Functions has %d functions, so /model/name must name one%s", len(names), suggest.Hint("", names))
+	}
 	function := s.options.Functions[spec.Name]
 	if function == nil {
 		advice := ""
-		if names := slices.Sorted(maps.Keys(s.options.Functions)); len(names) > 0 {
+		if len(names) > 0 {
 			advice = suggest.Choice(spec.Name, names)
 		}
 		return nil, external.Errorf(external.CodeMismatch, "Options.Functions has no function %s%s", suggest.Excerpt(spec.Name), advice)

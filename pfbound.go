@@ -27,7 +27,8 @@ type Options struct {
 	// Files holds the tables, matrices and meshes that the problem names.
 	Files fs.FS
 	// Functions are the models that the problem may name. A problem chooses a function with a
-	// model of the type "umbridge", whose "server" is "go" and whose "name" is a key of this map.
+	// model of the type "external" or "umbridge", whose "server" is "go" and whose "name" is a key of
+	// this map. An "external" model needs no name if the map has only one function.
 	Functions map[string]Function
 	// Concurrency is the largest number of calls to a Function that are under way at once.
 	// The default is 1, so that a Function need not be safe for concurrent use.

@@ -134,3 +134,18 @@ func TestAProblemOfMomentsHasNoBounds(t *testing.T) {
 		t.Errorf("got %+v and %s", result.Lower, result.JSON)
 	}
 }
+
+func TestNamedInputsReachTheOnlyFunctionInTheOrderOfTheirNames(t *testing.T) {
+	const problem = `{"variables": {"x": {"distribution": "normal", "mean": 0, "std": 1}}, "failure": "z >= 2", "analysis": {"estimator": "form"},
+		"model": {"type": "external", "server": "go", "inputs": {"b": "x", "a": 1, "Z": 0}, "outputs": ["z"]}}`
+	options := withSum(func(_ context.Context, inputs []float64) ([]float64, error) {
+		return []float64{inputs[0] + inputs[1]*inputs[2]}, nil
+	})
+	if result, err := pfbound.Solve(t.Context(), []byte(problem), options); err != nil || math.Abs(result.Upper.PF/0.02275-1) > 0.01 {
+		t.Errorf("got %+v, %v", result, err)
+	}
+	options.Functions["other"] = options.Functions["sum"]
+	if _, err := pfbound.Solve(t.Context(), []byte(problem), options); err == nil || !strings.Contains(err.Error(), "/model/name must name one; use other or sum") {
+		t.Errorf("got %v", err)
+	}
+}

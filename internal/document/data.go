@@ -96,9 +96,7 @@ func (r *resolver) measurements(name string, v *value) (m measurements) {
 		return m
 	}
 	given, _ := decoded[dataFile](v, r.faults)
-	if mark := cmp.Or(given.Decimal, "."); mark != "." && mark != "," {
-		r.faults.Add(child(v.pointer, "decimal"), `decimal must be "." or ",", not %q`, suggest.Excerpt(mark))
-	}
+	r.checkDecimal(v, given.Decimal)
 	if r.faults.has(v.pointer) {
 		return m
 	}
@@ -116,4 +114,11 @@ func (r *resolver) measurements(name string, v *value) (m measurements) {
 	return measurements{column.Values, func(i int) (string, string) {
 		return pointer, fmt.Sprintf(" in row %d of %s", column.Rows[i], suggest.Excerpt(given.File))
 	}}
+}
+
+// checkDecimal checks the decimal mark that an object gives for its file.
+func (r *resolver) checkDecimal(v *value, decimal string) {
+	if mark := cmp.Or(decimal, "."); mark != "." && mark != "," {
+		r.faults.Add(child(v.pointer, "decimal"), `decimal must be "." or ",", not %q`, suggest.Excerpt(mark))
+	}
 }

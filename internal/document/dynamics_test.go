@@ -43,7 +43,7 @@ func TestEachFaultOfAModelIsNamedOnceAtItsPlace(t *testing.T) {
 		{shaken(oscillator, `0.05`, `-0.05`), "/model/damping_ratio", "must not be negative"},
 		{shaken(oscillator, `"mass": 1,`, ``), "/model/mass", "mass is missing"},
 		{shaken(oscillator, `"oscillator"`, `"oscilator"`), "/model/type", "did you mean oscillator?"},
-		{shaken(oscillator, `"type": "oscillator",`, ``), "/model/type", "use matrices, modal, ode,"},
+		{shaken(oscillator, `"type": "oscillator",`, ``), "/model/type", "use external, matrices, modal,"},
 		{shaken(oscillator, oscillator, `"oscillator"`), "/model", "must be an object"},
 		{shaken(oscillator, `"ground_acceleration": "quake",`, ``), "/model/ground_acceleration", "or as force"},
 		{shaken(oscillator, `: "quake"`, `: "qake"`), "/model/ground_acceleration", "did you mean quake?"},

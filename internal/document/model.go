@@ -43,6 +43,7 @@ var modelTypes = map[string]func(*modelReader, *value) (finish func()){
 	"ode":            (*modelReader).ode,
 	"plate":          (*modelReader).plate,
 	"plane_strain":   (*modelReader).planeStrain,
+	"external":       (*modelReader).external,
 	"umbridge":       (*modelReader).umbridge,
 }
 

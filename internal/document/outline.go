@@ -12,6 +12,7 @@ type Outline struct {
 	Name       string
 	Parameters []problem.Parameter // by name, and without their intervals
 	Files      []string            // the names, each once
+	External   bool                // another program computes the model
 }
 
 // Sketch returns the outline of a document. The outline is empty if the document is not JSON.
@@ -27,10 +28,25 @@ func Sketch(data []byte) (o Outline) {
 	}
 	o.Text = text
 	o.Name = doc.Name
-	o.Files = slices.Concat(doc.Model.files(), root.member("variables").files(), root.member("processes").files())
+	modelFiles := doc.Model.files()
+	o.External = doc.Model.isExternal()
+	if o.External { // an input, or a key of the config, may be named file
+		modelFiles = doc.Model.member("known_runs").files()
+	}
+	o.Files = slices.Concat(modelFiles, root.member("variables").files(), root.member("processes").files())
 	slices.Sort(o.Files)
 	o.Files = slices.Compact(o.Files)
 	return o
+}
+
+// isExternal reports whether a value is a model of a type that another program computes.
+func (v *value) isExternal() bool {
+	kind := v.member("type")
+	if kind == nil {
+		return false
+	}
+	word, _ := kind.content.(string)
+	return keyword(word) == "external" || keyword(word) == "umbridge"
 }
 
 // files returns the name in each {"file": name} within a value.

@@ -78,6 +78,19 @@ func Parse(data []byte, options Options) (*Document, error) {
 	return d, nil
 }
 
+// ParseExternal returns the external model of a document, or nil if the document has another kind of
+// model, whose files are then not read. The error is as for Parse.
+func ParseExternal(data []byte, files Files) (*problem.External, error) {
+	if !Sketch(data).External {
+		return nil, nil
+	}
+	d, err := Parse(data, Options{Files: files})
+	if err != nil {
+		return nil, err
+	}
+	return d.External(), nil
+}
+
 // read decodes a document into what target points to, as far as that goes. It returns the text
 // and its tree. The error is a *SyntaxError, or the faults if nothing could be decoded.
 func read(data []byte, target any, faults *Faults) (text []byte, root *value, err error) {

@@ -56,7 +56,11 @@ func example(key string, object any) string {
 			"outputs": `{"tip": {"quantity": "displacement", "dofs": {"12": 1}}}`,
 		}
 	case umbridgeModel:
-		own = map[string]string{"server": `"fem"`, "name": `"forward"`, "inputs": `[["E", "1000*load"]]`, "outputs": `["stress"]`}
+		own = map[string]string{"inputs": `[["E", "1000*load"]]`, "outputs": `["stress"]`}
+	case externalModel:
+		own = map[string]string{"inputs": `{"modulus": "E", "load": "1000*force"}`, "outputs": `["stress"]`}
+	case runsFile:
+		own = map[string]string{"file": `"runs.csv"`}
 	case focalElement:
 		own = map[string]string{"mass": `0.7`}
 	case dataFile:

@@ -3,49 +3,47 @@ package document
 import (
 	"encoding/json"
 	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/pfbound/pfbound/internal/formula"
-	"github.com/pfbound/pfbound/internal/model/external"
-	"github.com/pfbound/pfbound/internal/problem"
 )
 
-const maxExchanged = 10_000 // the limit on the inputs, and also on the outputs
+// umbridgeModel is a type of its own so that faults show examples with lists of inputs.
+type umbridgeModel externalModel
 
-type umbridgeModel struct {
-	anyModel
-	Server  string `json:"server" validate:"required,max=200"`
-	Name    string `json:"name" validate:"required,max=200"`
-	Inputs  *value `json:"inputs" validate:"required"`
-	Outputs *value `json:"outputs" validate:"required"`
-	Config  *value `json:"config"`
-}
-
+// umbridge reads a model whose inputs are given by position, in one or more vectors.
 func (r *modelReader) umbridge(v *value) func() {
 	given, _ := decoded[umbridgeModel](v, r.faults)
-	e := &problem.External{Server: given.Server, Spec: external.Spec{Name: given.Name, Config: json.RawMessage("{}")}}
-	r.model.Kind = e
-	if len(r.doc.Processes) > 0 {
-		r.faults.Add("/processes", "a umbridge model takes numbers, not processes; let its server make the process from variables that are its inputs")
+	e := r.declareExternal(v, externalModel(given), "a umbridge")
+	if given.Name == "" && (given.Server != "" || given.KnownRuns == nil) {
+		r.missing(v, "name", `"forward"`)
 	}
-	if given.Config != nil {
-		as(given.Config, "an object", r.faults, func(object) { e.Config, _ = json.Marshal(given.Config) })
-	}
-	for _, item := range slices.Concat(r.vectors(given.Outputs)...) {
-		as(item, "a name in quotes", r.faults, func(name string) {
-			r.named(&symbol{name: name, pointer: item.pointer, node: r.output(problem.Output{Name: name})})
-		})
-	}
-	e.Outputs = len(r.model.Outputs)
 	return func() {
+		taken := setOfNames(e.OutputNames)
 		for _, vector := range r.vectors(given.Inputs) {
 			e.Inputs = append(e.Inputs, len(vector))
 			for _, item := range vector {
-				if node := r.number(item, formula.OnVariables); node != nil {
-					e.Input = append(e.Input, node)
-				}
+				r.addInput(e, item, columnName(item, len(e.Columns)+1, taken))
 			}
 		}
+		r.finishExternal(e, v, externalModel(given))
 	}
+}
+
+// columnName returns the column of an input in a table of runs, and adds it to the names that are taken.
+// The column is the input's formula if that is a bare name, and otherwise its position, as in input_3.
+func columnName(item *value, position int, taken map[string]bool) string {
+	source, _ := item.content.(string)
+	name := formula.Canonical(strings.TrimSpace(source))
+	if !formula.IsName(name) || taken[name] {
+		name = "input_" + strconv.Itoa(position)
+	}
+	for taken[name] {
+		name += "_"
+	}
+	taken[name] = true
+	return name
 }
 
 // vectors reads a list of lists. A plain list stands for a single vector.

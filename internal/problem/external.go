@@ -8,8 +8,13 @@ import (
 // External is a model that another program computes.
 type External struct {
 	external.Spec
-	Server string
+	Server string          // empty if the known runs are the whole model
 	Input  []*formula.Node // the entries of all input vectors, end to end
+	// Columns names each entry of Input and then each output, as a table of runs does.
+	Columns []string
+	// Known has the runs that were finished before the job, each at an input of its own. It is nil
+	// if the problem names no table, and empty if the table is.
+	Known []external.Run
 }
 
 // Formulas implements Kind.

@@ -3,7 +3,6 @@ package solve
 import (
 	"context"
 	"errors"
-	"fmt"
 	"maps"
 	"slices"
 
@@ -27,26 +26,43 @@ func (t *Task) callsOut() bool {
 func checkServer(servers external.Servers) document.Rule {
 	return func(p *document.Document, faults *document.Faults) {
 		const pointer = "/model/server"
-		if p.External() == nil {
+		e := p.External()
+		if e == nil {
 			return
 		}
-		switch name := p.External().Server; {
-		case name == "" || servers[name] != nil:
+		switch name := e.Server; {
+		case name == "" && e.Known != nil:
+			faults.Add(pointer, `server is missing, and known_runs cannot yet be the whole model; name the solver that made them, as in "server": "fem"`)
+		case name == "":
+		case servers[name] != nil:
+			checkSpec(servers[name], e.Spec, faults)
 		case len(servers) == 0:
-			faults.Add(pointer, "unknown model server %s: none is set up, and a problem cannot give an address; start pfbound with --model-server NAME=URL", suggest.Excerpt(name))
+			faults.Add(pointer, "unknown model server %s: none is set up, and a problem cannot give an address or a command; start pfbound with --model-command NAME=COMMAND or --model-server NAME=URL", suggest.Excerpt(name))
 		default:
-			faults.Add(pointer, "unknown model server %s, which must be a name given to --model-server%s", suggest.Excerpt(name), suggest.Choice(name, slices.Sorted(maps.Keys(servers))))
+			faults.Add(pointer, "unknown model server %s, which must be a name given to --model-command or --model-server%s", suggest.Excerpt(name), suggest.Choice(name, slices.Sorted(maps.Keys(servers))))
 		}
+	}
+}
+
+// checkSpec records what a server can say against a model without being called.
+func checkSpec(server external.Server, spec external.Spec, faults *document.Faults) {
+	checker, ok := server.(external.Checker)
+	if !ok || len(*faults) > 0 { // the Spec of a faulty document may be incomplete
+		return
+	}
+	if field, reason := checker.Check(spec); field != "" {
+		faults.Add("/model/"+field, "%s", reason)
 	}
 }
 
 // externalProgram is the external model of a job that is under way.
 type externalProgram struct {
 	*external.Supervisor
-	runs *runs.Metered // the only way to the Supervisor's runs
+	runs        *runs.Metered // the only way to the Supervisor's runs
+	concurrency int           // how many runs the model can make at once
 }
 
-// connect opens the task's external model, and reads its journal.
+// connect opens the task's external model, with its known runs and its journal.
 func (r solving) connect(ctx context.Context) (*externalProgram, error) {
 	e := r.External()
 	model, err := r.servers[e.Server].Open(ctx, e.Spec)
@@ -62,7 +78,9 @@ func (r solving) connect(ctx context.Context) (*externalProgram, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &externalProgram{supervisor, metered}, nil
+	supervisor.Trust(e.Known)
+	metered.Seed(e.Known)
+	return &externalProgram{Supervisor: supervisor, runs: metered, concurrency: model.Concurrency()}, nil
 }
 
 // unreachable returns the Failure for an error of a model's server, and any other as it is.
@@ -82,7 +100,6 @@ func aboutRuns(w *warnings, faults external.Faults) {
 	if faults.First.Output == nil {
 		outcome = "crashed (" + faults.First.Crash + ")"
 	}
-	input := fmt.Sprintf("%.6g", faults.First.Input[:min(20, len(faults.First.Input))])
-	w.add(undefinedSamples, "Of the model's %d runs, %d gave no value; the first %s at the input %s.", faults.Runs, faults.Count, outcome, input)
+	w.add(undefinedSamples, "Of the model's %d runs, %d gave no value; the first %s at the input %s.", faults.Runs, faults.Count, outcome, external.Excerpt(faults.First.Input))
 	w.add(undefinedSamples, undefinedRule)
 }

@@ -1,6 +1,6 @@
-// Package csvfile reads one column of numbers from a table, as spreadsheets and people
-// save it: in any usual encoding, with any delimiter and decimal mark, and with a title
-// above its header.
+// Package csvfile reads a column of test data or a table of a model's runs, as spreadsheets and people
+// save them: in any usual encoding, with any delimiter and decimal mark, and with a title
+// above the header.
 package csvfile
 
 import (

@@ -159,10 +159,7 @@ func hasNumber(rows []row, line int) bool {
 // find returns the place of the column's name among cells, and how many have it. One that
 // is written exactly so wins over those in another letter case.
 func (r Request) find(cells []string) (index, count int) {
-	loose := func(name string) string {
-		return strings.ToLower(strings.Join(strings.Fields(norm.NFKC.String(name)), " "))
-	}
-	for _, form := range []func(string) string{strings.TrimSpace, loose} {
+	for _, form := range []func(string) string{strings.TrimSpace, looseName} {
 		for i, cell := range cells {
 			if form(cell) == form(r.Column) {
 				index, count = i, count+1
@@ -173,6 +170,11 @@ func (r Request) find(cells []string) (index, count int) {
 		}
 	}
 	return index, count
+}
+
+// looseName returns a name without the differences of letter case, spacing and Unicode form.
+func looseName(name string) string {
+	return strings.ToLower(strings.Join(strings.Fields(norm.NFKC.String(name)), " "))
 }
 
 // onlyColumn returns the header of a file whose column was not named: the lines before

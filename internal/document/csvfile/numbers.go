@@ -45,6 +45,7 @@ type reader struct {
 	mark      string // as the request or the column itself shows it
 	beside    string // as other columns do; "?" if they disagree
 	cells     []string
+	anySize   bool // the numbers will not be squared, so any that is finite will do
 }
 
 func (r *reader) add(cells []string, index int) {
@@ -117,7 +118,7 @@ func (r *reader) values(rows []int) (values, steps []float64, err error) {
 			}
 			return -1
 		}, cell)
-		if values[i], steps[i] = parse(plain); math.Abs(values[i]) > 1e150 {
+		if values[i], steps[i] = parse(plain); math.IsInf(values[i], 0) || math.Abs(values[i]) > 1e150 && !r.anySize {
 			return nil, nil, fail(rows[i], "%q is too large", shown)
 		}
 	}

@@ -19,8 +19,8 @@ type Run = external.Run
 // Solver makes the runs of a model. It is safe for concurrent use.
 type Solver interface {
 	// Solve sets the outcome of each run in a batch from the run's Input. A run that already has
-	// Calls comes from the journal, and must not be made again. A Solver whose runs are worth a
-	// journal passes each new run to save as soon as the run ends.
+	// Calls comes from the journal. Neither such a run nor a Known run may be made again.
+	// A Solver whose runs are worth a journal passes each new run to save as soon as the run ends.
 	Solve(ctx context.Context, batch []Run, save func(context.Context, Run) error) error
 }
 
@@ -32,7 +32,7 @@ type Metered struct {
 
 	mu     sync.Mutex
 	cache  cache
-	stored map[key]Run // the journal's runs that this attempt at the job has not yet asked for
+	stored map[key]Run // the known runs and the journal's runs that this attempt at the job has not yet asked for
 }
 
 // entry is a run that has been paid for.
@@ -74,6 +74,20 @@ func Durable(ctx context.Context, solver Solver, journal external.Journal) (*Met
 		m.stored[keyOf(run.Input)] = run
 	}
 	return m, nil
+}
+
+// Seed adds runs that were finished before the job. They count as paid for, and are not written to the
+// journal. The Solver sees each as a Known run when it is first asked for. Call Seed before any Pay,
+// and only on a Metered from Durable.
+func (m *Metered) Seed(known []Run) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	for _, run := range known {
+		run.Known = true
+		k := keyOf(run.Input)
+		m.cache.put(k, new(entry))
+		m.stored[k] = run
+	}
 }
 
 // Pay takes one evaluation from the meter for each distinct input that is not in the cache, and
