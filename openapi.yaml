@@ -311,6 +311,31 @@ paths:
         '500': {$ref: '#/components/responses/ServerError'}
         '503': {$ref: '#/components/responses/Unavailable'}
 
+  /jobs/{id}/runs.csv:
+    parameters:
+      - $ref: '#/components/parameters/JobID'
+    get:
+      operationId: getRuns
+      tags: [jobs]
+      summary: Get the runs of a job's external model
+      description: |
+        The runs that have finished so far, whatever the job's state: first its `known_runs`, and then its own in the order of
+        their inputs. There is a column for each input and output, and numbers have all their digits. A run that crashed has
+        empty outputs. Another job can take the table as its `known_runs`. A job whose model is neither `external` nor
+        `umbridge` has no table, and gets a 404.
+      responses:
+        '200':
+          description: The runs; only the header if none has finished.
+          content:
+            text/csv:
+              schema: {type: string}
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '500': {$ref: '#/components/responses/ServerError'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
   /validate:
     post:
       operationId: validateProblem
@@ -973,6 +998,7 @@ components:
         - $ref: '#/components/schemas/Ode'
         - $ref: '#/components/schemas/Plate'
         - $ref: '#/components/schemas/PlaneStrain'
+        - $ref: '#/components/schemas/External'
         - $ref: '#/components/schemas/UmBridge'
       discriminator:
         propertyName: type
@@ -984,6 +1010,7 @@ components:
           ode: '#/components/schemas/Ode'
           plate: '#/components/schemas/Plate'
           plane_strain: '#/components/schemas/PlaneStrain'
+          external: '#/components/schemas/External'
           umbridge: '#/components/schemas/UmBridge'
 
     Time:
@@ -1287,10 +1314,49 @@ components:
         unit: {$ref: '#/components/schemas/Unit'}
         description: {$ref: '#/components/schemas/Description'}
 
+    External:
+      type: object
+      description: A model with named inputs, which a program or a UM-Bridge server computes. It needs a `server`, unless `known_runs` is the whole model.
+      required: [type, inputs, outputs]
+      additionalProperties: false
+      properties:
+        type: {type: string, description: The kind of model., enum: [external]}
+        server: {type: string, maxLength: 200, description: 'A name that the operator gave to `--model-command` or `--model-server`, never a command or a URL.', examples: [fem]}
+        inputs:
+          type: object
+          description: A formula for each input, by a name of letters, digits and `_`. A UM-Bridge server gets them as one vector, sorted by name.
+          minProperties: 1
+          maxProperties: 10000
+          additionalProperties: {$ref: '#/components/schemas/Quantity'}
+          examples: [{modulus: E, load: 1000*force}]
+        outputs:
+          type: array
+          description: The names of the numbers that a program prints, or a name for each number that a server returns, in order.
+          minItems: 1
+          maxItems: 10000
+          items: {type: string}
+          examples: [[stress, deflection]]
+        known_runs: {$ref: '#/components/schemas/KnownRuns'}
+        name: {type: string, maxLength: 200, description: 'Of the model on a UM-Bridge server that has several. A program takes none.', examples: [forward]}
+        config: {type: object, description: Sent with every call to a UM-Bridge server. A program takes none., additionalProperties: true}
+        description: {$ref: '#/components/schemas/Description'}
+
+    KnownRuns:
+      type: object
+      description: |
+        A CSV table of finished runs, such as `/jobs/{id}/runs.csv` gives, with a column for each input and output. A known run
+        is not made again, and costs no evaluation. A row without outputs is a run that crashed. At most 100,000 runs and
+        2,000,000 cells.
+      required: [file]
+      additionalProperties: false
+      properties:
+        file: {type: string, description: The name of a file that is sent with the problem., examples: [runs.csv]}
+        decimal: {type: string, enum: ['.', ','], description: 'The decimal mark, for a file in which nothing tells it from a mark of thousands.'}
+
     UmBridge:
       type: object
-      description: A model that another program computes, behind a UM-Bridge server.
-      required: [type, server, name, inputs, outputs]
+      description: A model that another program computes, behind a UM-Bridge server. It needs a `server` and a `name`, unless `known_runs` is the whole model.
+      required: [type, inputs, outputs]
       additionalProperties: false
       properties:
         type: {type: string, description: The kind of model., enum: [umbridge]}
@@ -1309,6 +1375,7 @@ components:
             - {type: array, minItems: 1, items: {type: array, items: {type: string}}}
           examples: [[stress, deflection]]
         config: {type: object, description: Sent with every call., additionalProperties: true}
+        known_runs: {$ref: '#/components/schemas/KnownRuns'}
         description: {$ref: '#/components/schemas/Description'}
 
     Analysis:
@@ -1352,13 +1419,13 @@ components:
           type: integer
           format: int64
           minimum: 1
-          description: The most runs of the model; 1e9 if left out, or 100,000 for a `umbridge` model.
+          description: The most runs of the model; 1e9 if left out, or 100,000 for an `external` or `umbridge` model.
           examples: [100000]
         max_seconds:
           type: number
           format: double
           exclusiveMinimum: 0
-          description: The most time; 600 if left out, or no limit for a `umbridge` model.
+          description: The most time; 600 if left out, or no limit for an `external` or `umbridge` model.
           examples: [30]
         seed:
           type: integer
@@ -1516,7 +1583,7 @@ components:
           examples: [parametric, one_cdf, edges, random_set]
         version: {type: string, description: Of pfbound.}
         seed: {type: integer, format: int64, description: The seed that was used.}
-        evaluations: {type: integer, format: int64, minimum: 0, description: 'Every run of the model, for searches, checks and curves too. Of a `umbridge` model, every call to `/Evaluate`.'}
+        evaluations: {type: integer, format: int64, minimum: 0, description: 'Every run of the model, for searches, checks and curves too. Of an `external` or `umbridge` model, every start of the program or call to `/Evaluate`; known runs are free.'}
         seconds: {type: number, format: double, minimum: 0, description: The time from reading the problem and its files to the finished result.}
         lower: {$ref: '#/components/schemas/Bound', description: The least probability. It and `upper` are present if the problem has a `failure`.}
         upper: {$ref: '#/components/schemas/Bound', description: 'The greatest. With no interval and no undefined samples, it equals `lower`.'}

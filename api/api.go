@@ -74,6 +74,7 @@ func New(jobs *job.Service, db *store.Store, config Config) http.Handler {
 		router.Post("/jobs/{id}/what-if", s.handle(s.withJob(s.whatIf)))
 		router.Get("/jobs/{id}/report", s.handle(brief(s.withJob(s.report))))
 		router.Get("/jobs/{id}/curves.csv", s.handle(brief(s.withJob(s.curves))))
+		router.Get("/jobs/{id}/runs.csv", s.handle(s.withJob(s.runs)))
 		router.Post("/validate", s.handle(s.validate))
 		router.Post("/page/check", s.handle(s.check))
 		router.Get("/page/results/{id}", s.handle(brief(s.withJob(s.fragment))))

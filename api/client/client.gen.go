@@ -162,6 +162,39 @@ func (e EnvelopeType) Valid() bool {
 	}
 }
 
+// Defines values for ExternalType.
+const (
+	ExternalTypeExternal ExternalType = "external"
+)
+
+// Valid indicates whether the value is a known member of the ExternalType enum.
+func (e ExternalType) Valid() bool {
+	switch e {
+	case ExternalTypeExternal:
+		return true
+	default:
+		return false
+	}
+}
+
+// Defines values for KnownRunsDecimal.
+const (
+	KnownRunsDecimalComma KnownRunsDecimal = ","
+	KnownRunsDecimalDot   KnownRunsDecimal = "."
+)
+
+// Valid indicates whether the value is a known member of the KnownRunsDecimal enum.
+func (e KnownRunsDecimal) Valid() bool {
+	switch e {
+	case KnownRunsDecimalComma:
+		return true
+	case KnownRunsDecimalDot:
+		return true
+	default:
+		return false
+	}
+}
+
 // Defines values for MatricesType.
 const (
 	MatricesTypeMatrices MatricesType = "matrices"
@@ -613,12 +646,12 @@ type Analysis struct {
 	// or for about a quarter of `max_seconds`. With `false` there is none.
 	Guarantee *bool `json:"guarantee,omitempty"`
 
-	// MaxEvaluations The most runs of the model; 1e9 if left out, or 100,000 for a `umbridge` model.
+	// MaxEvaluations The most runs of the model; 1e9 if left out, or 100,000 for an `external` or `umbridge` model.
 	//
 	// Examples: 100000
 	MaxEvaluations *int64 `json:"max_evaluations,omitempty"`
 
-	// MaxSeconds The most time; 600 if left out, or no limit for a `umbridge` model.
+	// MaxSeconds The most time; 600 if left out, or no limit for an `external` or `umbridge` model.
 	//
 	// Examples: 30
 	MaxSeconds *float64 `json:"max_seconds,omitempty"`
@@ -903,6 +936,46 @@ type Error struct {
 	Type string `json:"type"`
 }
 
+// External A model with named inputs, which a program or a UM-Bridge server computes. It needs a `server`, unless `known_runs` is the whole model.
+type External struct {
+	// Config Sent with every call to a UM-Bridge server. A program takes none.
+	Config map[string]any `json:"config,omitempty"`
+
+	// Description Notes for people.
+	Description *Description `json:"description,omitempty"`
+
+	// Inputs A formula for each input, by a name of letters, digits and `_`. A UM-Bridge server gets them as one vector, sorted by name.
+	//
+	// Examples: {"load":"1000*force","modulus":"E"}
+	Inputs map[string]Quantity `json:"inputs"`
+
+	// KnownRuns A CSV table of finished runs, such as `/jobs/{id}/runs.csv` gives, with a column for each input and output. A known run
+	// is not made again, and costs no evaluation. A row without outputs is a run that crashed. At most 100,000 runs and
+	// 2,000,000 cells.
+	KnownRuns *KnownRuns `json:"known_runs,omitempty"`
+
+	// Name Of the model on a UM-Bridge server that has several. A program takes none.
+	//
+	// Examples: forward
+	Name *string `json:"name,omitempty"`
+
+	// Outputs The names of the numbers that a program prints, or a name for each number that a server returns, in order.
+	//
+	// Examples: ["stress","deflection"]
+	Outputs []string `json:"outputs"`
+
+	// Server A name that the operator gave to `--model-command` or `--model-server`, never a command or a URL.
+	//
+	// Examples: fem
+	Server *string `json:"server,omitempty"`
+
+	// Type The kind of model.
+	Type ExternalType `json:"type"`
+}
+
+// ExternalType The kind of model.
+type ExternalType string
+
 // Fault One thing that is wrong with a problem.
 type Fault struct {
 	// Message What is wrong and how to mend it.
@@ -1043,6 +1116,22 @@ type JobPage struct {
 	// NextCursor The `cursor` for the next page; null on the last.
 	NextCursor *string `json:"next_cursor"`
 }
+
+// KnownRuns A CSV table of finished runs, such as `/jobs/{id}/runs.csv` gives, with a column for each input and output. A known run
+// is not made again, and costs no evaluation. A row without outputs is a run that crashed. At most 100,000 runs and
+// 2,000,000 cells.
+type KnownRuns struct {
+	// Decimal The decimal mark, for a file in which nothing tells it from a mark of thousands.
+	Decimal *KnownRunsDecimal `json:"decimal,omitempty"`
+
+	// File The name of a file that is sent with the problem.
+	//
+	// Examples: runs.csv
+	File string `json:"file"`
+}
+
+// KnownRunsDecimal The decimal mark, for a file in which nothing tells it from a mark of thousands.
+type KnownRunsDecimal string
 
 // Label The label of a degree of freedom.
 type Label = string
@@ -1791,7 +1880,7 @@ type Result struct {
 	// Examples: importance_sampling, importance_sampling+monte_carlo, closed_form
 	Estimator string `json:"estimator"`
 
-	// Evaluations Every run of the model, for searches, checks and curves too. Of a `umbridge` model, every call to `/Evaluate`.
+	// Evaluations Every run of the model, for searches, checks and curves too. Of an `external` or `umbridge` model, every start of the program or call to `/Evaluate`; known runs are free.
 	Evaluations int64 `json:"evaluations"`
 
 	// Grounds Present if a `matrices` model has `ground` loads.
@@ -2031,7 +2120,7 @@ type Time struct {
 // TimeRule `linear` is exact for a load that is linear between instants; `trapezoid` is that rule for the convolution. An `ode` takes none.
 type TimeRule string
 
-// UmBridge A model that another program computes, behind a UM-Bridge server.
+// UmBridge A model that another program computes, behind a UM-Bridge server. It needs a `server` and a `name`, unless `known_runs` is the whole model.
 type UmBridge struct {
 	// Config Sent with every call.
 	Config map[string]any `json:"config,omitempty"`
@@ -2044,10 +2133,15 @@ type UmBridge struct {
 	// Examples: [["E","1000*load"]]
 	Inputs UmBridgeInputs `json:"inputs"`
 
+	// KnownRuns A CSV table of finished runs, such as `/jobs/{id}/runs.csv` gives, with a column for each input and output. A known run
+	// is not made again, and costs no evaluation. A row without outputs is a run that crashed. At most 100,000 runs and
+	// 2,000,000 cells.
+	KnownRuns *KnownRuns `json:"known_runs,omitempty"`
+
 	// Name Of the model on that server.
 	//
 	// Examples: forward
-	Name string `json:"name"`
+	Name string `json:"name,omitempty"`
 
 	// Outputs A name for each number that it returns, in order, in one list or in one for each vector. At most 10,000.
 	//
@@ -2057,7 +2151,7 @@ type UmBridge struct {
 	// Server A name that the operator gave to `--model-server`, never a URL.
 	//
 	// Examples: fem
-	Server string `json:"server"`
+	Server string `json:"server,omitempty"`
 
 	// Type The kind of model.
 	Type UmBridgeType `json:"type"`
@@ -2886,6 +2980,40 @@ func (t *Model) MergePlaneStrain(v PlaneStrain) error {
 	return err
 }
 
+// AsExternal returns the union data inside the Model as a External
+func (t Model) AsExternal() (External, error) {
+	var body External
+	err := runtime.JSONUnmarshal(t.union, &body)
+	return body, err
+}
+
+// FromExternal overwrites any union data inside the Model as the provided External
+func (t *Model) FromExternal(v External) error {
+	b, err := runtime.JSONMarshal(v)
+	if err != nil {
+		return err
+	}
+	b, err = runtime.JSONMerge(b, []byte(`{"type":"external"}`))
+	t.union = b
+	return err
+}
+
+// MergeExternal performs a merge with any union data inside the Model, using the provided External
+func (t *Model) MergeExternal(v External) error {
+	b, err := runtime.JSONMarshal(v)
+	if err != nil {
+		return err
+	}
+	b, err = runtime.JSONMerge(b, []byte(`{"type":"external"}`))
+	if err != nil {
+		return err
+	}
+
+	merged, err := runtime.JSONMerge(t.union, b)
+	t.union = merged
+	return err
+}
+
 // AsUmBridge returns the union data inside the Model as a UmBridge
 func (t Model) AsUmBridge() (UmBridge, error) {
 	var body UmBridge
@@ -2934,6 +3062,8 @@ func (t Model) ValueByDiscriminator() (any, error) {
 		return nil, err
 	}
 	switch discriminator {
+	case "external":
+		return t.AsExternal()
 	case "matrices":
 		return t.AsMatrices()
 	case "modal":
@@ -3503,6 +3633,16 @@ type ClientInterface interface {
 	// Corresponds with GET /jobs/{id}/report (the `GetReport` operationId).
 	GetReport(ctx context.Context, id JobID, reqEditors ...RequestEditorFn) (*http.Response, error)
 
+	// GetRuns Get the runs of a job's external model
+	//
+	// The runs that have finished so far, whatever the job's state: first its `known_runs`, and then its own in the order of
+	// their inputs. There is a column for each input and output, and numbers have all their digits. A run that crashed has
+	// empty outputs. Another job can take the table as its `known_runs`. A job whose model is neither `external` nor
+	// `umbridge` has no table, and gets a 404.
+	//
+	// Corresponds with GET /jobs/{id}/runs.csv (the `GetRuns` operationId).
+	GetRuns(ctx context.Context, id JobID, reqEditors ...RequestEditorFn) (*http.Response, error)
+
 	// AskWhatIfWithBody Narrow the intervals
 	//
 	// Gives the bounds for narrower intervals, or the probability at a point, without running the model:
@@ -3767,6 +3907,26 @@ func (c *Client) GetProblem(ctx context.Context, id JobID, reqEditors ...Request
 // Corresponds with GET /jobs/{id}/report (the `GetReport` operationId).
 func (c *Client) GetReport(ctx context.Context, id JobID, reqEditors ...RequestEditorFn) (*http.Response, error) {
 	req, err := NewGetReportRequest(c.Server, id)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
+// GetRuns Get the runs of a job's external model
+//
+// The runs that have finished so far, whatever the job's state: first its `known_runs`, and then its own in the order of
+// their inputs. There is a column for each input and output, and numbers have all their digits. A run that crashed has
+// empty outputs. Another job can take the table as its `known_runs`. A job whose model is neither `external` nor
+// `umbridge` has no table, and gets a 404.
+//
+// Corresponds with GET /jobs/{id}/runs.csv (the `GetRuns` operationId).
+func (c *Client) GetRuns(ctx context.Context, id JobID, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewGetRunsRequest(c.Server, id)
 	if err != nil {
 		return nil, err
 	}
@@ -4413,6 +4573,40 @@ func NewGetReportRequest(server string, id JobID) (*http.Request, error) {
 	return req, nil
 }
 
+// NewGetRunsRequest constructs an http.Request for the GetRuns method
+func NewGetRunsRequest(server string, id JobID) (*http.Request, error) {
+	var err error
+
+	var pathParam0 string
+
+	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "id", id, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	if err != nil {
+		return nil, err
+	}
+
+	serverURL, err := url.Parse(server)
+	if err != nil {
+		return nil, err
+	}
+
+	operationPath := "/jobs/" + pathParam0 + "/runs.csv"
+	if operationPath[0] == '/' {
+		operationPath = "." + operationPath
+	}
+
+	queryURL, err := serverURL.Parse(operationPath)
+	if err != nil {
+		return nil, err
+	}
+
+	req, err := http.NewRequest(http.MethodGet, queryURL.String(), nil)
+	if err != nil {
+		return nil, err
+	}
+
+	return req, nil
+}
+
 // NewAskWhatIfRequest calls the generic AskWhatIf builder with application/json body
 func NewAskWhatIfRequest(server string, id JobID, body AskWhatIfJSONRequestBody) (*http.Request, error) {
 	var bodyReader io.Reader
@@ -4736,6 +4930,18 @@ type ClientWithResponsesInterface interface {
 	//
 	// Corresponds with GET /jobs/{id}/report (the `GetReport` operationId).
 	GetReportWithResponse(ctx context.Context, id JobID, reqEditors ...RequestEditorFn) (*GetReportResponse, error)
+
+	// GetRunsWithResponse Get the runs of a job's external model
+	//
+	// The runs that have finished so far, whatever the job's state: first its `known_runs`, and then its own in the order of
+	// their inputs. There is a column for each input and output, and numbers have all their digits. A run that crashed has
+	// empty outputs. Another job can take the table as its `known_runs`. A job whose model is neither `external` nor
+	// `umbridge` has no table, and gets a 404.
+	//
+	// Returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with GET /jobs/{id}/runs.csv (the `GetRuns` operationId).
+	GetRunsWithResponse(ctx context.Context, id JobID, reqEditors ...RequestEditorFn) (*GetRunsResponse, error)
 
 	// AskWhatIfWithBodyWithResponse Narrow the intervals
 	//
@@ -5357,6 +5563,54 @@ func (r GetReportResponse) ContentType() string {
 	return ""
 }
 
+// GetRunsResponse503Headers the declared response headers of an HTTP 503 response for GetRuns
+type GetRunsResponse503Headers struct {
+	RetryAfter int
+}
+
+type GetRunsResponse struct {
+	Body         []byte
+	HTTPResponse *http.Response
+	// ApplicationProblemJSON400 the response for an HTTP 400 `application/problem+json` response
+	ApplicationProblemJSON400 *BadRequest
+	// ApplicationProblemJSON401 the response for an HTTP 401 `application/problem+json` response
+	ApplicationProblemJSON401 *Unauthorized
+	// ApplicationProblemJSON403 the response for an HTTP 403 `application/problem+json` response
+	ApplicationProblemJSON403 *Forbidden
+	// ApplicationProblemJSON404 the response for an HTTP 404 `application/problem+json` response
+	ApplicationProblemJSON404 *NotFound
+	// ApplicationProblemJSON500 the response for an HTTP 500 `application/problem+json` response
+	ApplicationProblemJSON500 *ServerError
+	// ApplicationProblemJSON503 the response for an HTTP 503 `application/problem+json` response
+	ApplicationProblemJSON503 *Unavailable
+	// Headers503 the parsed response headers for an HTTP 503 response
+	Headers503 *GetRunsResponse503Headers
+}
+
+// Status returns HTTPResponse.Status
+func (r GetRunsResponse) Status() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Status
+	}
+	return http.StatusText(0)
+}
+
+// StatusCode returns HTTPResponse.StatusCode
+func (r GetRunsResponse) StatusCode() int {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.StatusCode
+	}
+	return 0
+}
+
+// ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
+func (r GetRunsResponse) ContentType() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Header.Get("Content-Type")
+	}
+	return ""
+}
+
 // AskWhatIfResponse503Headers the declared response headers of an HTTP 503 response for AskWhatIf
 type AskWhatIfResponse503Headers struct {
 	RetryAfter int
@@ -5757,6 +6011,24 @@ func (c *ClientWithResponses) GetReportWithResponse(ctx context.Context, id JobI
 		return nil, err
 	}
 	return ParseGetReportResponse(rsp)
+}
+
+// GetRunsWithResponse Get the runs of a job's external model
+//
+// The runs that have finished so far, whatever the job's state: first its `known_runs`, and then its own in the order of
+// their inputs. There is a column for each input and output, and numbers have all their digits. A run that crashed has
+// empty outputs. Another job can take the table as its `known_runs`. A job whose model is neither `external` nor
+// `umbridge` has no table, and gets a 404.
+//
+// Returns a wrapper object for the known response body format(s).
+//
+// Corresponds with GET /jobs/{id}/runs.csv (the `GetRuns` operationId).
+func (c *ClientWithResponses) GetRunsWithResponse(ctx context.Context, id JobID, reqEditors ...RequestEditorFn) (*GetRunsResponse, error) {
+	rsp, err := c.GetRuns(ctx, id, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseGetRunsResponse(rsp)
 }
 
 // AskWhatIfWithBodyWithResponse Narrow the intervals
@@ -6724,6 +6996,80 @@ func ParseGetReportResponse(rsp *http.Response) (*GetReportResponse, error) {
 	switch {
 	case rsp.StatusCode == 503:
 		var headers GetReportResponse503Headers
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: true, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = value
+		}
+		response.Headers503 = &headers
+	}
+
+	return response, nil
+}
+
+// ParseGetRunsResponse parses an HTTP response from a GetRunsWithResponse call
+func ParseGetRunsResponse(rsp *http.Response) (*GetRunsResponse, error) {
+	bodyBytes, err := io.ReadAll(rsp.Body)
+	defer func() { _ = rsp.Body.Close() }()
+	if err != nil {
+		return nil, err
+	}
+
+	response := &GetRunsResponse{
+		Body:         bodyBytes,
+		HTTPResponse: rsp,
+	}
+
+	switch {
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 400:
+		var dest BadRequest
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSON400 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 401:
+		var dest Unauthorized
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSON401 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 403:
+		var dest Forbidden
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSON403 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 404:
+		var dest NotFound
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSON404 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 500:
+		var dest ServerError
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSON500 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 503:
+		var dest Unavailable
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSON503 = &dest
+
+	}
+
+	switch {
+	case rsp.StatusCode == 503:
+		var headers GetRunsResponse503Headers
 		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
 			var value int
 			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: true, Type: "integer", Format: ""}); err != nil {

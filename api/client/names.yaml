@@ -62,12 +62,20 @@ actions:
 
   - target: $.components.schemas.DataFile.properties.decimal
     update: {x-enum-varnames: [Dot, Comma]}
+  - target: $.components.schemas.KnownRuns.properties.decimal
+    update: {x-enum-varnames: [Dot, Comma]}
   - target: $.components.schemas.Bound.properties.ci95
     update: {x-go-name: CI95}
   - target: $.components.schemas.Bound.properties.cdfs
     update: {x-go-name: CDFs}
   - target: $.components.schemas.MatrixOutput.properties.dofs
     update: {x-go-name: DOFs}
+
+  # These are plain strings for their callers, though a model with known runs may leave them empty.
+  - target: $.components.schemas.UmBridge.properties.server
+    update: {x-go-type-skip-optional-pointer: true}
+  - target: $.components.schemas.UmBridge.properties.name
+    update: {x-go-type-skip-optional-pointer: true}
 
   # A parameter would add an argument to ValidateProblem, and break its callers. WithFilesFrom sets it.
   - target: $.paths['/validate'].post.parameters

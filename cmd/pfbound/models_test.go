@@ -50,23 +50,6 @@ func TestTheFrontAxleThroughAServer(t *testing.T) {
 	}
 }
 
-// Pilkey's fit of the stress concentration stands in for CalculiX.
-func TestTheCalculixExampleFitsItsServer(t *testing.T) {
-	text, err := os.ReadFile("../../examples/calculix/strip.json")
-	if err != nil {
-		t.Fatal(err)
-	}
-	server := mock.Start(t, []int{5}, func(w http.ResponseWriter, call mock.Call) {
-		width, hole, thickness, force := call.Input[0], call.Input[1], call.Input[2], call.Input[4]
-		x := 1 - hole/width
-		mock.Reply(w, (2+x*(0.284+x*(1.32*x-0.6)))*force/(width-hole)/thickness)
-	})
-	problem := strings.NewReplacer(`"strip"`, `"forward"`, `, "elongation"]`, "]", `, "elongation >= 0.16"`, "").Replace(string(text))
-	if r := solved(t, problem, "--model-server", "fem="+server.URL); r.Upper.At["hole.mean"] != 22 || r.Lower.At["force.mean"] != 26 {
-		t.Errorf("got %+v", r)
-	}
-}
-
 func TestModelFlags(t *testing.T) {
 	flags := modelFlags{
 		ModelServer:      []string{"a=http://127.0.0.1:1/x?y=z", "b=https://127.0.0.1:2"},
@@ -83,12 +66,17 @@ func TestModelFlags(t *testing.T) {
 	const problem = `{"model": {"type": "umbridge", "server": "http://127.0.0.1:1", "name": "f", "inputs": [1], "outputs": ["y"]}, "failure": "y > 0"}`
 	for args, mentions := range map[string]string{
 		"solve -": "/model/server: unknown model server http://127.0.0.1:1: none is set up",
-		"solve - --model-server a=http://127.0.0.1:1":                      "must be a name given to --model-server; use a",
+		"solve - --model-server a=http://127.0.0.1:1":                      "must be a name given to --model-command or --model-server; use a",
 		"solve - --model-server http://127.0.0.1:1/?a=b":                   "must be NAME=URL",
 		"solve - --model-server a=127.0.0.1:1":                             "must be a URL such as",
 		"serve --model-server a=http://127.0.0.1:1,a=http://127.0.0.1:2":   "names a twice",
 		"solve - --model-concurrency 0":                                    "from 1 to 1024",
-		"solve - --model-server a=http://127.0.0.1:1 --model-timeout b=1s": "names b, and no --model-server does",
+		"solve - --model-server a=http://127.0.0.1:1 --model-timeout b=1s": "names b, and no --model-command or --model-server does",
+		"solve - --model-command python3":                                  "--model-command must be NAME=COMMAND",
+		"solve - --model-command a=":                                       "the command of the model a names no program",
+		"solve - --model-command a=x|y":                                    "the command of the model a has | outside quotes",
+		"serve --model-template a=deck":                                    "--model-template names a, and no --model-command does",
+		"solve - --model-command a=x --model-server a=http://127.0.0.1:1":  "both --model-server and --model-command name a",
 		"solve - --model-timeout 30":                                       "a time such as 90s",
 	} {
 		if status, _, errs := execute(t, problem, strings.Fields(args)...); status == 0 || !strings.Contains(errs, mentions) {

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -15,23 +14,27 @@ type reportFlag struct {
 	Report string `placeholder:"FILE" help:"Also write a report, as one HTML file."`
 }
 
-// checkReport refuses a wrong path before the work, which may take hours, and not after it.
 func (f *reportFlag) checkReport(problemFile string) error {
-	if f.Report == "" {
+	return checkOutput("--report", f.Report, problemFile)
+}
+
+// checkOutput refuses a flag's wrong path before the work, which may take hours, and not after it.
+func checkOutput(flag, path, problemFile string) error {
+	if path == "" {
 		return nil
 	}
-	if f.Report == "-" {
-		return errors.New("--report needs the name of a file; standard output has the summary")
+	if path == "-" {
+		return fmt.Errorf("%s needs the name of a file; standard output has the summary", flag)
 	}
-	if folder, err := os.Stat(filepath.Dir(f.Report)); err != nil || !folder.IsDir() {
-		return fmt.Errorf("--report: there is no folder %s", filepath.Dir(f.Report))
+	if folder, err := os.Stat(filepath.Dir(path)); err != nil || !folder.IsDir() {
+		return fmt.Errorf("%s: there is no folder %s", flag, filepath.Dir(path))
 	}
-	if target, err := os.Stat(f.Report); err == nil {
+	if target, err := os.Stat(path); err == nil {
 		if target.IsDir() {
-			return fmt.Errorf("--report: %s is a folder", f.Report)
+			return fmt.Errorf("%s: %s is a folder", flag, path)
 		}
 		if source, err := os.Stat(problemFile); err == nil && os.SameFile(source, target) {
-			return fmt.Errorf("--report: %s is the problem itself", f.Report)
+			return fmt.Errorf("%s: %s is the problem itself", flag, path)
 		}
 	}
 	return nil

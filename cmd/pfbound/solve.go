@@ -13,6 +13,7 @@ import (
 type solveCommand struct {
 	source
 	reportFlag
+	runsFlag
 	checkFlag
 	modelFlags
 }
@@ -32,6 +33,17 @@ func (s *solveCommand) Run(ctx context.Context, c console) error {
 	task, err := solve.Prepare(document, s.open, servers)
 	if err != nil {
 		return s.explain(err)
+	}
+	if err := s.checkRuns(s.File, document); err != nil {
+		return err
+	}
+	if s.Runs != "" {
+		table, err := s.openRuns(task.External(), c.err)
+		if err != nil {
+			return fmt.Errorf("--runs: %w", err)
+		}
+		defer table.file.Close()
+		task.Journal = table
 	}
 	var gauge budget.Gauge
 	hide := c.showProgress(gauge.Read)

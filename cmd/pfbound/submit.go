@@ -18,6 +18,7 @@ import (
 type submitCommand struct {
 	source
 	reportFlag
+	runsFlag
 	checkFlag
 	Server string `default:"http://127.0.0.1:8080" placeholder:"URL" help:"The server that is to solve it; ${default} by default."`
 	submitToken
@@ -38,6 +39,12 @@ func (s *submitCommand) Run(ctx context.Context, c console) error {
 	text, err := s.read(c.in)
 	if err != nil {
 		return err
+	}
+	if err := s.checkRuns(s.File, text); err != nil {
+		return err
+	}
+	if s.Runs != "" {
+		server.KeepRuns = func(table []byte) error { return s.writeRuns(table, c.err) }
 	}
 	files := map[string]io.Reader{}
 	for _, name := range document.Sketch(text).Files {

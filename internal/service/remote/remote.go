@@ -18,6 +18,9 @@ import (
 
 // Server is the way to one.
 type Server struct {
+	// KeepRuns, if it is set, is given the job's table of runs before Solve returns, however the job has ended.
+	KeepRuns func(table []byte) error
+
 	api   *client.Client
 	base  *url.URL
 	token string
@@ -45,11 +48,15 @@ func New(address, token string) (*Server, error) {
 // document.Faults. A submission can be repeated only if every file is an io.Seeker.
 func (s *Server) Solve(ctx context.Context, text []byte, files map[string]io.Reader, report func(budget.Progress)) (json.RawMessage, error) {
 	j, err := s.submit(ctx, text, files, report)
-	if err == nil {
-		j, err = s.follow(ctx, j, report)
+	if err != nil {
+		return nil, s.conceal(err)
 	}
+	j, err = s.follow(ctx, j, report)
 	if err == nil {
 		err = j.failure()
+	}
+	if s.KeepRuns != nil {
+		err = errors.Join(err, s.fetchRuns(ctx, j.ID))
 	}
 	if err != nil {
 		return nil, s.conceal(err)

@@ -60,13 +60,13 @@ func write(t *testing.T, path, text string) {
 }
 
 // shell runs some lines, and returns their output. A command that would not end, or that needs
-// a model's server, only has its flags checked.
+// a model's program or server, only has its flags checked.
 func (s *service) shell(dir, lines string) (output string) {
 	for line := range strings.Lines(lines) {
 		if slices.ContainsFunc(elsewhere, func(start string) bool { return strings.HasPrefix(line, start) }) {
 			continue
 		}
-		if line, _, _ = strings.Cut(strings.TrimSpace(line), " #"); regexp.MustCompile("^pfbound (serve|worker|.*--model-server)").MatchString(line) {
+		if line, _, _ = strings.Cut(strings.TrimSpace(line), " #"); regexp.MustCompile("^pfbound (serve|worker|.*--model-(server|command))").MatchString(line) {
 			line += " --help >/dev/null"
 		}
 		command := exec.CommandContext(s.Context(), "sh", "-c", line)

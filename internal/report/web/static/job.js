@@ -61,10 +61,21 @@ async function follow(id, signal) {
   return shown;
 }
 
+/**
+ * Shows the button for the table of runs, which only a model of another program has.
+ * @param {string} id
+ * @param {AbortSignal} signal
+ */
+async function offerRuns(id, signal) {
+  /** @type {{model?: {type?: string}}} */
+  const problem = await callJSON(`jobs/${id}/problem`, { signal });
+  byId("get-runs").hidden = !/^\s*(external|umbridge)\s*$/i.test(problem.model?.type ?? "");
+}
+
 export function clearJob() {
   shown = undefined;
   for (const part of ["result", "job-state", "job-time"]) byId(part).replaceChildren();
-  for (const part of ["job-actions", "working", "ending"]) byId(part).hidden = true;
+  for (const part of ["job-actions", "get-runs", "working", "ending"]) byId(part).hidden = true;
   byId("job-state").className = "";
   byId("job-name").textContent = byId("job-name").title = "Job";
 }
@@ -75,6 +86,7 @@ export function clearJob() {
  */
 export async function showJob(id, signal) {
   clearJob();
+  offerRuns(id, signal).catch(() => undefined); // following the job reports any trouble with the server
   if (!(await follow(id, signal)).result) return;
   const markup = await (await call(`page/results/${id}`, { signal })).text();
   byId("result").innerHTML = resultPolicy.createHTML(markup);
@@ -103,6 +115,7 @@ export function setUpJob() {
     "edit": ({ id }) => editJob(id),
     "get-report": async (job) => save(job, "report.html", await (await call(`jobs/${job.id}/report`)).blob()),
     "get-curves": async (job) => save(job, "curves.csv", await (await call(`jobs/${job.id}/curves.csv`)).blob()),
+    "get-runs": async (job) => save(job, "runs.csv", await (await call(`jobs/${job.id}/runs.csv`)).blob()),
     "get-result": async (job) => save(job, "result.json", new Blob([JSON.stringify(job.result, null, 2)], { type: "application/json" })),
     "delete": async (job) => {
       if (!confirm(`Delete “${nameOf(job)}”, with its files and its result?`)) return;
