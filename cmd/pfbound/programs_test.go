@@ -129,11 +129,13 @@ func TestTheExamplesOfProgramsRun(t *testing.T) {
 		stress func(input []float64) float64
 	}{
 		"python/cantilever.json": {
-			"python3", []string{"--model-command", "beam=python3 ../../examples/python/cantilever.py"},
-			func(input []float64) float64 { return 6 * input[1] * input[2] / math.Pow(input[0], 3) },
+			"python3",
+			[]string{"--model-command", "beam=python3 ../../examples/python/cantilever.py"},
+			func(input []float64) float64 { return 6 * input[1] * input[2] / (input[0] * input[0] * input[0]) },
 		},
 		"calculix/strip.json": {
-			"ccx", []string{"--model-command", "fem=python3 run.py", "--model-template", "fem=../../examples/calculix/template"},
+			"ccx",
+			[]string{"--model-command", "fem=python3 run.py", "--model-template", "fem=../../examples/calculix/template"},
 			func(input []float64) float64 {
 				x := 1 - input[0]/input[4]
 				return (2 + x*(0.284+x*(1.32*x-0.6))) * -input[2] / x
