@@ -14,6 +14,7 @@ type tolerance struct {
 	gap        float64 // how far the last point may be from the limit surface
 	sideways   float64 // and from the normal through the origin, for each unit of the index
 	iterations int
+	longest    float64 // step, in standard deviations
 }
 
 // precision is what the digits of a model's margins allow.
@@ -24,11 +25,12 @@ type precision struct {
 }
 
 var (
-	fullDigits    = precision{tolerance{1e-4, 1e-3, 80}, 1e-5, 2e-3}
-	printedDigits = precision{tolerance{5e-3, 0.02, 40}, 0.02, 0.2} // for margins of about five digits
+	fullDigits = precision{tolerance{1e-4, 1e-3, 80, 8}, 1e-5, 2e-3}
+	// This is for margins of about five digits. They come from solvers, which a long step would give absurd inputs.
+	printedDigits = precision{tolerance{5e-3, 0.02, 40, 2}, 0.02, 0.2}
 
-	forSlopeOfIndex = tolerance{0.02, 0.1, 25} // enough for the index's slope along a parameter
-	forDirection    = tolerance{0.1, 0.1, 25}  // enough for a direction to sample along
+	forSlopeOfIndex = tolerance{0.02, 0.1, 25, 8} // enough for the index's slope along a parameter
+	forDirection    = tolerance{0.1, 0.1, 25, 8}  // enough for a direction to sample along
 )
 
 // component is one limit state of a system, signed so that it is positive at the origin.
@@ -129,7 +131,7 @@ func (c component) iterate(start []float64, within tolerance, enough func(Point)
 			relaxation = secant(relaxation, vec.Stepped(u, -1, lastU), vec.Stepped(sideways, -1, lastSideways), alpha)
 		}
 		lastU, lastSideways = u, sideways
-		u, g, ok = c.lineSearch(u, g, vec.Stepped(vec.Scaled(gap, alpha), -relaxation, sideways), alpha, slope)
+		u, g, ok = c.lineSearch(u, g, vec.Stepped(vec.Scaled(gap, alpha), -relaxation, sideways), alpha, slope, within.longest)
 		if !ok || floats.Norm(u, 2) > 2*Horizon {
 			break
 		}
@@ -162,8 +164,8 @@ func secant(previous float64, move, change, alpha []float64) float64 {
 }
 
 // lineSearch shortens a step until the merit ½|u|² + c|g| falls.
-func (c component) lineSearch(u []float64, g float64, step, alpha []float64, slope float64) ([]float64, float64, bool) {
-	const longest, tries, shortening = 8, 8, 3
+func (c component) lineSearch(u []float64, g float64, step, alpha []float64, slope, longest float64) ([]float64, float64, bool) {
+	const tries, shortening = 8, 3
 	size := floats.Norm(step, 2)
 	length := min(1, longest/size)
 	penalty := (2*(floats.Norm(u, 2)+length*size) + 1) / slope

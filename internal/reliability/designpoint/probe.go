@@ -23,7 +23,7 @@ type Lead struct {
 func (s *Search) ProbeUntilNothingNew(seed random.Seed, n int) {
 	const probesForEachAxis = 8
 	if probesForEachAxis*s.Event.Dim <= n {
-		s.FollowLeads(s.leadsAmong(s.onAxes(s.widestSpread())))
+		s.FollowLeads(s.leadsAmong(s.onAxes(min(s.widestSpread(), s.farthestProbe()))))
 	}
 	s.untilNothingNew(func(round int) bool {
 		return s.probe(seed.At(round), s.Meter.Afford(n, s.shareOfARound), thorough) && !s.Found.Incomplete
@@ -78,6 +78,19 @@ func (s *Search) widestSpread() float64 {
 	return max(least, pastIndex*s.governingIndex())
 }
 
+// farthestProbe returns how far out any one variable of a probe may go. A solver gets no more than a design point
+// could need, since it may crash on absurd inputs.
+func (s *Search) farthestProbe() float64 {
+	const pastIndex = 1.5
+	switch {
+	case !s.Event.Rounded:
+		return math.Inf(1)
+	case len(s.Found.Points) == 0 && s.SampledIndex == 0:
+		return farthestStart
+	}
+	return max(0, s.governingIndex()) + pastIndex
+}
+
 // probe draws n widened samples and follows the samples that are beyond. It reports whether that gave a
 // new design point.
 func (s *Search) probe(seed random.Seed, n int, limit persistence) bool {
@@ -104,6 +117,11 @@ func (s *Search) probe(seed random.Seed, n int, limit persistence) bool {
 		stream.Normals(block.Data)
 		for j := range block.Dim {
 			vec.Mul(block.Column(j), block.Column(j), spreads[:block.Len])
+		}
+		if far := s.farthestProbe(); s.Event.Rounded {
+			for i, x := range block.Data {
+				block.Data[i] = min(far, max(-far, x))
+			}
 		}
 		for i, g := range s.OnBlock(limitstate.System, block) {
 			if !s.beyond(g) {
