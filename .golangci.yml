@@ -132,6 +132,7 @@ linters:
             - github.com/pfbound/pfbound/internal/reliability
             - github.com/pfbound/pfbound/internal/problem
             - github.com/pfbound/pfbound/internal/bound
+            - github.com/pfbound/pfbound/internal/model # for its surrogate, whose runs the outer loop chooses
         solvers:
           files: ["**/internal/**", "!**/internal/{service,report}/**", "!$test"]
           deny:

@@ -1396,9 +1396,10 @@ components:
         plan:
           type: string
           description: |
-            How freely runs of the model are spent. `auto` is `frugal` for a `umbridge` model and for a
-            `max_evaluations` of at most 20,000, and otherwise `thorough`.
-          enum: [auto, frugal, thorough]
+            How freely runs of the model are spent. For an `external` or `umbridge` model, `auto` is `surrogate`. It is `frugal` if that
+            model has over 25 inputs that vary or 12 outputs that matter, or if `method`, `estimator` or `samples` is given. For other
+            models it is `frugal` with a `max_evaluations` of at most 20,000, and otherwise `thorough`.
+          enum: [auto, surrogate, frugal, thorough]
           default: auto
         target_cov:
           type: number
@@ -1463,7 +1464,7 @@ components:
         valid: {type: boolean, description: Always true; a problem with faults gets a 422.}
         method: {type: string, description: The method that would run., examples: [probed_search]}
         estimator: {type: string, description: 'The estimator, or `auto` if it is chosen during the run.', examples: [auto]}
-        plan: {type: string, description: The plan that would run., examples: [frugal, thorough]}
+        plan: {type: string, description: The plan that would run., examples: [surrogate, frugal, thorough]}
         parameters:
           type: object
           description: The interval of each parameter, by the name that results give it.
@@ -1573,8 +1574,8 @@ components:
           examples: [importance_sampling, importance_sampling+monte_carlo, closed_form]
         plan:
           type: string
-          description: How freely runs were spent. A `frugal` plan looks less hard for other failure modes and extremes.
-          examples: [frugal, thorough]
+          description: How freely runs were spent. The plans `surrogate` and `frugal` look less hard for other failure modes and extremes.
+          examples: [surrogate, frugal, thorough]
         bound_kind:
           type: string
           description: |
@@ -1589,6 +1590,7 @@ components:
         upper: {$ref: '#/components/schemas/Bound', description: 'The greatest. With no interval and no undefined samples, it equals `lower`.'}
         guarantee: {$ref: '#/components/schemas/Guarantee', description: 'Present if the problem has a `failure`, except in older stored results.'}
         verdict: {$ref: '#/components/schemas/Verdict', description: Present if the problem has a `target`.}
+        surrogate: {$ref: '#/components/schemas/Surrogate', description: 'Present if the plan `surrogate` was begun.'}
         design_values:
           type: object
           description: 'With a `target`, for each variable that is sampled, by name. It is absent if the upper bound has no design point, as with a random set.'
@@ -1653,6 +1655,33 @@ components:
         pf: {type: number, format: double, description: The probability.}
         beta: {type: number, format: double, description: The reliability index.}
 
+    Surrogate:
+      type: object
+      description: The Gaussian process that stood in for an external model.
+      required: [runs]
+      properties:
+        runs: {type: integer, description: 'The runs that it has learnt from and was checked by, known runs included.'}
+        abandoned: {type: string, description: Why the job turned to the real model. The result's `plan` is then `frugal`.}
+        cov: {type: number, format: double, description: 'The error that it expects of itself between the bounds, which what-if answers take on.'}
+        checks: {type: array, items: {$ref: '#/components/schemas/SurrogateCheck'}}
+    SurrogateCheck:
+      type: object
+      description: The surrogate's outputs beside the real model's.
+      required: [of, factor, outputs]
+      properties:
+        of:
+          type: string
+          description: It is `upper` or `lower` for fresh runs at that bound, and `table` for known runs that were each left out in turn.
+          examples: [upper, lower, table]
+        factor: {type: number, format: double, description: By which these runs corrected the bound.}
+        outputs: {type: object, description: Each output that failure depends on., additionalProperties: {$ref: '#/components/schemas/PredictedReal'}}
+    PredictedReal:
+      type: object
+      description: One output at each run of a check.
+      required: [predicted, real]
+      properties:
+        predicted: {type: array, items: {type: number, format: double}}
+        real: {type: array, items: {type: number, format: double}}
     DesignValue:
       type: object
       description: A variable's value for a design that just meets the target, as in EN 1990, annex C. It comes from the likeliest design point of the upper bound.
@@ -1968,6 +1997,8 @@ components:
             | `weights_degenerate` | Too few samples carry the weight for the estimate or its `cov` to be trusted. |
             | `estimates_disagree` | An independent check contradicts a bound, whose `ci95` is widened to cover both. |
             | `bound_not_extreme` | A curve or the guarantee's samples leave the bounds, or the search saw too few failures; the true bounds may be wider. |
+            | `rough_model` | A surrogate could not learn how the model varies with its parameters, so the search may have missed an extreme. |
+            | `outside_runs` | A table is the whole model, and failures lie beyond its runs, or some of its runs have no value. |
             | `form_inexact` | FORM or SORM met a kink, a jump or a band, or found no design point or too many. |
             | `norm_not_extreme` | `operator_norm` was asked for, and a point outside its bounds is known. |
             | `step_too_coarse` | The time step is too long for a load or for the structure. The message names a better one. |

@@ -89,9 +89,10 @@ func (e AnalysisMethod) Valid() bool {
 
 // Defines values for AnalysisPlan.
 const (
-	AnalysisPlanAuto     AnalysisPlan = "auto"
-	AnalysisPlanFrugal   AnalysisPlan = "frugal"
-	AnalysisPlanThorough AnalysisPlan = "thorough"
+	AnalysisPlanAuto      AnalysisPlan = "auto"
+	AnalysisPlanFrugal    AnalysisPlan = "frugal"
+	AnalysisPlanSurrogate AnalysisPlan = "surrogate"
+	AnalysisPlanThorough  AnalysisPlan = "thorough"
 )
 
 // Valid indicates whether the value is a known member of the AnalysisPlan enum.
@@ -100,6 +101,8 @@ func (e AnalysisPlan) Valid() bool {
 	case AnalysisPlanAuto:
 		return true
 	case AnalysisPlanFrugal:
+		return true
+	case AnalysisPlanSurrogate:
 		return true
 	case AnalysisPlanThorough:
 		return true
@@ -667,8 +670,9 @@ type Analysis struct {
 	// Examples: ["stress"]
 	Moments []Formula `json:"moments,omitempty"`
 
-	// Plan How freely runs of the model are spent. `auto` is `frugal` for a `umbridge` model and for a
-	// `max_evaluations` of at most 20,000, and otherwise `thorough`.
+	// Plan How freely runs of the model are spent. For an `external` or `umbridge` model, `auto` is `surrogate`. It is `frugal` if that
+	// model has over 25 inputs that vary or 12 outputs that matter, or if `method`, `estimator` or `samples` is given. For other
+	// models it is `frugal` with a `max_evaluations` of at most 20,000, and otherwise `thorough`.
 	Plan *AnalysisPlan `json:"plan,omitempty"`
 
 	// Points The parameter points that `sobol` tries. Times the number of parameters, at most 2,000,000.
@@ -695,8 +699,9 @@ type AnalysisEstimator string
 // AnalysisMethod How the parameters are searched.
 type AnalysisMethod string
 
-// AnalysisPlan How freely runs of the model are spent. `auto` is `frugal` for a `umbridge` model and for a
-// `max_evaluations` of at most 20,000, and otherwise `thorough`.
+// AnalysisPlan How freely runs of the model are spent. For an `external` or `umbridge` model, `auto` is `surrogate`. It is `frugal` if that
+// model has over 25 inputs that vary or 12 outputs that matter, or if `method`, `estimator` or `samples` is given. For other
+// models it is `frugal` with a `max_evaluations` of at most 20,000, and otherwise `thorough`.
 type AnalysisPlan string
 
 // Bound One end of the range.
@@ -1656,6 +1661,12 @@ type PlateSupports string
 // PlateType The kind of model.
 type PlateType string
 
+// PredictedReal One output at each run of a check.
+type PredictedReal struct {
+	Predicted []float64 `json:"predicted"`
+	Real      []float64 `json:"real"`
+}
+
 // Problem A reliability problem. Parameters, variables, processes, definitions and outputs share one
 // namespace, in which case matters. The order of keys never changes a result, a repeated key is refused, and a key
 // whose value is `null` counts as left out. Fixed words, such as the values of `distribution`,
@@ -1906,9 +1917,9 @@ type Result struct {
 	// Parameters Each parameter, by name. Results of version 0.1 lack it.
 	Parameters map[string]ParameterSummary `json:"parameters,omitempty"`
 
-	// Plan How freely runs were spent. A `frugal` plan looks less hard for other failure modes and extremes.
+	// Plan How freely runs were spent. The plans `surrogate` and `frugal` look less hard for other failure modes and extremes.
 	//
-	// Examples: frugal, thorough
+	// Examples: surrogate, frugal, thorough
 	Plan *string `json:"plan,omitempty"`
 
 	// Processes Each field whose marginal is a p-box, by name.
@@ -1930,6 +1941,9 @@ type Result struct {
 	//
 	// Examples: reweighting, design_points, curves, sampling, exact
 	SensitivityMethod *string `json:"sensitivity_method,omitempty"`
+
+	// Surrogate Present if the plan `surrogate` was begun.
+	Surrogate *Surrogate `json:"surrogate,omitempty"`
 
 	// Upper The greatest. With no interval and no undefined samples, it equals `lower`.
 	Upper *Bound `json:"upper,omitempty"`
@@ -2083,6 +2097,33 @@ type Storey struct {
 	Stiffness Quantity `json:"stiffness"`
 }
 
+// Surrogate The Gaussian process that stood in for an external model.
+type Surrogate struct {
+	// Abandoned Why the job turned to the real model. The result's `plan` is then `frugal`.
+	Abandoned *string          `json:"abandoned,omitempty"`
+	Checks    []SurrogateCheck `json:"checks,omitempty"`
+
+	// Cov The error that it expects of itself between the bounds, which what-if answers take on.
+	Cov *float64 `json:"cov,omitempty"`
+
+	// Runs The runs that it has learnt from and was checked by, known runs included.
+	Runs int `json:"runs"`
+}
+
+// SurrogateCheck The surrogate's outputs beside the real model's.
+type SurrogateCheck struct {
+	// Factor By which these runs corrected the bound.
+	Factor float64 `json:"factor"`
+
+	// Of It is `upper` or `lower` for fresh runs at that bound, and `table` for known runs that were each left out in turn.
+	//
+	// Examples: upper, lower, table
+	Of string `json:"of"`
+
+	// Outputs Each output that failure depends on.
+	Outputs map[string]PredictedReal `json:"outputs"`
+}
+
 // Target The failure probability that is acceptable, in one of two forms. It asks for a `verdict` and for `design_values`.
 //
 // Examples: {"beta":3.8}
@@ -2198,7 +2239,7 @@ type Validation struct {
 
 	// Plan The plan that would run.
 	//
-	// Examples: frugal, thorough
+	// Examples: surrogate, frugal, thorough
 	Plan *string `json:"plan,omitempty"`
 
 	// UnusedFiles The files of the request that the problem does not name. Absent if there are none.
@@ -2412,6 +2453,8 @@ type Warning struct {
 	// | `weights_degenerate` | Too few samples carry the weight for the estimate or its `cov` to be trusted. |
 	// | `estimates_disagree` | An independent check contradicts a bound, whose `ci95` is widened to cover both. |
 	// | `bound_not_extreme` | A curve or the guarantee's samples leave the bounds, or the search saw too few failures; the true bounds may be wider. |
+	// | `rough_model` | A surrogate could not learn how the model varies with its parameters, so the search may have missed an extreme. |
+	// | `outside_runs` | A table is the whole model, and failures lie beyond its runs, or some of its runs have no value. |
 	// | `form_inexact` | FORM or SORM met a kink, a jump or a band, or found no design point or too many. |
 	// | `norm_not_extreme` | `operator_norm` was asked for, and a point outside its bounds is known. |
 	// | `step_too_coarse` | The time step is too long for a load or for the structure. The message names a better one. |

@@ -11,6 +11,7 @@ import (
 	"math"
 
 	"github.com/pfbound/pfbound/internal/bound/guarantee"
+	"github.com/pfbound/pfbound/internal/bound/learn"
 	"github.com/pfbound/pfbound/internal/bound/reweight"
 	"github.com/pfbound/pfbound/internal/bound/search"
 	"github.com/pfbound/pfbound/internal/budget"
@@ -60,13 +61,17 @@ type Settings struct {
 	Parameters []problem.Parameter
 	// Terms are the parts of the Model that parameters alone enter.
 	Terms []Term
+	// Leads are what a surrogate has learnt of where the extremes lie, the likeliest upper bound first.
+	Leads []learn.Lead
 	// Boxes are the p-boxes whose CDFs are to be searched too.
 	Boxes []problem.Box
 	// Strata, if there are any, divide the samples.
 	Strata []problem.Stratum
 
-	Estimator   Estimator
-	Goal        estimate.Goal
+	Estimator Estimator
+	Goal      estimate.Goal
+	// SearchGoal, if it is set, takes the Goal's place in all but the estimates of the bounds.
+	SearchGoal  estimate.Goal
 	Seed        random.Seed
 	Points      int // of the method Sobol
 	CurvePoints int

@@ -1,6 +1,7 @@
 package bound
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/pfbound/pfbound/internal/bound/search"
@@ -55,7 +56,7 @@ func (s side) loop(estimator Estimator, goal estimate.Goal, seed random.Seed) se
 
 // searchLoop returns the inner loop of a search.
 func (s side) searchLoop(estimator Estimator) search.Loop {
-	return s.loop(estimator, search.RoughGoal(s.Goal), s.Seed.For("search"))
+	return s.loop(estimator, search.RoughGoal(cmp.Or(s.SearchGoal, s.Goal)), s.Seed.For("search"))
 }
 
 // probability is the failure probability as a search.Objective. Its proxy is the first-order reliability

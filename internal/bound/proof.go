@@ -29,6 +29,7 @@ func (o *outerLoop) conclude(r *Result) {
 	if o.Meter.Cancelled() {
 		return
 	}
+	o.followLeads(r)
 	o.decide(r) // first, so that the guarantee knows how close a call it must resolve
 	if o.Proving != nil {
 		o.prove(r)

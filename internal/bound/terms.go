@@ -22,6 +22,9 @@ type Term struct {
 // does not use are at their centres.
 func (o *outerLoop) findLandmarks() (points [][]float64) {
 	const most = 48 // which bounds what landmarks add to a scan
+	for _, lead := range o.Leads {
+		points = append(points, o.place(lead.Theta))
+	}
 	for _, term := range o.Terms {
 		if len(points) >= most || o.Meter.Stopped() {
 			break

@@ -53,12 +53,16 @@ func (m *External) At(theta []float64) (limitstate.LimitState, error) {
 // Driven returns the limit state in which transform makes the problem's variables x
 // from dim standard normal numbers u.
 func (m *External) Driven(theta []float64, dim int, transform func(x, u vec.Block)) limitstate.LimitState {
-	e := &externalState{m.bind(theta, dim, transform), m, m.feed.Bind(theta)}
+	e := m.state(theta, dim, transform)
 	state := e.limitState()
 	state.Margins = e.Margins
 	state.Pay = e.Pay
 	state.Rounded = true
 	return state
+}
+
+func (m *External) state(theta []float64, dim int, transform func(x, u vec.Block)) *externalState {
+	return &externalState{m.bind(theta, dim, transform), m, m.feed.Bind(theta)}
 }
 
 // externalState is an External model at one value of the parameters.

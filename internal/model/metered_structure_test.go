@@ -1,28 +1,16 @@
-package model
+package model_test
 
 import (
-	"sync/atomic"
 	"testing"
 	"time"
 
 	"github.com/pfbound/pfbound/internal/bound"
 	"github.com/pfbound/pfbound/internal/budget"
 	"github.com/pfbound/pfbound/internal/document"
-	"github.com/pfbound/pfbound/internal/numeric/vec"
+	"github.com/pfbound/pfbound/internal/model"
 	"github.com/pfbound/pfbound/internal/policy"
 	"github.com/pfbound/pfbound/internal/reliability/estimate"
 )
-
-// counted is mechanics that counts its solves.
-type counted struct {
-	mechanics
-	solves *atomic.Int64
-}
-
-func (c counted) run(samples []sample, arena *vec.Arena) {
-	c.solves.Add(int64(len(samples)))
-	c.mechanics.run(samples, arena)
-}
 
 func TestEverySolveOfAStructureIsCounted(t *testing.T) {
 	p, err := document.Parse([]byte(`{
@@ -34,7 +22,7 @@ func TestEverySolveOfAStructureIsCounted(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	assembly, err := Assemble(t.Context(), p.Problem)
+	assembly, err := model.Assemble(t.Context(), p.Problem)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -45,14 +33,14 @@ func TestEverySolveOfAStructureIsCounted(t *testing.T) {
 		policy      *policy.Policy
 		limit, most int64
 	}{{bound.Automatic, frugal, 100, 100}, {bound.Automatic, frugal, 1e6, 600}, {bound.Automatic, thorough, 3000, 3000}, {lines, thorough, 20_000, 20_000}} {
-		structure, solves := NewStructure(t.Context(), assembly), new(atomic.Int64)
-		structure.mechanics = counted{structure.mechanics, solves}
+		structure := model.NewStructure(t.Context(), assembly)
+		solves := model.CountSolves(structure)
 		settings := bound.Settings{
 			Model: structure, Parameters: p.Parameters, Estimator: c.estimator, Goal: estimate.Goal{Cov: 0.05}, Policy: c.policy,
 			Meter: budget.New(t.Context(), c.limit, time.Hour, new(budget.Gauge)).Serial(),
 		}
 		if c.policy.RemembersRuns {
-			settings.Model = NewMeteredStructure(structure)
+			settings.Model = model.NewMeteredStructure(structure)
 		}
 		bound.Probed(settings)
 		if used := settings.Meter.Used(); used != solves.Load() || used > c.most {

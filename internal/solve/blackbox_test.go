@@ -52,7 +52,7 @@ func umbridge(outputs []string, inputs ...string) object {
 }
 
 // blackBox returns a problem of formulas as a user would wrap a solver for it. The server
-// gives nothing but the margin, to seven digits.
+// gives nothing but the margin, to seven digits. The plan is frugal unless the problem names one.
 func blackBox(t testing.TB, problem object) *solve.Task {
 	t.Helper()
 	open := prepare(t, problem)
@@ -72,6 +72,9 @@ func blackBox(t testing.TB, problem object) *solve.Task {
 		return g
 	}}
 	problem = maps.Clone(problem)
+	if open.Analysis.Plan == "" {
+		problem = with(problem, object{"plan": "frugal"})
+	}
 	problem["model"], problem["failure"] = umbridge([]string{"margin_"}, inputs...), "margin_ <= 0"
 	return server.prepare(t, problem)
 }

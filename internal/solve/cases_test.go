@@ -135,3 +135,18 @@ func TestCases(t *testing.T) {
 		}
 	})
 }
+
+// With -v, this prints the figures of the manual.
+func TestTheGuaranteeIsTight(t *testing.T) {
+	long(t)
+	t.Parallel()
+	for _, name := range []string{"front-axle", "composite-beam", "four-branch", "rp25", "interval-rho", "far-tail", "narrow-peak", "undefined-samples", "box-lognormal", "evidence-mixed"} {
+		v := load(t, name)
+		r := run(t, prepare(t, with(v.Problem, object{"curve_points": 0, "confidence": 0.99})))
+		want := v.references()["upper"]
+		ratio := *r.Guarantee.Upper / *want.PF
+		if t.Logf("%s: %.2f", name, ratio); ratio < 1-2*want.SE || ratio > 1.25 {
+			t.Errorf("%s: the guarantee is %.3f times the truth", name, ratio)
+		}
+	}
+}

@@ -17,9 +17,20 @@ import (
 // defaultRuns is the budget of an external model whose analysis names none.
 const defaultRuns = 100_000
 
-// callsOut reports whether the task needs an external model.
+// callsOut reports whether the task runs an external model.
 func (t *Task) callsOut() bool {
-	return slices.ContainsFunc(t.problems(), (*problem.Problem).IsExternal)
+	return slices.ContainsFunc(t.problems(), (*problem.Problem).IsExternal) && t.External().Server != ""
+}
+
+// checkTable records what cannot be done with a model that is nothing but known runs.
+func checkTable(p *document.Document, faults *document.Faults) {
+	const instead = `; name the solver as the model's "server"`
+	if plan := p.Analysis.Plan; plan == frugal || plan == thorough {
+		faults.Add("/analysis/plan", "the plan %s runs the model, and a table of known runs can only be the start of a surrogate%s", plan, instead)
+	}
+	if slices.ContainsFunc(p.Quantities, (*problem.Problem).IsExternal) {
+		faults.Add("/moments", "the moments of a model's outputs need runs of it, which a table cannot make%s", instead)
+	}
 }
 
 // checkServer returns the document.Rule that lets a model name no server but the operator's.
@@ -32,7 +43,7 @@ func checkServer(servers external.Servers) document.Rule {
 		}
 		switch name := e.Server; {
 		case name == "" && e.Known != nil:
-			faults.Add(pointer, `server is missing, and known_runs cannot yet be the whole model; name the solver that made them, as in "server": "fem"`)
+			checkTable(p, faults)
 		case name == "":
 		case servers[name] != nil:
 			checkSpec(servers[name], e.Spec, faults)

@@ -108,7 +108,7 @@ func TestRunsWithoutAValueAreNeverDropped(t *testing.T) {
 				}
 				return sum(input)
 			}}
-			r := run(t, server.prepare(t, with(summed("2.5"), object{"seed": seed})))
+			r := run(t, server.prepare(t, with(summed("2.5"), object{"seed": seed, "plan": "frugal"})))
 			// Crashes that follow no pattern may spare every run. A region must be found.
 			if !lacked && name == "one crash in fifty" && spared < 2 {
 				spared++
@@ -126,7 +126,7 @@ func TestRunsWithoutAValueAreNeverDropped(t *testing.T) {
 func TestABrokenModelFailsTheJob(t *testing.T) {
 	t.Parallel()
 	healthy := int(run(t, (&program{compute: sum}).prepare(t, summed("3"))).Evaluations)
-	for _, lasts := range []int{0, 30, healthy - 1} {
+	for _, lasts := range []int{0, healthy / 2, healthy - 1} {
 		calls := 0
 		server := &program{compute: func(input []float64) []float64 {
 			if calls++; calls > lasts {
@@ -208,7 +208,7 @@ func TestTheTimeIsSharedOutAsRuns(t *testing.T) {
 	t.Parallel()
 	for _, minutes := range []float64{20, 60, 200, 600} {
 		synctest.Test(t, func(t *testing.T) {
-			problem := with(summed("3"), object{"max_seconds": 60 * minutes, "curve_points": 0})
+			problem := with(summed("3"), object{"max_seconds": 60 * minutes, "curve_points": 0, "plan": "frugal"})
 			problem["variables"] = object{"x": normal([]float64{0, 0.5}, 1), "y": normal(0, 1)}
 			r := run(t, (&program{compute: func(input []float64) []float64 {
 				time.Sleep(time.Minute)

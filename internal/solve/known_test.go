@@ -30,10 +30,3 @@ func TestAKnownCrashIsNotRunAgainButIsWarnedOf(t *testing.T) {
 		t.Errorf("%d evaluations, and the warnings %v", r.Evaluations, r.Warnings)
 	}
 }
-
-func TestKnownRunsNeedAServer(t *testing.T) {
-	t.Parallel()
-	if _, err := prepareKnown(t, &program{}, "", "a,z\n1,2\n"); !strings.HasPrefix(fmt.Sprint(err), "/model/server: server is missing, and known_runs") {
-		t.Error(err)
-	}
-}

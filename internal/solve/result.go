@@ -30,6 +30,8 @@ type Result struct {
 	Verdict      *Verdict               `json:"verdict,omitempty"`
 	DesignValues map[string]DesignValue `json:"design_values,omitempty"`
 
+	Surrogate *Surrogate `json:"surrogate,omitempty"`
+
 	Parameters        map[string]Parameter `json:"parameters,omitempty"`
 	Sensitivity       []Sensitivity        `json:"sensitivity,omitempty"`
 	SensitivityMethod string               `json:"sensitivity_method,omitempty"`

@@ -22,8 +22,7 @@ func (t *Task) aboutSettings(w *warnings) {
 		{"method", onlyMoments && !servesMoments, "moments have a search of their own"},
 		{"method", !onlyMoments && precise && onlySearches, "there is no interval to search"},
 		{"estimator", onlyMoments && t.estimatorKey() != auto, "moments are found from plain samples"},
-		{"plan", a.Plan == frugal && onlyMoments, "moments have no frugal plan"},
-		{"plan", a.Plan == frugal && !onlyMoments && t.Linear, "a linear structure has a sampler of its own, which needs few runs anyway"},
+		{"plan", t.whyPlanUnused() != "", t.whyPlanUnused()},
 		{"curve_points", or(a.CurvePoints, 0) > 0 && onlyMoments, "curves are those of the failure probability, and there is no failure condition"},
 		{"curve_points", or(a.CurvePoints, 0) > 0 && !onlyMoments && len(t.Parameters) == 0, "there is no parameter to draw a curve along"},
 		{"alpha_levels", len(a.AlphaLevels) > 0 && t.alphaLevels() == nil, "no parameter is fuzzy"},
@@ -33,10 +32,29 @@ func (t *Task) aboutSettings(w *warnings) {
 			w.aboutUnused(setting.key, setting.reason)
 		}
 	}
-	if t.proving() == nil && or(a.Guarantee, false) {
+	if t.proving() == nil {
+		t.aboutNoGuarantee(w)
+	}
+}
+
+func (t *Task) whyPlanUnused() string {
+	switch plan := t.Analysis.Plan; {
+	case plan == surrogate && t.Plan() != surrogate:
+		return "only the failure probability of an external model is found on a surrogate"
+	case plan == frugal && t.Failure == nil:
+		return "moments have no frugal plan"
+	case plan == frugal && t.Linear:
+		return "a linear structure has a sampler of its own, which needs few runs anyway"
+	}
+	return ""
+}
+
+// aboutNoGuarantee warns of the settings that need a guarantee, in a task that has none.
+func (t *Task) aboutNoGuarantee(w *warnings) {
+	if or(t.Analysis.Guarantee, false) {
 		w.aboutUnused("guarantee", "only the failure probability of a model of formulas has a guarantee")
 	}
-	if t.proving() == nil && a.Confidence != nil && t.Target == 0 {
+	if t.Analysis.Confidence != nil && t.Target == 0 {
 		w.aboutUnused("confidence", "there is neither a guarantee nor a target")
 	}
 }

@@ -215,11 +215,21 @@ func (r solving) probabilities(result *Result, m *budget.Meter) evidence {
 	settings.NoExtraRuns = r.IsExternal() || settings.Policy.RemembersRuns
 	settings.Target, settings.Confidence, settings.Proving = r.Target, r.confidence(), r.proving()
 	levels := r.alphaLevels()
-	cuts, err := bound.Find(r.search(), settings, levels)
+	var (
+		cuts        []bound.Result
+		ofSurrogate warnings
+		err         error
+	)
+	if r.Plan() == surrogate {
+		cuts, settings, ofSurrogate, err = r.bySurrogate(result, settings, levels)
+	} else {
+		cuts, err = bound.Find(r.search(), settings, levels)
+	}
 	if err != nil || r.job.Err() != nil {
 		return evidence{}
 	}
 	r.report(result, cuts[0], settings)
+	(*warnings)(&result.Warnings).join(ofSurrogate, r.IsExternal() && r.program == nil)
 	if structure != nil {
 		r.describe(result, cuts[0], structure, settings)
 	} else {
@@ -252,6 +262,8 @@ func (r solving) question(p *problem.Problem, m *budget.Meter) (s bound.Settings
 		s.Model, s.Boxes = model.NewMeteredStructure(structure), p.FreeBoxes()
 	case structure != nil:
 		s.Model, s.Boxes = structure, p.FreeBoxes()
+	case p.IsExternal() && r.program == nil: // only a surrogate of its known runs is evaluated
+		s.Model, s.Boxes = model.NewExternal(r.work, p, nil, nil), p.FreeBoxes()
 	case p.IsExternal():
 		s.Model, s.Boxes = model.NewExternal(r.work, p, r.program.runs, func(err error) { r.end(unreachable(err)) }), p.FreeBoxes()
 	case s.Policy.RemembersRuns:

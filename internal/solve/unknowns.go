@@ -80,7 +80,7 @@ func (t *Task) weighUnknowns(result *Result, found bound.Result, settings bound.
 		switch {
 		case pool != nil:
 			result.WhatIf, result.Kept = &WhatIf{Samples: len(pool.Samples)}, pool.Encode(t.Problem)
-		case t.Plan() == frugal:
+		case result.Plan == frugal:
 			result.WhatIf = &WhatIf{Reason: `the frugal plan makes too few runs to reweight; "plan": "thorough" keeps its samples`}
 		default:
 			result.WhatIf = &WhatIf{Reason: "the job found no failed samples that can be trusted at other values of the parameters; submit a job with the narrower intervals"}

@@ -44,6 +44,8 @@ const (
 	emptyCells        = "empty_cells"
 	boundEnclosed     = "bound_enclosed"
 	basisInexact      = "basis_inexact"
+	roughModel        = "rough_model"
+	outsideRuns       = "outside_runs"
 	settingUnused     = "setting_unused"
 	momentUnstable    = "moment_unstable"
 )

@@ -119,6 +119,9 @@ func (a asking) end(greatest bool) end {
 	if gap != nil {
 		return end{gap: gap}
 	}
+	if s := a.result.Surrogate; s != nil && s.Cov > 0 && !e.Zero() {
+		e = e.Corrected(1, s.Cov, math.Inf(1))
+	}
 	e, beyond := a.withinJob(e)
 	if job.Standing == Open && greatest {
 		e.High = 1

@@ -5,6 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/pfbound/pfbound/internal/numeric/gauss"
 )
 
 // Estimate is a probability with its error.
@@ -51,6 +53,19 @@ func (e Estimate) Excess(other Estimate) float64 {
 		return x.Cov
 	}
 	return (e.LogP - other.LogP) / math.Hypot(spread(e), spread(other))
+}
+
+// Corrected returns the estimate times a factor, which has a cov of its own that is known to so many degrees of freedom.
+// An estimate that states no error states none afterwards.
+func (e Estimate) Corrected(factor, cov, degrees float64) Estimate {
+	own := e.Cov
+	e.LogP, e.Cov = min(0, e.LogP+math.Log(factor)), math.Hypot(own, cov)
+	if math.IsNaN(own) {
+		return e
+	}
+	half := math.Hypot(gauss.Z95*own, distuv.StudentsT{Sigma: 1, Nu: min(1000, degrees)}.Quantile(1-tail)*cov)
+	e.Low, e.High = math.Exp(e.LogP-half), min(1, math.Exp(e.LogP+half))
+	return e
 }
 
 // Unmeasured returns the estimate of a probability that the budget did not reach.

@@ -47,6 +47,9 @@ func Text(p document.Outline, r *solve.Result) string {
 	}
 	curves(&out, r)
 	ranking(&out, r)
+	if r.Surrogate != nil {
+		fmt.Fprintf(&out, "\n%s\n", wrap(r.Surrogate.About()))
+	}
 	for _, warning := range r.Warnings {
 		fmt.Fprintf(&out, "\n%s\n", wrap("Warning ("+warning.Code+"): "+warning.Message))
 	}

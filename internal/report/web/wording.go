@@ -75,6 +75,8 @@ var headings = map[string]string{
 	"weights_degenerate": "Too few samples carry the estimate",
 	"estimates_disagree": "An independent check disagrees",
 	"bound_not_extreme":  "The true range may be wider",
+	"rough_model":        "The model is too rough to search well",
+	"outside_runs":       "The surrogate goes beyond its runs",
 	"form_inexact":       "The approximation may be poor",
 	"norm_not_extreme":   "The operator norm missed an extreme",
 	"step_too_coarse":    "The time step is too long",
