@@ -262,6 +262,15 @@ func (s surrogateSearch) correct(b *Bound, c learn.Check, towards search.Sense) 
 	case c.Real != nil:
 		degrees = float64(len(c.Real) - 1)
 	}
+	if s.learner.Entering() > 1 {
+		// No check sees whether the bound lies at the best place. Over several parameters of the model that is the
+		// largest error, and mostly some percent. So the cov is not stated as much finer than the target.
+		const usualError, ofTarget = 0.045, 0.9
+		least := min(usualError, ofTarget*s.learner.Cov)
+		if missing := math.Sqrt(least*least - b.Cov*b.Cov); missing > cov {
+			cov = missing
+		}
+	}
 	b.Estimate = b.Corrected(cmp.Or(c.Factor, 1), cov, degrees)
 	b.Short = cov > s.learner.Cov || s.Goal.Cov > 0 && b.Cov > s.learner.Cov
 }
