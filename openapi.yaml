@@ -1663,7 +1663,7 @@ components:
         runs: {type: integer, description: 'The runs that it has learnt from and was checked by, known runs included.'}
         abandoned: {type: string, description: Why the job turned to the real model. The result's `plan` is then `frugal`.}
         cov: {type: number, format: double, description: 'The error that it expects of itself between the bounds, which what-if answers take on.'}
-        checks: {type: array, items: {$ref: '#/components/schemas/SurrogateCheck'}}
+        checks: {type: array, description: 'One for each bound that fresh runs have checked, or one for a table.', items: {$ref: '#/components/schemas/SurrogateCheck'}}
     SurrogateCheck:
       type: object
       description: The surrogate's outputs beside the real model's.
@@ -1680,8 +1680,8 @@ components:
       description: One output at each run of a check.
       required: [predicted, real]
       properties:
-        predicted: {type: array, items: {type: number, format: double}}
-        real: {type: array, items: {type: number, format: double}}
+        predicted: {type: array, description: What the surrogate said before it knew the run., items: {type: number, format: double}}
+        real: {type: array, description: What the model gave., items: {type: number, format: double}}
     DesignValue:
       type: object
       description: A variable's value for a design that just meets the target, as in EN 1990, annex C. It comes from the likeliest design point of the upper bound.

@@ -1663,8 +1663,11 @@ type PlateType string
 
 // PredictedReal One output at each run of a check.
 type PredictedReal struct {
+	// Predicted What the surrogate said before it knew the run.
 	Predicted []float64 `json:"predicted"`
-	Real      []float64 `json:"real"`
+
+	// Real What the model gave.
+	Real []float64 `json:"real"`
 }
 
 // Problem A reliability problem. Parameters, variables, processes, definitions and outputs share one
@@ -2100,8 +2103,10 @@ type Storey struct {
 // Surrogate The Gaussian process that stood in for an external model.
 type Surrogate struct {
 	// Abandoned Why the job turned to the real model. The result's `plan` is then `frugal`.
-	Abandoned *string          `json:"abandoned,omitempty"`
-	Checks    []SurrogateCheck `json:"checks,omitempty"`
+	Abandoned *string `json:"abandoned,omitempty"`
+
+	// Checks One for each bound that fresh runs have checked, or one for a table.
+	Checks []SurrogateCheck `json:"checks,omitempty"`
 
 	// Cov The error that it expects of itself between the bounds, which what-if answers take on.
 	Cov *float64 `json:"cov,omitempty"`

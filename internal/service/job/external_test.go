@@ -108,7 +108,7 @@ func TestAServerThatIsDownFailsTheJob(t *testing.T) {
 	t.Parallel()
 	var server *mock.Server
 	server = mock.Start(t, []int{2}, func(w http.ResponseWriter, call mock.Call) {
-		if evaluate(w, call); call.Number == 50 {
+		if evaluate(w, call); call.Number == 15 {
 			_ = server.Listener.Close()
 		}
 	})

@@ -51,7 +51,7 @@ var vintages = []struct {
 		one := []byte{0, 0, 0, 0, 0, 0, 0xf0, 0x3f}
 		exec("INSERT INTO runs (job_id, sha256, input, output, crash, calls) VALUES ($1, $2, $2, NULL, 'no mesh', 3)", jobID(1), one)
 	}, func(t *testing.T, s *store.Store) {
-		if runs, err := s.Journal(jobID(1)).Load(t.Context()); err != nil || fmt.Sprint(runs) != "[{[1] [] no mesh 3}]" {
+		if runs, err := s.Journal(jobID(1)).Load(t.Context()); err != nil || fmt.Sprint(runs) != "[{[1] [] no mesh 3 false}]" {
 			t.Errorf("the runs are %v, %v", runs, err)
 		}
 	}},
