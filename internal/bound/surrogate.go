@@ -105,13 +105,16 @@ func (o *outerLoop) isCloseCall(r Result) bool {
 // learnAndCheck learns, searches and checks. While the check shows too large an error, it does so again more finely.
 func (s surrogateSearch) learnAndCheck() (found Learnt) {
 	const mostAttempts, finer = 4, 0.6
-	l := s.learner
+	l, mostRuns := s.learner, policy.SurrogateRuns
+	if l.Study.Inputs() <= policy.FewInputs && l.Entering() == 0 {
+		mostRuns = policy.SurrogateRunsInFewInputs
+	}
 	for attempt, share := 1, 1.0; attempt <= mostAttempts; attempt, share = attempt+1, share*finer {
 		m := s.Meter.Optional(1).Capped(s.Meter.Left()-int64(s.checkRuns*len(l.Sites()))).Phase("learning", 0, 0.8)
 		if attempt > 1 && m.Left() <= 0 {
 			break
 		}
-		shortfall := l.Learn(m, share, policy.SurrogateRuns)
+		shortfall := l.Learn(m, share, mostRuns)
 		hopeless := l.Surrogate == nil || rulesOutSurrogate(shortfall)
 		if hopeless || s.Meter.Cancelled() || errors.Is(shortfall, learn.ErrSlow) && s.Meter.Left() > policy.FallbackRuns {
 			return Learnt{Shortfall: shortfall}

@@ -5,6 +5,10 @@ const (
 	// SurrogateRuns is where learning ends. A surrogate that is still in doubt then does not suit the model, and a
 	// fit takes time with the cube of the runs.
 	SurrogateRuns = 650
+	// SurrogateRunsInFewInputs takes its place for a model of at most FewInputs inputs that no parameter enters.
+	// Runs can fill so small a space, and a surface that needs so many has more modes than the frugal plan can follow.
+	SurrogateRunsInFewInputs = 1000
+	FewInputs                = 3
 	// KnownRuns is the most runs of a table that a surrogate starts from, if it may make more.
 	KnownRuns = 500
 	// TableRuns is the most that it is fitted to if the table is the whole model.
