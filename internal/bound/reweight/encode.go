@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync"
 
 	"github.com/pfbound/pfbound/internal/problem"
 )
@@ -27,8 +28,16 @@ type stored struct {
 	Survivals *stored // nil if failure is nowhere likely, or an earlier version kept the pool
 }
 
+// learnTypes lets gob fill its caches for the format once. The race detector objects if two jobs do that together.
+var learnTypes = sync.OnceFunc(func() {
+	var encoded bytes.Buffer
+	_ = gob.NewEncoder(&encoded).Encode(&stored{Survivals: &stored{}})
+	_ = gob.NewDecoder(&encoded).Decode(&stored{})
+})
+
 // Encode returns the pool of a problem as bytes.
 func (p *Pool) Encode(of *problem.Problem) []byte {
+	learnTypes()
 	var encoded bytes.Buffer
 	_ = gob.NewEncoder(&encoded).Encode(p.stored(of)) // numbers and text always encode
 	return encoded.Bytes()
@@ -48,6 +57,7 @@ func (p *Pool) stored(of *problem.Problem) *stored {
 
 // Decode inverts Encode. Of the problem it needs only the parameters and the distributions.
 func Decode(encoded []byte, of *problem.Problem) (*Pool, error) {
+	learnTypes()
 	var s stored
 	if err := gob.NewDecoder(bytes.NewReader(encoded)).Decode(&s); err != nil {
 		return nil, fmt.Errorf("read the kept samples: %w", err)
