@@ -89,6 +89,7 @@ func TestASurrogateTakesFewRuns(t *testing.T) {
 
 // The second mode shows in the least of the two margins only at one corner, and only if F1 is large.
 func TestASurrogateFindsAModeThatAnotherHides(t *testing.T) {
+	long(t)
 	t.Parallel()
 	load := func(cov float64) object { return object{"distribution": "lognormal", "mean": 1, "cov": cov} }
 	fails := func(cov, limit float64) float64 {
@@ -104,6 +105,7 @@ func TestASurrogateFindsAModeThatAnotherHides(t *testing.T) {
 }
 
 func TestASurrogateSaysWhereItDoesNotServe(t *testing.T) {
+	long(t)
 	t.Parallel()
 	noisy := func(input []float64) []float64 {
 		hash := fnv.New32()
@@ -133,6 +135,7 @@ func TestASurrogateSaysWhereItDoesNotServe(t *testing.T) {
 }
 
 func TestASurrogateSendsNoAbsurdInputForAPBox(t *testing.T) {
+	long(t)
 	t.Parallel()
 	least := math.Inf(1)
 	server := &program{compute: func(input []float64) []float64 {
@@ -165,6 +168,7 @@ func withTable(t *testing.T, server *program, runs int, greatest float64, analys
 }
 
 func TestATableIsTheModelOrAStart(t *testing.T) {
+	long(t)
 	t.Parallel()
 	solved := func(server *program, runs int, greatest float64) *solve.Result {
 		task, err := withTable(t, server, runs, greatest, object{"curve_points": 3})
@@ -251,6 +255,7 @@ func BenchmarkASurrogateOf500RunsAnd20Inputs(b *testing.B) {
 // Each output makes the runs of a check agree with the surrogate, wherever its surface lies. Without a warning, a
 // bound must be right.
 func TestASurrogateIsNotTrustedOnAFlatOutput(t *testing.T) {
+	long(t)
 	t.Parallel()
 	for name, c := range map[string]struct {
 		output  func(use float64) float64
